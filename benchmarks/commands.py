@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from benchmarks.measure import Measured, jutaek, review, sample, without
-from jutaek.inputs.review.load import load_review
-from jutaek.projection.engine import Engine
-from jutaek.projection.findings import prepare
-from jutaek.projection.workers import start_workers
+from jutaek.inputs.config.load import load_review
+from jutaek.projection.execution.engine import Engine
+from jutaek.projection.execution.workers import start_workers
+from jutaek.projection.valuation import build_book
 
 
 def _show(label: str, run: Measured) -> None:
@@ -45,10 +45,10 @@ def path_memory(folder: Path) -> None:
     few, many = (review(path, *without(*off), *_paths(paths)) for paths in (2000, 42_000))
     _show("100 loans × 2,000 paths", few)
     _show("100 loans × 42,000 paths", many)
-    job = load_review(path, dict.fromkeys(off)).job
-    book, horizon = prepare(job)
+    spec = load_review(path, dict.fromkeys(off)).spec
+    book, horizon = build_book(spec)
     with start_workers() as workers:
-        one = Engine(workers).project(job.basis, book, 1, horizon)
+        one = Engine(workers).project(spec.basis, book, 1, horizon)
     kept = [*one.closed.by_path.values(), *one.present_values.values(), one.new_business_npv]
     added, own = (many.peak_gb - few.peak_gb) * 1e6 / 40_000, sum(x.nbytes for x in kept) / 1e3
     print(f"a path adds {added:.1f} kB to the peak, and its own results take {own:.1f} kB")

@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from jutaek.inputs.fitted import read_fit
-from jutaek.synthetic.history import COEFFICIENTS, generate_history
+from jutaek.inputs.fitted_models import read_fit
+from jutaek.programmes.khfc.synthetic.loan_history import COEFFICIENTS, generate_history
 
 COMMAND = (
     "fit terminations history.csv --as-of 2025-12-31 --prices prices.csv --rates rates.csv "

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 import psutil
 
-from jutaek.inputs.source import Source
-from jutaek.inputs.tape import read_tape
-from jutaek.inputs.tape_layouts import KHFC_TAPE
+from jutaek.inputs.portfolio.tape import read_tape
+from jutaek.inputs.portfolio.tape_layouts import KHFC_TAPE
+from jutaek.inputs.tabular.source import Source
 
 VALUATION = np.datetime64("2025-12-31")
 

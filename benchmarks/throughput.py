@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import sample
-from jutaek.inputs.review.load import load_review
-from jutaek.models.job import Job
+from jutaek.inputs.config.load import load_review
+from jutaek.models.spec import ValuationSpec
 from jutaek.projection.book import Book
-from jutaek.projection.engine import Engine
-from jutaek.projection.paths import Block
-from jutaek.projection.workers import available_cores, start_workers
+from jutaek.projection.execution.engine import Engine
+from jutaek.projection.execution.workers import available_cores, start_workers
+from jutaek.projection.scenarios.draws import Block
 from tests import numpy_model
 
 LIFELIB_SCENARIOS = (1000, 5000, 20_000)  # its best is taken
@@ -41,40 +41,42 @@ class Timed:
         return self
 
 
-def _job(folder: Path, loans: int, programme: str = "khfc") -> Job:
+def _spec(folder: Path, loans: int, programme: str = "khfc") -> ValuationSpec:
     settings = {"new_business": None, "stresses": None}
-    return load_review(sample(folder, loans, programme), settings).job
+    return load_review(sample(folder, loans, programme), settings).spec
 
 
-def _live_months(job: Job, book: Book) -> int:
-    chunks = book.chunks(job.basis.mortality.limiting_age)
+def _live_months(spec: ValuationSpec, book: Book) -> int:
+    chunks = book.chunks(spec.basis.mortality.limiting_age)
     return sum(int(chunk.loans["last_month"].sum()) for chunk in chunks)
 
 
-def _engine(job: Job, paths: int, loans: int | None = None, workers: int | None = None) -> Timed:
-    book = Book.of(job.basis, job.loans.head(loans or len(job.loans)))
+def _engine(
+    spec: ValuationSpec, paths: int, loans: int | None = None, workers: int | None = None
+) -> Timed:
+    book = Book.of(spec.basis, spec.loans.head(loans or len(spec.loans)))
     with start_workers(workers) as threads:
-        Engine(threads).project(job.basis, Book.of(job.basis, job.loans.head(1)), 2)
+        Engine(threads).project(spec.basis, Book.of(spec.basis, spec.loans.head(1)), 2)
         started = time.perf_counter()
-        npv = Engine(threads).project(job.basis, book, paths).npv.mean()
+        npv = Engine(threads).project(spec.basis, book, paths).npv.mean()
         seconds = time.perf_counter() - started
-    label = f"{job.basis.programme.name}, {len(book.loans):,} loans × {paths:,} paths"
+    label = f"{spec.basis.programme.name}, {len(book.loans):,} loans × {paths:,} paths"
     threads_used = f", {workers or available_cores()} thread(s)"
-    return Timed(label + threads_used, _live_months(job, book) * paths, seconds, npv).show()
+    return Timed(label + threads_used, _live_months(spec, book) * paths, seconds, npv).show()
 
 
-def _numpy(job: Job, loans: int) -> Timed:
+def _numpy(spec: ValuationSpec, loans: int) -> Timed:
     """On loans of one age, so that it spends no time on months that are not live."""
-    youngest = job.loans[["birth_month", "spouse_birth_month"]].max(axis=1)
-    table = job.loans.iloc[np.argsort(youngest.to_numpy())[len(youngest) // 2 :][:loans]]
+    youngest = spec.loans[["birth_month", "spouse_birth_month"]].max(axis=1)
+    table = spec.loans.iloc[np.argsort(youngest.to_numpy())[len(youngest) // 2 :][:loans]]
     started = time.perf_counter()
-    npv = numpy_model.project(job.basis, table, Block(0, 128))["npv"].sum(axis=0).mean()
+    npv = numpy_model.project(spec.basis, table, Block(0, 128))["npv"].sum(axis=0).mean()
     seconds = time.perf_counter() - started
-    book = Book.of(job.basis, table)
+    book = Book.of(spec.basis, table)
     with start_workers(1) as threads:
-        compiled = Engine(threads).project(job.basis, book, 128).npv.mean()
+        compiled = Engine(threads).project(spec.basis, book, 128).npv.mean()
     label = f"NumPy, {loans:,} loans × 128 paths (off by {abs(npv / compiled - 1):.0e})"
-    return Timed(label, _live_months(job, book) * 128, seconds, npv).show()
+    return Timed(label, _live_months(spec, book) * 128, seconds, npv).show()
 
 
 def _lifelib(scenarios: int) -> Timed:
@@ -93,10 +95,10 @@ def _lifelib(scenarios: int) -> Timed:
 
 
 def throughput(folder: Path) -> None:
-    national = _job(folder, 150_000)
+    national = _spec(folder, 150_000)
     khfc = _engine(national, 1000)
     one_thread = _engine(national, 128, workers=1)
-    hecm = _engine(_job(folder, 150_000, "hecm"), 256)
+    hecm = _engine(_spec(folder, 150_000, "hecm"), 256)
     in_numpy = max(_numpy(national, loans).rate for loans in NUMPY_LOANS)
     print(
         f"KHFC is {khfc.rate / in_numpy:.0f}× NumPy, "
@@ -113,8 +115,8 @@ def throughput(folder: Path) -> None:
 
 
 def scaling(folder: Path) -> None:
-    job = _job(folder, 150_000)
-    shuffled = Job(job.basis, job.loans.sample(frac=1, random_state=1))
+    spec = _spec(folder, 150_000)
+    shuffled = ValuationSpec(spec.basis, spec.loans.sample(frac=1, random_state=1))
     demo = _engine(shuffled, 500, 10_000)
     more_loans, more_paths = _engine(shuffled, 500, 100_000), _engine(shuffled, 5000, 10_000)
     print(f"ten times the loans take {more_loans.seconds / demo.seconds:.1f} times as long")

@@ -2,30 +2,33 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+from jutaek.archive import reading as stored
+from jutaek.archive import writing
+from jutaek.archive.atomic_folder import recover_interrupted_write, staged_folder
+from jutaek.archive.differences import differences
+from jutaek.archive.reading import MANIFEST, RESULTS, SNAPSHOT, Snapshot
 from jutaek.errors import InputError, Problem
-from jutaek.inputs import result_folder as stored
-from jutaek.inputs.result_folder import MANIFEST, RESULTS, SNAPSHOT, Snapshot
-from jutaek.inputs.review.load import LoadedReview, load_review
-from jutaek.inputs.review.plug_ins import plug_in
-from jutaek.projection.attribution import Attribution, Side, attribute, require_comparable
-from jutaek.projection.cluster import connect
-from jutaek.projection.engine import Engine, Progress, no_progress
-from jutaek.projection.findings import find, prepare
-from jutaek.projection.workers import start_workers
-from jutaek.reports import archive
-from jutaek.reports.differences import differences
-from jutaek.reports.folder import settle, writing
+from jutaek.inputs.config.load import LoadedReview, load_review
+from jutaek.projection.analyses.analysis_of_change import (
+    Attribution,
+    ReviewPosition,
+    analyse_change,
+    require_comparable,
+)
+from jutaek.projection.execution.cluster import connect
+from jutaek.projection.execution.engine import Engine, Progress, no_progress
+from jutaek.projection.execution.workers import start_workers
+from jutaek.projection.valuation import build_book, run_valuation
 from jutaek.reports.publish import REPORTS, check_templates, write_reports
 from jutaek.reports.results import Results
 
 Location = str | PathLike[str]
-TRANSFER = "risk_transfer"
 
 
 def run_review(
@@ -57,11 +60,10 @@ def check_review(path: Location, settings: Mapping[str, Any] | None = None) -> C
     started = perf_counter()
     review, previous = load_review(Path(path), settings), None
     check_templates(review)
-    prepare(review.job)
-    _check_transfer(review)
-    if review.stated.previous is not None:
-        previous = _read_result(review.files.where(review.stated.previous))
-        require_comparable(previous.review.job, review.job)
+    build_book(review.spec)
+    if review.config.previous is not None:
+        previous = _read_result(review.files.where(review.config.previous))
+        require_comparable(previous.review.spec, review.spec)
     return Checked(review, previous, perf_counter() - started)
 
 
@@ -76,21 +78,19 @@ def run_checked(
     with _engine(workers, scheduler, progress) as engine:
         if out is None:
             return _project(review, previous, engine)
-        with writing(Path(out), MANIFEST) as folder:
-            copies = archive.stage_snapshot(review, previous, folder)
-            folder.require_free((RESULTS, archive.LOANS, *REPORTS))
+        with staged_folder(Path(out), MANIFEST) as folder:
+            copies = writing.stage_snapshot(review, previous, folder)
+            folder.require_free((RESULTS, writing.LOANS, *REPORTS))
 
             started = perf_counter()
             results = _project(review, previous, engine)
             projected = perf_counter()
 
             progress("reports", 0, 1)
-            archive.write_figures(results, copies, folder.staging)
-            transfer = results.risk_transfer
-            supplements = [plug_in(TRANSFER).supplement(transfer)] if transfer else []
-            write_reports(results, folder.staging, supplements)
+            writing.write_figures(results, copies, folder.staging)
+            write_reports(results, folder.staging)
             seconds = {"read": checked.seconds, "project": projected - started}
-            archive.write_manifest(
+            writing.write_manifest(
                 results, folder, seconds | {"report": perf_counter() - projected}
             )
             folder.commit()
@@ -103,7 +103,7 @@ def compare_results(
     """Why economic value moved from one result folder to another."""
     sides = [_side(_read_result(Path(folder))) for folder in (old, new)]
     with _engine(workers, None, progress) as engine:
-        return attribute(engine, *sides)
+        return analyse_change(engine, *sides)
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def verify_result(
 ) -> Verified:
     """Check a result folder's hashes, then run its snapshot again. Any mismatch is refused."""
     path = Path(folder)
-    settle(path, MANIFEST)
+    recover_interrupted_write(path, MANIFEST)
     hashes = stored.result_hashes(path)
     if problems := list(stored.altered(path, hashes)):
         raise InputError(*problems)
@@ -143,22 +143,14 @@ def _engine(workers: int | None, scheduler: str | None, progress: Progress) -> I
 
 
 def _project(review: LoadedReview, previous: Snapshot | None, engine: Engine) -> Results:
-    findings = find(review.job, engine, _side(previous) if previous else None)
-    section = review.stated.risk_transfer
-    transfer = section and plug_in(TRANSFER).study(section, review.job, findings)
-    return Results(**vars(findings), review=review, risk_transfer=transfer)
+    findings = run_valuation(review.spec, engine, _side(previous) if previous else None)
+    return Results(**vars(findings), review=review)
 
 
-def _check_transfer(review: LoadedReview) -> None:
-    section, file = review.stated.risk_transfer, str(review.origin.path)
-    if faults := section and list(plug_in(TRANSFER).faults(section, review.job)):
-        raise InputError(*(replace(f, file=file, key=f"{TRANSFER}.{f.key}") for f in faults))
-
-
-def _side(snapshot: Snapshot) -> Side:
-    return Side(snapshot.review.job, snapshot.economic_value)
+def _side(snapshot: Snapshot) -> ReviewPosition:
+    return ReviewPosition(snapshot.review.spec, snapshot.economic_value)
 
 
 def _read_result(folder: Path) -> Snapshot:
-    settle(folder, MANIFEST)
+    recover_interrupted_write(folder, MANIFEST)
     return stored.read_result(folder)

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from jutaek.archive.atomic_folder import staged_folder
+from jutaek.archive.writing import write_json
 from jutaek.errors import InputError, Problem, suggest
-from jutaek.inputs.fitted import DEMO_FITS
-from jutaek.inputs.result_folder import FORMAT
-from jutaek.reports.archive import write_json
-from jutaek.reports.folder import writing
+from jutaek.inputs.fitted_models import DEMO_FITS
+from jutaek.reports.results import FORMAT
 from jutaek.synthetic.samples import SAMPLES
 
 REVIEW = "review.toml"
@@ -21,7 +21,7 @@ def write_sample(path: Path, programme: str, loans: int, seed: int) -> Path:
     if programme not in SAMPLES:
         message = f"{programme} is not a programme."
         raise InputError(Problem(message, suggest(programme.lower(), SAMPLES), key="--programme"))
-    with writing(path, RECORD) as folder:
+    with staged_folder(path, RECORD) as folder:
         folder.require_free([REVIEW])
         sample = SAMPLES[programme](loans, seed)
         inputs = folder.staging / "inputs"
@@ -31,11 +31,11 @@ def write_sample(path: Path, programme: str, loans: int, seed: int) -> Path:
         for name in sample.fits:
             shutil.copyfile(DEMO_FITS / name, inputs / "fits" / name)
         templates = Environment(
-            loader=PackageLoader("jutaek", "templates/sample"),
+            loader=PackageLoader(f"jutaek.programmes.{programme}", "synthetic"),
             undefined=StrictUndefined,
             keep_trailing_newline=True,
         )
-        text = templates.get_template(f"{programme}.toml").render(seed=seed, **sample.figures)
+        text = templates.get_template(REVIEW).render(seed=seed, **sample.figures)
         (folder.staging / REVIEW).write_text(text, encoding="utf-8", newline="\n")
         write_json(folder.staging / RECORD, {"format": FORMAT, "outputs": folder.staged_hashes()})
         folder.commit()

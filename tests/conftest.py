@@ -64,8 +64,8 @@ def sample(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def engine():
-    from jutaek.projection.engine import Engine
-    from jutaek.projection.workers import start_workers
+    from jutaek.projection.execution.engine import Engine
+    from jutaek.projection.execution.workers import start_workers
 
     with start_workers(2) as workers:
         yield Engine(workers)

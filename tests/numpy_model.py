@@ -6,7 +6,7 @@ It shares nothing with the engine but the basis and the random draws. It covers 
 import numpy as np
 import pandas as pd
 
-from jutaek.projection.paths import draw
+from jutaek.projection.scenarios.draws import draw
 
 STEPS = {
     "level": lambda k, boost: np.ones(k.shape),
@@ -101,9 +101,9 @@ def project(basis, loans, block):
                     spread = rule.reference_rate - rates[t - 1]
                     logit = logit + rule.scale * np.arctan(rule.slope * spread)
                 odds[cause] = np.where(refresh, np.exp(logit), odds[cause])
-        if t % 12 == 7 and len(draws.log_strays):
-            picked = splitmix(keys, t // 12) % np.uint64(len(draws.log_strays))
-            own_house = own_house * np.exp(draws.log_strays[picked] * live)
+        if t % 12 == 7 and len(draws.log_idiosyncratic_shocks):
+            picked = splitmix(keys, t // 12) % np.uint64(len(draws.log_idiosyncratic_shocks))
+            own_house = own_house * np.exp(draws.log_idiosyncratic_shocks[picked] * live)
         wearing = live & (k >= 12 * basis.economy.depreciation_after_years)
         own_house = own_house * (1 - basis.economy.depreciation) ** (wearing / 12)
         house = own_house * base_index[t] * gaps[t, region]

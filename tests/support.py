@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from jutaek.inputs.review.load import load_review
+from jutaek.inputs.config.load import load_review
 
 EXAMPLE = Path(__file__).parent / "worked_example" / "review.toml"
 
@@ -18,8 +18,8 @@ QUICK = {
 }
 
 
-def job_of(path, settings=None):
-    return load_review(path, settings).job
+def spec_of(path, settings=None):
+    return load_review(path, settings).spec
 
 
 def tape_of(review):

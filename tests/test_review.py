@@ -65,7 +65,7 @@ def test_a_review_runs_on_the_real_life_table_workbook(public_data):
     real = run_review(EXAMPLE, settings=settings | {"mortality.table_year": 2023})
     built_in = run_review(EXAMPLE, settings=settings | {"mortality.table": "korea-2024"})
     assert real.base.pv_claims == pytest.approx(built_in.base.pv_claims, rel=0.02)
-    assert real.review.job.basis.mortality.table.life_expectancy("female", 65) == pytest.approx(
+    assert real.review.spec.basis.mortality.table.life_expectancy("female", 65) == pytest.approx(
         23.54, abs=0.03
     )
 
@@ -185,7 +185,7 @@ def test_forecasts_follow_calendar_years_and_a_curve_its_terms():
         "economy.short_rate": {2026: 0.01, 2027: 0.05},
         "economy.house_growth": {2026: -0.19, 2027: 0.1},
     }
-    basis = run_review(EXAMPLE, settings=settings).review.job.basis
+    basis = run_review(EXAMPLE, settings=settings).review.spec.basis
     assert basis.short_rates(40)[[0, 5, 6, 39]] == pytest.approx([0.01, 0.01, 0.05, 0.05])
     assert basis.house_index(30)[[0, 6, 30]] == pytest.approx([1, 0.9, 0.9 * 1.21])
     assert basis.discount(60)[[6, 24, 60]] == pytest.approx([1.02**-0.5, 1.03**-2, 1.04**-5])

@@ -3,7 +3,7 @@
 import csv
 from dataclasses import dataclass
 
-from jutaek.models.capital import bis_multiple, k_function
+from jutaek.models.capital.basel import bis_multiple, k_function
 from validation import PUBLISHED
 from validation.markdown import table
 

@@ -13,14 +13,14 @@ from jutaek.fitting.demand_drivers import Drivers, eligible_population
 from jutaek.fitting.house_prices import estimate_prices
 from jutaek.fitting.mortality import fit_mortality
 from jutaek.fitting.series import TimeSeries
-from jutaek.inputs.contracts import read_counts
-from jutaek.inputs.life_tables import read_mortality_history
-from jutaek.inputs.populations import read_population
-from jutaek.inputs.series import SeriesKind, read_series
-from jutaek.inputs.source import Source
-from jutaek.models.demand import Period
-from jutaek.models.fits import lee_carter
-from jutaek.models.mortality import SEXES, LifeTable, Mortality
+from jutaek.inputs.market_data.life_tables import read_mortality_history
+from jutaek.inputs.market_data.populations import read_population
+from jutaek.inputs.market_data.series import SeriesKind, read_series
+from jutaek.inputs.portfolio.new_business_volumes import read_counts
+from jutaek.inputs.tabular.source import Source
+from jutaek.models.assumptions.demand import Period
+from jutaek.models.assumptions.fits import lee_carter
+from jutaek.models.assumptions.mortality import SEXES, LifeTable, Mortality
 from validation import refit
 from validation.markdown import table
 

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from jutaek import run_review
-from jutaek.inputs.factors import read_limit_factors
-from jutaek.inputs.hecm.history import load_history
-from jutaek.inputs.source import Source
-from jutaek.models.hecm.factors import TableFactors
+from jutaek.inputs.tabular.source import Source
 from jutaek.models.programmes import HECM
-from jutaek.quoting import HecmLoan, HecmQuote, hecm_quote
+from jutaek.programmes.hecm.new_business.history_reader import load_history
+from jutaek.programmes.hecm.pricing.factor_table import read_limit_factors
+from jutaek.programmes.hecm.pricing.principal_limit_factors import TableFactors
+from jutaek.programmes.hecm.pricing.quote import HecmLoan, HecmQuote
+from jutaek.programmes.hecm.quoting import hecm_quote
+from jutaek.programmes.hecm.synthetic.tape import Endorsements, generate_tape
 from jutaek.sample import write_sample
-from jutaek.synthetic.hecm import Endorsements, generate_tape
 from validation import PUBLISHED
 from validation.markdown import table
 

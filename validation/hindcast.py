@@ -6,27 +6,28 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from jutaek.inputs.fitted import DEMO_FITS, read_fit
-from jutaek.inputs.khfc.book_history import load_history
-from jutaek.inputs.khfc.terms import load_terms, month
-from jutaek.inputs.life_tables import read_life_table
-from jutaek.inputs.series import SeriesKind, read_series
-from jutaek.inputs.source import Source
-from jutaek.models import fits
-from jutaek.models.basis import Basis, Economy, Fund, Lag, Recovery, Servicing
-from jutaek.models.curves import Curve, Forecast
-from jutaek.models.khfc.new_loans import new_loans
-from jutaek.models.mortality import SEXES, Mortality
+from jutaek.inputs.dated_terms import month
+from jutaek.inputs.fitted_models import DEMO_FITS, read_fit
+from jutaek.inputs.market_data.life_tables import read_life_table
+from jutaek.inputs.market_data.series import SeriesKind, read_series
+from jutaek.inputs.tabular.source import Source
+from jutaek.models.assumptions import fits
+from jutaek.models.assumptions.basis import Basis, Economy, Fund, Lag, Recovery, Servicing
+from jutaek.models.assumptions.curves import Curve, Forecast
+from jutaek.models.assumptions.mortality import SEXES, Mortality
+from jutaek.models.assumptions.termination import FlatPayoff, Termination
 from jutaek.models.programmes import KHFC
-from jutaek.models.termination import FlatPayoff, Termination
-from jutaek.projection import scenario
+from jutaek.programmes.khfc.new_business.history_reader import load_history
+from jutaek.programmes.khfc.new_business.model_points import new_loans
+from jutaek.programmes.khfc.pricing.terms_reader import load_terms
+from jutaek.projection.accounts.fiscal_years import fiscal_table
+from jutaek.projection.accounts.ledger import Ledger
 from jutaek.projection.book import Book
-from jutaek.projection.engine import Engine
-from jutaek.projection.fiscal import fiscal_table
+from jutaek.projection.execution.engine import Engine
+from jutaek.projection.execution.workers import start_workers
 from jutaek.projection.kernel import roll
-from jutaek.projection.ledger import Ledger
-from jutaek.projection.paths import Block
-from jutaek.projection.workers import start_workers
+from jutaek.projection.scenarios import tables
+from jutaek.projection.scenarios.draws import Block
 from validation import refit
 from validation.markdown import table
 
@@ -97,7 +98,7 @@ def run(data: Path) -> Hindcast:
     book = Book.of(basis, None, loans)
     with start_workers() as workers:
         projection = Engine(workers).project(basis, book)
-    paths, _ = scenario.build(basis, book, projection.horizon, Block())
+    paths, _ = tables.build(basis, book, projection.horizon, Block())
     ledger = Ledger.empty(basis, projection.horizon.months, 1)
     for chunk in book.chunks(110):
         rolled = roll(KHFC.name, chunk.loans, paths)

@@ -11,7 +11,7 @@ from jutaek.markets.models.mbs_study import StructureGap, Study, structure_gap, 
 from jutaek.markets.models.replacement import TARGET, Replacement
 from jutaek.markets.models.sampling import mirrored_shocks
 from jutaek.markets.reports.mbs import PUBLISHED_GAP_BP
-from jutaek.models.risk import standard_error
+from jutaek.models.capital.risk_measures import standard_error
 from validation.markdown import table
 
 # Fabozzi and Jones, Foundations of Global Financial Markets and Institutions, chapter 30.

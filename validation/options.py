@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import exp, sqrt
 
-from jutaek.models.option_sensitivity import OptionBasis, sensitivity
-from jutaek.models.options import black_scholes
-from jutaek.models.strikes import LevelLoan
+from jutaek.models.options.black_scholes import black_scholes
+from jutaek.models.options.sensitivity import OptionBasis, sensitivity
+from jutaek.models.options.strikes import LevelLoan
 from validation import PUBLISHED
 from validation.markdown import table
 

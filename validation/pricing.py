@@ -7,18 +7,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from jutaek.inputs.khfc.terms import load_terms, month
-from jutaek.models.contract import Contract
-from jutaek.models.khfc.loan_limit import LoanLimit
-from jutaek.models.khfc.tariff import Tariff
-from jutaek.models.mortality import LifeTable
-from jutaek.models.pricing import (
+from jutaek.inputs.dated_terms import month
+from jutaek.models.assumptions.mortality import LifeTable
+from jutaek.models.contract.new_loan import Contract
+from jutaek.models.pricing.equivalence import (
     PricingBasis,
     actuarial_multiple,
     fair_draw,
     fair_payment,
     solve_basis,
 )
+from jutaek.programmes.khfc.pricing.loan_limit import LoanLimit
+from jutaek.programmes.khfc.pricing.tariff import Tariff
+from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 from validation.markdown import table
 
 PUBLISHED = Path(__file__).parent / "published"

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from jutaek.inputs.life_tables import read_life_table
-from jutaek.inputs.source import Source
-from jutaek.models.pricing import PricingBasis
+from jutaek.inputs.market_data.life_tables import read_life_table
+from jutaek.inputs.tabular.source import Source
+from jutaek.models.pricing.equivalence import PricingBasis
 from validation.pricing import fair_payments, side_by_side, solved_at_70, wang_kim_basis
 
 

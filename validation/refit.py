@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from jutaek.cli import main
-from jutaek.inputs.fitted import DEMO_FITS
+from jutaek.inputs.fitted_models import DEMO_FITS
 from validation.__main__ import DATA
 
 PUBLISHED = Path(__file__).parent / "published"

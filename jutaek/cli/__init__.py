@@ -16,8 +16,9 @@ from jutaek.cli.output import ExitStatus, report_problems, use_utf8
 from jutaek.errors import InputError, SelfCheckError
 
 COMMANDS = (
-    *("demo", "init", "check", "run", "trace", "compare", "verify"),
-    *("quote", "option", "capital", "fit", "mbs", "household"),
+    *("review.demo", "review.init", "review.check", "review.run", "review.trace"),
+    *("review.compare", "review.verify", "calculators.quote", "calculators.option"),
+    *("calculators.capital", "fit.commands", "calculators.mbs", "calculators.household"),
 )
 
 

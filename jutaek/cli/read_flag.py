@@ -13,9 +13,9 @@ from jutaek.cli.output import warn
 from jutaek.errors import InputError, Problem, suggest
 
 if TYPE_CHECKING:
-    from jutaek.inputs.reading import Reading
-    from jutaek.inputs.source import Source
-    from jutaek.models.mortality import LifeTable
+    from jutaek.inputs.tabular.reading import Reading
+    from jutaek.inputs.tabular.source import Source
+    from jutaek.models.assumptions.mortality import LifeTable
 
 MAIN = ""  # the role of a command's own file; any other is named after its option
 SETTINGS = (
@@ -67,7 +67,7 @@ class ReadSettings:
     def source(self, role: str, path: Path, **given: str | None) -> "Source":
         from pydantic import ValidationError
 
-        from jutaek.inputs.source import Source
+        from jutaek.inputs.tabular.source import Source
 
         self._used.add(role)
         settings = self._settings[role] | {key: value for key, value in given.items() if value}
@@ -94,7 +94,7 @@ class ReadSettings:
 
     def life_table(self, role: str, name: str, year: int | None) -> tuple["LifeTable", "Reading"]:
         """The built-in table of that name, or else the one in that file."""
-        from jutaek.inputs.life_tables import BUILT_IN, read_life_table  # brings in pandas
+        from jutaek.inputs.market_data.life_tables import BUILT_IN, read_life_table
 
         with self.reading(role):
             return read_life_table(BUILT_IN.get(name) or self.source(role, Path(name)), year)

@@ -6,7 +6,7 @@ from jutaek.errors import InputError, Problem
 from jutaek.fitting.house_prices import PriceFit, estimate_prices
 from jutaek.fitting.rates import estimate_rates
 from jutaek.fitting.series import MIN_OBSERVATIONS, TimeSeries
-from jutaek.models.fits import Estimate, Fit
+from jutaek.models.assumptions.fits import Estimate, Fit
 from jutaek.models.units import Floats, Ints
 
 

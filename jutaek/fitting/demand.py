@@ -10,8 +10,8 @@ from statsmodels.stats.stattools import durbin_watson
 from jutaek.errors import InputError, Problem
 from jutaek.fitting.counts import CountModel, no_ceiling, regress, take_up_curve
 from jutaek.fitting.demand_drivers import Drivers
-from jutaek.models.demand import PATHS, Period
-from jutaek.models.fits import Cell, Estimate, Fit, Note, Table
+from jutaek.models.assumptions.demand import PATHS, Period
+from jutaek.models.assumptions.fits import Cell, Estimate, Fit, FitTable, Note
 from jutaek.models.units import Floats
 
 MIN_SPARE_PERIODS = 4  # beyond one for each parameter
@@ -79,7 +79,7 @@ def fit_demand(periods: Sequence[Period], drivers: Drivers, model: str = "regres
     labels = [period.label for period in periods]
     history = tuple(zip(labels, actual.tolist(), fitted.tolist(), strict=True))
     paths = _paths(found)
-    tables = (Table("fitted_by_year", ("period", "observed", "fitted"), history), paths)
+    tables = (FitTable("fitted_by_year", ("period", "observed", "fitted"), history), paths)
     settings = drivers.settings(periods) if model == "regression" else {}
     notes = _cautions(found, paths)
     return Fit("demand", model, _estimates(found), diagnostics, settings, notes, tables)
@@ -94,7 +94,7 @@ def planned_demand(plan: pd.DataFrame) -> Fit:
         f"These counts are assumed, not fitted. They stay level after {last}.",
         f"추정치가 아닌 가정된 계획입니다. {last}년 이후에는 같은 수준을 유지합니다.",
     )
-    return Fit("demand", "plan", (), notes=(note,), tables=(Table("paths", columns, rows),))
+    return Fit("demand", "plan", (), notes=(note,), tables=(FitTable("paths", columns, rows),))
 
 
 def _years_since(first: Period, periods: Sequence[Period]) -> Floats:
@@ -122,7 +122,7 @@ def _estimates(found: DemandModel) -> tuple[Estimate, ...]:
     return tuple(map(Estimate, found.terms, values, errors))
 
 
-def _paths(found: DemandModel) -> Table:
+def _paths(found: DemandModel) -> FitTable:
     """Calendar years from the first count to the population's end, all on the assumed economy."""
     past = found.periods
     last = max(found.drivers.last_year(past), past[-1].last // 12 + 1)
@@ -142,10 +142,10 @@ def _paths(found: DemandModel) -> Table:
             )
         )
     paths = (np.round(path, 1).tolist() for path in (central / spread, central, central * spread))
-    return Table("paths", ("year", *PATHS), tuple(zip(years, *paths, strict=True)))
+    return FitTable("paths", ("year", *PATHS), tuple(zip(years, *paths, strict=True)))
 
 
-def _cautions(found: DemandModel, paths: Table) -> tuple[Note, ...]:
+def _cautions(found: DemandModel, paths: FitTable) -> tuple[Note, ...]:
     count, last = len(found.periods), found.drivers.last_year(found.periods)
     notes = [
         Note(

@@ -8,8 +8,8 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.fitting.series import TimeSeries
-from jutaek.models.demand import Period
-from jutaek.models.fits import Cell
+from jutaek.models.assumptions.demand import Period
+from jutaek.models.assumptions.fits import Cell
 from jutaek.models.units import Floats, month_label
 
 _COVER = "Give a longer series, or fit fewer years with --years."

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.stats import chi2, norm
 
-from jutaek.models.fits import Cell, Fit, Table, competing_risks
-from jutaek.models.termination import AGE_CENTRE, CAUSES, COVARIATES
+from jutaek.models.assumptions.fits import Cell, Fit, FitTable, competing_risks
+from jutaek.models.assumptions.termination import AGE_CENTRE, CAUSES, COVARIATES
 from jutaek.models.units import Floats
 
 # The exits at which a count is within 5% of its mean nine times in ten: 1,082.
@@ -16,7 +16,7 @@ COLUMNS = (
 )
 
 
-def actual_against_expected(records: pd.DataFrame, fit: Fit) -> tuple[Table, ...]:
+def actual_against_expected(records: pd.DataFrame, fit: Fit) -> tuple[FitTable, ...]:
     """By cause alone, then by cause and each of age band, duration, cohort and year.
 
     Beside the model's three causes stands `life_table`: deaths against the unadjusted table.
@@ -35,14 +35,14 @@ def actual_against_expected(records: pd.DataFrame, fit: Fit) -> tuple[Table, ...
         (cause, *_compare(years.sum(), actual[cause].sum(), expected[cause].sum()))
         for cause in actual
     )
-    tables = [Table("experience_by_cause", ("cause", *COLUMNS), tuple(totals))]
+    tables = [FitTable("experience_by_cause", ("cause", *COLUMNS), tuple(totals))]
     for name, values in groupings.items():
         labels, group = np.unique(values.to_numpy(dtype=int), return_inverse=True)
         rows = []
         for cause in actual:
             sums = (np.bincount(group, x) for x in (years, actual[cause], expected[cause]))
             rows += [(cause, int(at), *_compare(*x)) for at, *x in zip(labels, *sums, strict=True)]
-        tables.append(Table(f"experience_by_{name}", ("cause", name, *COLUMNS), tuple(rows)))
+        tables.append(FitTable(f"experience_by_{name}", ("cause", name, *COLUMNS), tuple(rows)))
     return tuple(tables)
 
 

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
-from jutaek.fitting.loan_months import Basis, Month, loan_months
-from jutaek.models.termination import CAUSES
+from jutaek.fitting.loan_months import ExperienceBasis, Month, loan_months
+from jutaek.models.assumptions.termination import CAUSES
 from jutaek.models.units import Ints, month_label, month_of
 
 IN_FORCE = -1
@@ -55,7 +55,9 @@ def _months(dates: pd.Series) -> Ints:
     return months
 
 
-def exposure_records(loans: pd.DataFrame, basis: Basis, year_end: int = 12) -> pd.DataFrame:
+def exposure_records(
+    loans: pd.DataFrame, basis: ExperienceBasis, year_end: int = 12
+) -> pd.DataFrame:
     """Records with the covariates of their first month, and these columns:
 
     year, cohort   the year in which the review year ends, and the loan's calendar year of start

@@ -20,8 +20,8 @@ from jutaek.fitting.series import (
     deviation_table,
     volatility_error,
 )
-from jutaek.models.economy import HousePrices
-from jutaek.models.fits import Estimate, Fit, Note
+from jutaek.models.assumptions.economy import HousePrices
+from jutaek.models.assumptions.fits import Estimate, Fit, Note
 from jutaek.models.units import Floats
 
 GROWTH_YEARS = 30  # house_growth compounds to the mean price at this horizon

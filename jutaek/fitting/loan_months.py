@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from jutaek.fitting.series import TimeSeries
-from jutaek.models.mortality import Mortality
-from jutaek.models.plans import payment_profile
-from jutaek.models.termination import AGE_CENTRE
+from jutaek.models.assumptions.mortality import Mortality
+from jutaek.models.assumptions.termination import AGE_CENTRE
+from jutaek.models.contract.plans import payment_profile
 from jutaek.models.units import Floats, Ints
 
 LIMITING_AGE = 120
@@ -18,7 +18,7 @@ _COVER = "Give a series that covers every loan from its start, or an earlier --a
 
 
 @dataclass(frozen=True)
-class Basis:
+class ExperienceBasis:
     """What the loans lived through. Equity takes both series; house growth only the prices."""
 
     mortality: Mortality
@@ -37,7 +37,7 @@ class Month:
     may_pay_off: NDArray[np.bool_]
 
 
-def loan_months(loans: pd.DataFrame, basis: Basis, last_month: int) -> Iterator[Month]:
+def loan_months(loans: pd.DataFrame, basis: ExperienceBasis, last_month: int) -> Iterator[Month]:
     """Every month up to `last_month`, whether or not a loan has begun or ended.
 
     `loans` has a history's columns, with start_month, birth_month, spouse_birth_month (−1 for
@@ -68,7 +68,7 @@ def loan_months(loans: pd.DataFrame, basis: Basis, last_month: int) -> Iterator[
         yield Month(int(months[i]), covariates, death_odds, ~barred)
 
 
-def _economy(basis: Basis, months: Ints) -> tuple[Floats, Floats]:
+def _economy(basis: ExperienceBasis, months: Ints) -> tuple[Floats, Floats]:
     """The index at the end of each month and of the one before them, and each month's rate."""
     ends = np.r_[months[0] - 1, months]
     index, rates = np.full(len(ends), np.nan), np.full(len(months), np.nan)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
-from jutaek.models.demand import MIX_COLUMNS, borrower_mix
-from jutaek.models.fits import Cell, Fit, Table
-from jutaek.models.mortality import SEXES
+from jutaek.models.assumptions.demand import MIX_COLUMNS, borrower_mix
+from jutaek.models.assumptions.fits import Cell, Fit, FitTable
+from jutaek.models.assumptions.mortality import SEXES
 from jutaek.models.units import month_label
 
 RECENT_MONTHS = 36
@@ -34,7 +34,7 @@ def with_mix(fit: Fit, loans: pd.DataFrame) -> Fit:
     period = f"{month_label(int(recent['start_month'].min()))}..{month_label(last)}"
     mixed = replace(
         fit,
-        tables=(*fit.tables, Table("mix", MIX_COLUMNS, rows)),
+        tables=(*fit.tables, FitTable("mix", MIX_COLUMNS, rows)),
         diagnostics={**fit.diagnostics, "mix_loans": len(recent), "mix_period": period},
     )
     borrower_mix(mixed)  # refuses impossible ages now, not when a review reads the file

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import xlogy
 
 from jutaek.errors import InputError, Problem
-from jutaek.models.fits import Cell, Estimate, Fit, Note, Table
+from jutaek.models.assumptions.fits import Cell, Estimate, Fit, FitTable, Note
 from jutaek.models.units import Floats
 
 MIN_YEARS = 10
@@ -64,8 +64,8 @@ def fit_mortality(history: pd.DataFrame, sexes: tuple[str, ...], ages: range, ye
         "years": f"{years[0]}:{years[-1]}",
     }
     tables = (
-        Table("b_by_age", ("age", *sexes), _rows(ages, [surface.b for surface in surfaces])),
-        Table("k_by_year", ("year", *sexes), _rows(years, [surface.k for surface in surfaces])),
+        FitTable("b_by_age", ("age", *sexes), _rows(ages, [surface.b for surface in surfaces])),
+        FitTable("k_by_year", ("year", *sexes), _rows(years, [surface.k for surface in surfaces])),
     )
     return Fit(
         "mortality", "lee-carter", tuple(estimates), diagnostics, settings, tuple(notes), tables

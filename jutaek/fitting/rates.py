@@ -19,8 +19,8 @@ from jutaek.fitting.series import (
     deviation_table,
     volatility_error,
 )
-from jutaek.models.economy import Cir, Vasicek
-from jutaek.models.fits import Estimate, Fit, Note
+from jutaek.models.assumptions.economy import Cir, Vasicek
+from jutaek.models.assumptions.fits import Estimate, Fit, Note
 from jutaek.models.units import Floats
 
 _LONGER = "Join files to cover a longer period, with rises as well as falls."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.errors import InputError, Problem
-from jutaek.models.fits import Cell, Table
+from jutaek.models.assumptions.fits import Cell, FitTable
 from jutaek.models.units import Floats, Ints, month_label
 
 MIN_OBSERVATIONS = 24
@@ -75,7 +75,7 @@ class TimeSeries:
             raise InputError(Problem("The series never changes.", "Check --series."))
 
 
-def deviation_table(levels: Floats, step: int, variance: Floats) -> Table:
+def deviation_table(levels: Floats, step: int, variance: Floats) -> FitTable:
     """The deviation of overlapping changes over each horizon, beside the model's.
 
     `variance[m − 1]` is the model's variance over m months. A horizon longer than a third of
@@ -87,7 +87,7 @@ def deviation_table(levels: Floats, step: int, variance: Floats) -> Table:
         seen = 3 * lag <= len(levels)
         observed = float(np.std(levels[lag:] - levels[:-lag], ddof=1)) if seen else None
         rows.append((years, observed, float(np.sqrt(variance[12 * years - 1]))))
-    return Table("deviation_by_horizon", ("years", "observed", "model"), tuple(rows))
+    return FitTable("deviation_by_horizon", ("years", "observed", "model"), tuple(rows))
 
 
 def autocorrelation(shocks: Floats) -> float:

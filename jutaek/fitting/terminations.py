@@ -16,9 +16,9 @@ from statsmodels.genmod.generalized_linear_model import GLM
 from jutaek.errors import InputError, Problem, Problems, suggest
 from jutaek.fitting.experience import actual_against_expected
 from jutaek.fitting.exposure import IN_FORCE, Observation, exposure_records, observed_loans
-from jutaek.fitting.loan_months import Basis
-from jutaek.models.fits import Cell, Estimate, Fit, Note, baseline_gap, baseline_table
-from jutaek.models.termination import CAUSES, COVARIATES
+from jutaek.fitting.loan_months import ExperienceBasis
+from jutaek.models.assumptions.fits import Cell, Estimate, Fit, Note, baseline_gap, baseline_table
+from jutaek.models.assumptions.termination import CAUSES, COVARIATES
 from jutaek.models.units import Floats, month_label
 
 EXITS_PER_COEFFICIENT = 10
@@ -47,7 +47,9 @@ class _Trials:
     odds: Floats
 
 
-def default_covariates(history: pd.DataFrame, basis: Basis) -> dict[str, Sequence[str] | None]:
+def default_covariates(
+    history: pd.DataFrame, basis: ExperienceBasis
+) -> dict[str, Sequence[str] | None]:
     """Age and household for every cause; for payoff, all else that the data allow."""
     lives = ["age", "couple"] if history["spouse_birth_date"].isna().nunique() > 1 else ["age"]
     possible = [name for name in COVARIATES[3:] if not _lacking(name, history, basis)]
@@ -56,7 +58,7 @@ def default_covariates(history: pd.DataFrame, basis: Basis) -> dict[str, Sequenc
 
 def fit_terminations(
     history: pd.DataFrame,
-    basis: Basis,
+    basis: ExperienceBasis,
     observation: Observation,
     covariates: Covariates,
     against: Fit | None = None,
@@ -94,7 +96,7 @@ def fit_terminations(
     return replace(fit, tables=(*experience, baseline_table(basis.mortality, last // 12)))
 
 
-def _lacking(name: str, history: pd.DataFrame, basis: Basis) -> list[str]:
+def _lacking(name: str, history: pd.DataFrame, basis: ExperienceBasis) -> list[str]:
     """What a covariate takes that has not been given."""
     lacks = []
     if name in ("house_growth", "equity") and basis.prices is None:
@@ -106,7 +108,9 @@ def _lacking(name: str, history: pd.DataFrame, basis: Basis) -> list[str]:
     return lacks
 
 
-def _check_covariates(covariates: Covariates, history: pd.DataFrame, basis: Basis) -> None:
+def _check_covariates(
+    covariates: Covariates, history: pd.DataFrame, basis: ExperienceBasis
+) -> None:
     problems = Problems()
     for cause, names in covariates.items():
         for name in names or ():
@@ -122,7 +126,7 @@ def _check_covariates(covariates: Covariates, history: pd.DataFrame, basis: Basi
     problems.raise_any()
 
 
-def _check_comparable(against: Fit, history: pd.DataFrame, basis: Basis) -> None:
+def _check_comparable(against: Fit, history: pd.DataFrame, basis: ExperienceBasis) -> None:
     names = (estimate.name.partition(".")[2] for estimate in against.estimates)
     needs = dict.fromkeys(lack for name in names for lack in _lacking(name, history, basis))
     if baseline_gap(against, basis.mortality) > 1e-3:

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from jutaek.models.basis import Basis
-from jutaek.models.plans import payment_profile
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.contract.plans import payment_profile
 from jutaek.models.units import Floats, Ints
 from jutaek.projection.kernel.records import LOAN, Records
 
@@ -22,7 +22,7 @@ _OPTIONAL = ("max_claim", "assigned", "note_rate", "reset_months", "preferential
 _UNBOUNDED = {"periodic_cap": np.inf, "rate_ceiling": np.inf, "rate_floor": -np.inf}
 
 
-class Schedule(NamedTuple):
+class PaymentSchedule(NamedTuple):
     """What a loan's payments and refund depend on, besides its policy month."""
 
     payment_plan: str
@@ -44,7 +44,7 @@ class Book:
     loans: Records
     rows: Ints
     segments: Ints
-    schedules: tuple[Schedule, ...]
+    schedules: tuple[PaymentSchedule, ...]
     regions: tuple[str, ...]
 
     @classmethod
@@ -54,7 +54,7 @@ class Book:
         """`new` loans have their amounts stated at the house prices of `basis`'s base case."""
         tables = [] if existing is None else [existing]
         tables += [] if new is None else [_as_at_entry(new, basis)]
-        schedules: dict[Schedule, int] = {}
+        schedules: dict[PaymentSchedule, int] = {}
         regions: dict[str, int] = {}
         parts = [_records(table, basis.valuation_month, schedules, regions) for table in tables]
         loans = np.concatenate(parts)
@@ -149,7 +149,7 @@ def _column(table: pd.DataFrame, name: str, absent: float) -> Floats:
 def _records(
     table: pd.DataFrame,
     valuation_month: int,
-    schedules: dict[Schedule, int],
+    schedules: dict[PaymentSchedule, int],
     regions: dict[str, int],
 ) -> Records:
     """One table's records. Schedules and regions that it brings are numbered as they appear."""
@@ -182,10 +182,10 @@ def _records(
     loans["region"] = np.array(numbers, dtype=np.int64)[codes]
 
     terms = table.assign(refund_years=_column(table, "refund_years", 0.0))
-    groups = terms.groupby(list(Schedule._fields), observed=True).indices
+    groups = terms.groupby(list(PaymentSchedule._fields), observed=True).indices
     payments = table["monthly_payment"].to_numpy(float)
     for (plan, boost_years, payment_years, refund_years), rows in groups.items():
-        schedule = Schedule(plan, int(boost_years), float(payment_years), int(refund_years))
+        schedule = PaymentSchedule(plan, int(boost_years), float(payment_years), int(refund_years))
         loans["schedule"][rows] = schedules.setdefault(schedule, len(schedules))
         paid_in = np.maximum(-loans["start"][rows], 0)  # the policy month of the tape's payment
         profile = payment_profile(plan, int(paid_in.max()) + 1, schedule.boost_years)

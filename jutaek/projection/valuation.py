@@ -1,95 +1,205 @@
-"""The measures of a review: economic value, the capital ratio and the two multiples."""
+"""Everything that a review finds, and the order in which it is worked out."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from jutaek.models.job import Capital
-from jutaek.models.programmes import Programme
-from jutaek.models.units import Floats
-from jutaek.projection.engine import Projection
+from jutaek.errors import InputError
+from jutaek.models.contract.new_loan import balance_path
+from jutaek.models.options.sensitivity import OptionBasis, Sensitivity, sensitivities
+from jutaek.models.risk_transfer.deals import RiskTransfer
+from jutaek.models.spec import OptionMarket, ValuationSpec
+from jutaek.projection.accounts import fiscal_years
+from jutaek.projection.accounts.measures import Valuation, judge_limits, ratio, value
+from jutaek.projection.accounts.self_checks import Check, gap, require
+from jutaek.projection.analyses.analysis_of_change import (
+    Attribution,
+    ReviewPosition,
+    analyse_change,
+)
+from jutaek.projection.analyses.capital_requirements import (
+    CapitalRequirements,
+    capital_requirements,
+)
+from jutaek.projection.analyses.distribution import Distribution, describe
+from jutaek.projection.analyses.loan_values import (
+    age_bands,
+    implied_option_market,
+    loan_table,
+    totals_by,
+)
+from jutaek.projection.analyses.management_actions import ManagementActions, management_actions
+from jutaek.projection.analyses.reruns import Reruns
+from jutaek.projection.analyses.risk_transfer import deals_beyond_horizon, value_risk_transfer
+from jutaek.projection.analyses.trace import Trace, average_loan, trace
+from jutaek.projection.book import Book
+from jutaek.projection.execution.engine import Engine, Projection
+from jutaek.projection.execution.memory import require_memory
+from jutaek.projection.scenarios.tables import Horizon
 
 
 @dataclass(frozen=True)
-class Valuation:
-    """Of the loans in force. A ratio is None if its denominator is not above zero."""
+class Cutoff:
+    """The headline, if each loan's flows stopped so many years after its start."""
 
-    basis: str  # "base": the base case; "mean": the mean over random paths
-    guarantee_balance: float
-    present_values: dict[str, float]  # by cash line; all are positive amounts
-    npv: float
-    capital_resources: float
-    provisions: float
+    years: int
     economic_value: float
+    left_out: float
+
+
+@dataclass(frozen=True)
+class MaxClaim:
+    """HECM's insurance in force measured by maximum claim amounts, in place of balances."""
+
+    in_force: float
     capital_ratio: float | None
-    operating_multiple: float | None
-    strict_multiple: float | None
-
-    def __getattr__(self, name: str) -> float:
-        """`pv_fees` and the like, as results.json names them."""
-        if name.startswith("pv_") and name[3:] in self.present_values:
-            return self.present_values[name[3:]]
-        raise AttributeError(name)
 
 
-def ratio(numerator: float, denominator: float) -> float | None:
-    return numerator / denominator if denominator > 0 else None
+@dataclass(frozen=True)
+class ValuationResults:
+    """docs/results.md describes each table. None means that the review did not ask for it."""
+
+    base: Valuation
+    headline: Valuation  # the mean over paths where there are any; otherwise the base case
+    max_claim: MaxClaim | None
+    limits: pd.DataFrame
+    loans: pd.DataFrame
+    cohorts: pd.DataFrame
+    ages: pd.DataFrame
+    groups: dict[str, pd.DataFrame]
+    monthly_cash_flows: pd.DataFrame  # the loans in force, on the base case
+    cash_flows: pd.DataFrame  # the same by fiscal year
+    fiscal_years: pd.DataFrame  # on the headline basis, with new business if there is any
+    closed_fiscal_years: pd.DataFrame
+    new_business_npv: float | None
+    cutoff: Cutoff | None
+    milestones: pd.DataFrame
+    cash_needs: pd.DataFrame
+    standards: CapitalRequirements
+    decisions: ManagementActions
+    distribution: Distribution | None
+    stresses: pd.DataFrame | None
+    sensitivities: pd.DataFrame | None
+    risk_shares: pd.DataFrame | None
+    reverse_stress: pd.DataFrame | None
+    option_market: OptionMarket
+    average_loan: Trace
+    option_sensitivities: tuple[Sensitivity, ...]  # of the average loan
+    risk_transfer: RiskTransfer | None
+    attribution: Attribution | None
+    checks: tuple[Check, ...]
 
 
-def ratios(numerators: Floats, denominators: Floats) -> Floats:
-    """As `ratio`, with NaN for None."""
-    empty = np.full(np.shape(denominators), np.nan)
-    quotients: Floats = np.divide(numerators, denominators, out=empty, where=denominators > 0)
-    return quotients
+def build_book(spec: ValuationSpec) -> tuple[Book, Horizon]:
+    """The book and its horizon, once it is known that they fit in memory."""
+    book = Book.of(spec.basis, spec.loans, spec.new_loans)
+    settings = spec.fiscal
+    horizon = Horizon.of(
+        spec.basis, book, settings.years, settings.cutoff_years, settings.slow_sales_months
+    )
+    require_memory(len(book.loans), spec.paths or 1, horizon, 1 + book.has_new_business)
+    if problems := list(deals_beyond_horizon(spec, horizon)):
+        raise InputError(*problems)
+    return book, horizon
 
 
-def value(projection: Projection, guarantee_balance: float) -> Valuation:
-    fund, lines = projection.basis.fund, projection.basis.programme.cash_lines
-    return Valuation(
-        basis="base" if projection.paths is None else "mean",
-        guarantee_balance=guarantee_balance,
-        present_values={name: float(projection.present_values[name].mean()) for name in lines},
-        npv=float(projection.npv.mean()),
-        capital_resources=fund.capital_resources,
-        provisions=fund.provisions,
-        economic_value=projection.economic_value,
-        capital_ratio=ratio(projection.economic_value, guarantee_balance),
-        operating_multiple=ratio(guarantee_balance, fund.capital_resources),
-        strict_multiple=ratio(guarantee_balance, fund.base_capital),
+def run_valuation(
+    spec: ValuationSpec, engine: Engine, previous: ReviewPosition | None = None
+) -> ValuationResults:
+    basis, analysis, years = spec.basis, spec.analysis, spec.fiscal.years
+    book, horizon = build_book(spec)
+    base = engine.project(basis, book, None, horizon, "base case")
+    main = engine.project(basis, book, spec.paths, horizon, "random paths") if spec.paths else base
+    reruns = Reruns(engine.for_reruns, spec, book, base, main)
+    headline = value(main, book.guarantee_balance)
+
+    loans = loan_table(spec, book, base, main, engine.workers)
+    cohorts = totals_by(loans, loans["cohort"])
+    monthly = fiscal_years.monthly_cash_flows(base)
+    outlook = fiscal_years.fiscal_table(main, open_book=True).head(years + 1)
+    checks = _checks(base, main, cohorts, outlook)
+    market = spec.options or implied_option_market(basis)
+    average = trace(basis, average_loan(basis, spec.loans))
+    this = ReviewPosition(spec, headline.economic_value)
+    spread = describe(main, basis.stochastic, years) if basis.stochastic else None
+    deals = spec.risk_transfer
+    return ValuationResults(
+        base=value(base, book.guarantee_balance),
+        headline=headline,
+        max_claim=_max_claim(loans, headline),
+        limits=judge_limits(headline, basis.programme, spec.capital),
+        loans=loans,
+        cohorts=cohorts,
+        ages=totals_by(loans, age_bands(loans)),
+        groups={name: totals_by(loans, groups) for name, groups in spec.group_by.items()},
+        monthly_cash_flows=monthly,
+        cash_flows=fiscal_years.yearly_cash_flows(basis, monthly),
+        fiscal_years=outlook,
+        closed_fiscal_years=fiscal_years.fiscal_table(main, open_book=False).head(years + 1),
+        new_business_npv=float(main.new_business_npv.mean()) if book.has_new_business else None,
+        cutoff=_cutoff(spec, loans, headline),
+        milestones=fiscal_years.milestones(spec, main),
+        cash_needs=fiscal_years.cash_needs(spec, main),
+        standards=capital_requirements(reruns, headline, loans),
+        decisions=management_actions(reruns, outlook),
+        distribution=spread,
+        stresses=reruns.stresses() if spec.stresses else None,
+        sensitivities=reruns.sensitivities() if analysis.sensitivities else None,
+        risk_shares=reruns.risk_shares() if analysis.risk_shares else None,
+        reverse_stress=reruns.reverse_stress() if analysis.reverse_stress else None,
+        option_market=market,
+        average_loan=average,
+        option_sensitivities=_option_sensitivities(average, market),
+        risk_transfer=value_risk_transfer(spec, deals, spread) if deals and spread else None,
+        attribution=analyse_change(engine, previous, this) if previous else None,
+        checks=checks,
     )
 
 
-def multiple_limits(programme: Programme, capital: Capital) -> dict[str, float]:
-    """The levels that the operating multiple should not pass."""
-    own = {"appropriate": capital.appropriate_multiple} if capital.appropriate_multiple else {}
-    return own | dict(programme.legal_multiples)
+def _checks(
+    base: Projection, main: Projection, cohorts: pd.DataFrame, outlook: pd.DataFrame
+) -> tuple[Check, ...]:
+    gaps = {name: max(found, main.gaps[name]) for name, found in base.gaps.items()}
+    size = sum(float(values.mean()) for values in main.present_values.values())
+    by_cohort = cohorts["mean_npv" if main.paths else "npv"].sum()
+    gaps["cohorts_sum_to_total"] = gap(by_cohort, float(main.npv.mean()), size)
+    gaps["fiscal_years_start_at_valuation"] = gap(
+        outlook["economic_value"][0], main.economic_value, size + abs(main.economic_value)
+    )
+    checks = [Check(name, found) for name, found in gaps.items()]
+    require(checks)
+    return tuple(checks)
 
 
-def limit_names(programme: Programme, capital: Capital) -> list[str]:
-    ratio_limit = ["capital_ratio"] if capital.minimum_capital_ratio else []
-    return [*multiple_limits(programme, capital), *ratio_limit, "economic_value"]
+def _max_claim(loans: pd.DataFrame, headline: Valuation) -> MaxClaim | None:
+    if "max_claim_in_force" not in loans:
+        return None
+    in_force = float(loans["max_claim_in_force"].sum())
+    return MaxClaim(in_force, ratio(headline.economic_value, in_force))
 
 
-def passes(balance: Floats | float, capital: Floats | float, multiple: float) -> np.ndarray:
-    """Whether the operating multiple is above a level. With no capital, it is above any."""
-    return np.asarray((balance > multiple * capital) | (capital <= 0))
+def _cutoff(spec: ValuationSpec, loans: pd.DataFrame, headline: Valuation) -> Cutoff | None:
+    if spec.fiscal.cutoff_years is None:
+        return None
+    within = float(loans[("mean_" if spec.paths else "") + "npv_within_cutoff"].sum())
+    return Cutoff(
+        spec.fiscal.cutoff_years, spec.basis.fund.economic_value(within), headline.npv - within
+    )
 
 
-def judge_limits(headline: Valuation, programme: Programme, capital: Capital) -> pd.DataFrame:
-    balance, economic_value = headline.guarantee_balance, headline.economic_value
-    rows = [
-        (
-            name,
-            "operating_multiple",
-            level,
-            headline.operating_multiple,
-            bool(passes(balance, headline.capital_resources, level)),
-        )
-        for name, level in multiple_limits(programme, capital).items()
-    ]
-    if minimum := capital.minimum_capital_ratio:
-        short = economic_value < minimum * balance
-        rows.append(("capital_ratio", "capital_ratio", minimum, headline.capital_ratio, short))
-    rows.append(("economic_value", "economic_value", 0.0, economic_value, economic_value < 0))
-    return pd.DataFrame(rows, columns=["name", "measure", "limit", "value", "breached"])
+def _option_sensitivities(average: Trace, market: OptionMarket) -> tuple[Sensitivity, ...]:
+    """At its life expectancy, with a level payment and its mean loan rate until then."""
+    loan, months = average.loan, average.months.dropna(subset="alive")
+    term = max(round(months["alive"].sum() + 0.5), 1)
+    loan_rate = float(np.nan_to_num(months["loan_rate"].head(term).mean()))
+
+    def strike(loan_rate: float, months: int) -> float:
+        payments = np.full(months, loan["monthly_payment"])
+        balances = balance_path(loan["balance"], payments, loan["annual_fee_rate"], loan_rate)
+        return float(balances[-1] if months else loan["balance"])
+
+    conditions = (market.rate, market.volatility, market.deferment_rate)
+    return sensitivities(
+        OptionBasis(loan["house_value"], term / 12, *conditions, loan_rate), strike
+    )

@@ -9,29 +9,29 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import Problem
-from jutaek.inputs.result_folder import FORMAT
-from jutaek.inputs.review.load import LoadedReview
+from jutaek.inputs.config.load import LoadedReview
 from jutaek.models.units import month_label
-from jutaek.projection.attribution import Attribution
-from jutaek.projection.distribution import Distribution
-from jutaek.projection.findings import Findings
-from jutaek.projection.loan_values import OPTIONS
-from jutaek.projection.valuation import Valuation
+from jutaek.projection.accounts.measures import Valuation
+from jutaek.projection.analyses.analysis_of_change import Attribution
+from jutaek.projection.analyses.distribution import Distribution
+from jutaek.projection.analyses.loan_values import OPTIONS
+from jutaek.projection.valuation import ValuationResults
+
+FORMAT = 1  # of results.json, manifest.json and the snapshot, which move together
 
 
 @dataclass(frozen=True)
-class Results(Findings):
+class Results(ValuationResults):
     """What `run_review` returns. docs/python.md lists the attributes that are public."""
 
     review: LoadedReview
-    risk_transfer: Any = None  # what its plug-in found
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
         return self.review.warnings
 
     def __repr__(self) -> str:
-        stated, value = self.review.stated, self.headline.economic_value
+        stated, value = self.review.config, self.headline.economic_value
         return (
             f"<Results: {stated.programme} at {stated.valuation_date}, economic value {value:,.0f}>"
         )
@@ -42,9 +42,9 @@ class Results(Findings):
         document: dict[str, Any] = plain(
             {
                 "format": FORMAT,
-                "programme": review.stated.programme,
-                "currency": review.job.basis.programme.currency,
-                "valuation_date": review.stated.valuation_date.isoformat(),
+                "programme": review.config.programme,
+                "currency": review.spec.basis.programme.currency,
+                "valuation_date": review.config.valuation_date.isoformat(),
                 "synthetic": review.synthetic,
                 "loans_in_force": self.loans["count"].sum(),
                 "headline": _valuation(self.headline),
@@ -71,7 +71,7 @@ class Results(Findings):
                 "reverse_stress": self.reverse_stress,
                 "options": {
                     **asdict(self.option_market),
-                    "stated": review.job.options is not None,
+                    "stated": review.spec.options is not None,
                     **{name: self.loans[name].sum() for name in OPTIONS},
                     "by_age": self.ages.rename(columns={"group": "age_from"}),
                 },

@@ -6,11 +6,11 @@ from datetime import date
 
 import pandas as pd
 
-from jutaek.inputs.hecm.history import load_history
 from jutaek.models.units import month_of
-from jutaek.synthetic import hecm
-from jutaek.synthetic.history import generate_history
-from jutaek.synthetic.khfc import expected_in_force, generate_tape
+from jutaek.programmes.hecm.new_business.history_reader import load_history
+from jutaek.programmes.hecm.synthetic import tape as hecm
+from jutaek.programmes.khfc.synthetic.loan_history import generate_history
+from jutaek.programmes.khfc.synthetic.tape import expected_in_force, generate_tape
 
 HISTORY_LOANS = 20_000  # enough for `jutaek fit terminations` to see moves, the rarest exit
 

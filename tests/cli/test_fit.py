@@ -5,9 +5,9 @@ import math
 import pytest
 
 from jutaek.fitting.terminations import ONE_INDEX
-from jutaek.inputs.fitted import read_fit
-from jutaek.models.demand import Segment, demand_paths
-from jutaek.synthetic.history import COEFFICIENTS, generate_history
+from jutaek.inputs.fitted_models import read_fit
+from jutaek.models.assumptions.demand import Segment, demand_paths
+from jutaek.programmes.khfc.synthetic.loan_history import COEFFICIENTS, generate_history
 from validation import refit
 
 

@@ -129,8 +129,9 @@ def test_a_fixed_term_table_stops_at_the_last_age_that_fits(quote, tmp_path):
 
 
 def test_a_users_text_stays_text(tmp_path):
-    from jutaek.quoting import Contract, payment_table
-    from jutaek.reports.payment_tables import write_payment_tables
+    from jutaek.models.contract.new_loan import Contract
+    from jutaek.programmes.khfc.pricing.payment_workbook import write_payment_tables
+    from jutaek.programmes.khfc.quoting import payment_table
 
     grid = payment_table(Contract(70, 1e8), [70], [1e8], "2024-03")
     write_payment_tables(grid, {"a": "=1+1", "b": "{=1+1}"}, tmp_path / "t.xlsx")
@@ -146,8 +147,9 @@ def imported_by(script):
 
 def test_a_quote_from_a_table_imports_no_slow_library():
     modules = imported_by(
-        "from jutaek.cli.quote.khfc import quoting as q;"
-        "q.quote(q.Contract(70, 1e8), '2024-03', product='preferential')"
+        "from jutaek.programmes.khfc.quote_command import quoting as q;"
+        "from jutaek import Contract;"
+        "q.quote(Contract(70, 1e8), '2024-03', product='preferential')"
     )
     assert not {"pandas", "scipy", "numba", "pydantic"} & modules
 

@@ -4,8 +4,8 @@ import pytest
 
 from jutaek.cli.read_flag import SETTINGS, with_flag
 from jutaek.errors import Problem
-from jutaek.inputs.source import Source
-from jutaek.inputs.tables.decoding import CURE
+from jutaek.inputs.tabular.decoding import CURE
+from jutaek.inputs.tabular.source import Source
 
 QUOTE = "quote --age 70 --house-value 3e8 --date 2024-03 --fair --json"
 OPTION = (

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from jutaek import run_review
-from jutaek.inputs.review.files import sha256_of
-from jutaek.reports.archive import write_json
+from jutaek.archive.writing import write_json
+from jutaek.inputs.config.files import sha256_of
 from tests.support import EXAMPLE, edit, tape_of, write_tape
 
 STORED = EXAMPLE.parents[1] / "stored"
@@ -83,7 +83,7 @@ def test_bad_input_leaves_the_earlier_result_whole(cli, result):
 
 def test_a_failed_self_check_fails_the_run(cli, result, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("jutaek.projection.block.gap", lambda *arguments: 1.0)
+        patch.setattr("jutaek.projection.execution.block.gap", lambda *arguments: 1.0)
         failed = cli("run", EXAMPLE, "--out", result, "--set", "economy.house_growth=0.02")
     assert failed.status == 1
     assert "loans_sum_to_total" in failed.err
@@ -141,7 +141,7 @@ def test_a_result_that_cannot_be_read_is_refused(cli, result, monkeypatch):
     def locked(path):
         raise PermissionError(13, "Permission denied")
 
-    monkeypatch.setattr("jutaek.inputs.result_folder.sha256_of", locked)
+    monkeypatch.setattr("jutaek.archive.reading.sha256_of", locked)
     assert "results.json: The file cannot be read: Permission denied" in cli("verify", result).err
 
 

@@ -5,7 +5,7 @@ from jutaek.errors import InputError
 from jutaek.fitting.demand import estimate_demand, fit_demand
 from jutaek.fitting.demand_drivers import Drivers, Eligible
 from jutaek.fitting.series import TimeSeries
-from jutaek.models.demand import Period, demand_paths
+from jutaek.models.assumptions.demand import Period, demand_paths
 
 YEARS = np.arange(1990, 2020)
 PEOPLE = Eligible(np.array([1990.5, 2050.5]), np.array([1e6, 1e6 * 1.01**60]))

@@ -7,8 +7,8 @@ from jutaek.fitting.correlation import fit_correlation
 from jutaek.fitting.house_prices import fit_house_prices
 from jutaek.fitting.rates import fit_rates
 from jutaek.fitting.series import TimeSeries
-from jutaek.models import fits
-from jutaek.models.economy import Cir, HousePrices, Vasicek
+from jutaek.models.assumptions import fits
+from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
 
 START = 12 * 1950
 MOMENTUM = HousePrices(0.02, 0.7, 0.01)

@@ -4,8 +4,8 @@ import pytest
 
 from jutaek.errors import InputError
 from jutaek.fitting.mortality import fit_mortality
-from jutaek.models.fits import lee_carter
-from jutaek.models.mortality import LifeTable, Mortality
+from jutaek.models.assumptions.fits import lee_carter
+from jutaek.models.assumptions.mortality import LifeTable, Mortality
 
 AGES, YEARS = range(60, 80), range(1980, 2020)
 B = np.linspace(1.5, 0.5, 20) / 20

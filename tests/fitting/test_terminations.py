@@ -7,17 +7,17 @@ from statsmodels.discrete.discrete_model import MNLogit
 
 from jutaek.errors import InputError
 from jutaek.fitting.exposure import Observation, exposure_records, observed_loans
-from jutaek.fitting.loan_months import Basis
+from jutaek.fitting.loan_months import ExperienceBasis
 from jutaek.fitting.series import TimeSeries
 from jutaek.fitting.terminations import fit_terminations
-from jutaek.models.contract import balance_path
-from jutaek.models.fits import baseline_gap, competing_risks
-from jutaek.models.mortality import LifeTable, Mortality
-from jutaek.models.plans import payment_profile
+from jutaek.models.assumptions.fits import baseline_gap, competing_risks
+from jutaek.models.assumptions.mortality import LifeTable, Mortality
+from jutaek.models.contract.new_loan import balance_path
+from jutaek.models.contract.plans import payment_profile
 
 Q = np.array([[0.10], [0.05]])  # men and women, at every age
 MORTALITY = Mortality(LifeTable(np.tile(Q, 120)), 2020)
-BASIS = Basis(MORTALITY)
+BASIS = ExperienceBasis(MORTALITY)
 END = Observation(date(2024, 12, 31))
 CONSTANT = {"death": [], "move_out": [], "payoff": []}
 DATES = ["start_date", "birth_date", "spouse_birth_date", "exit_date", "observed_from"]
@@ -79,7 +79,9 @@ def test_covariates_are_those_as_each_review_year_opens():
     index = TimeSeries(12 * 2019 + 11, 1, 0.98 ** np.arange(61))
     rates = TimeSeries(12 * 2020, 1, np.linspace(0.01, 0.05, 60))
     loan = history(payment_plan="increasing", initial_payment=1.0)
-    found = records(loan, Observation(END.as_of, year_end=9), Basis(MORTALITY, index, rates, True))
+    found = records(
+        loan, Observation(END.as_of, year_end=9), ExperienceBasis(MORTALITY, index, rates, True)
+    )
     balances = balance_path(2.0, payment_profile("increasing", 60), 0.0075, rates.values + 0.01)
     opens = np.array([0, 9, 21, 33, 45, 57])
     equity = np.maximum(1 - np.r_[2, balances][opens] / (100 * 0.98**opens), 0)
@@ -176,7 +178,7 @@ def test_expected_exits_may_come_from_an_earlier_fit_on_the_same_basis(simulated
     improved = Mortality(MORTALITY.table, 2020, improvement=0.01)
     assert baseline_gap(earlier, improved) == pytest.approx(1 - 0.99**4)
     with pytest.raises(InputError, match="its own life table"):
-        fit_terminations(relabelled, Basis(improved), END, chosen, earlier)
+        fit_terminations(relabelled, ExperienceBasis(improved), END, chosen, earlier)
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from jutaek.errors import InputError
-from jutaek.inputs.fitted import DEMO_FITS, read_fit
-from jutaek.reports.fit_file import write_fit
+from jutaek.inputs.fitted_models import DEMO_FITS, read_fit
+from jutaek.reports.writers.fit_file import write_fit
 
 
 def document(name):

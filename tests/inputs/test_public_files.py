@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from jutaek.errors import InputError
-from jutaek.inputs.factors import read_limit_factors
-from jutaek.inputs.life_tables import read_life_table, read_mortality_history
-from jutaek.inputs.populations import read_population
-from jutaek.inputs.series import read_series, read_series_table
-from jutaek.inputs.source import Source
-from jutaek.models.mortality import SEXES, LifeTable
+from jutaek.inputs.market_data.life_tables import read_life_table, read_mortality_history
+from jutaek.inputs.market_data.populations import read_population
+from jutaek.inputs.market_data.series import read_series, read_series_table
+from jutaek.inputs.tabular.source import Source
+from jutaek.models.assumptions.mortality import SEXES, LifeTable
 from jutaek.models.units import month_label
+from jutaek.programmes.hecm.pricing.factor_table import read_limit_factors
 
 KOSIS = "korea/kosis_complete_life_table_1970_2023.xlsx"
 
@@ -34,8 +34,8 @@ def source(public_data):
         ("korea/ecos_api_*", None, "rate", "2015-01", "2026-06", 0.0213),
         ("korea/ecos_macro_*", "CD", "rate", "1999-06", "2018-06", 0.0628),
         ("korea/ecos_macro_*", "총저축률", "rate", "1999-03", "2018-03", 0.361),
-        ("us/fhfa_*", None, "index", "1975-03", "2024-06", 60.03),
-        ("us/fred_*", None, "rate", "1985-01", "2025-10", 0.0902),
+        ("us/fhfa_hpi_USSTHPI*", None, "index", "1975-03", "2024-06", 60.03),
+        ("us/fred_GS1*", None, "rate", "1985-01", "2025-10", 0.0902),
     ],
 )
 def test_series(source, pattern, name, kind, first, last, value):

@@ -9,15 +9,15 @@ import pandas as pd
 import pytest
 
 from jutaek.errors import InputError
-from jutaek.inputs.curves import read_curve, read_forecast
-from jutaek.inputs.experience import read_history
-from jutaek.inputs.factors import read_limit_factors
-from jutaek.inputs.life_tables import BUILT_IN, read_life_table, read_mortality_history
-from jutaek.inputs.paths import read_paths
-from jutaek.inputs.populations import read_population
-from jutaek.inputs.series import read_series, read_series_table
-from jutaek.inputs.source import Source
+from jutaek.inputs.market_data.curves import read_curve, read_forecast
+from jutaek.inputs.market_data.life_tables import BUILT_IN, read_life_table, read_mortality_history
+from jutaek.inputs.market_data.populations import read_population
+from jutaek.inputs.market_data.series import read_series, read_series_table
+from jutaek.inputs.market_data.supplied_paths import read_paths
+from jutaek.inputs.portfolio.loan_history import read_history
+from jutaek.inputs.tabular.source import Source
 from jutaek.models.units import month_label
+from jutaek.programmes.hecm.pricing.factor_table import read_limit_factors
 
 FILES = Path(__file__).parent / "files"
 

@@ -5,10 +5,10 @@ import re
 import pytest
 
 from jutaek import InputError
-from jutaek.inputs.review.document import leaves
-from jutaek.inputs.review.load import load_review
-from jutaek.inputs.review.schema import ReviewFile
-from jutaek.inputs.text import read_toml
+from jutaek.inputs.config.document import leaves
+from jutaek.inputs.config.load import load_review
+from jutaek.inputs.config.schema import ReviewFile
+from jutaek.inputs.toml_files import read_toml
 from tests.support import EXAMPLE, edit, tape_of, write_tape
 
 PATHS = {"paths": 10, "seed": 1}
@@ -182,7 +182,7 @@ def test_a_table_for_each_sex_makes_one_for_both(example):
         example.with_name(f"{sex}.csv").write_text("".join(rows), encoding="utf-8")
     joined = load_review(example, {"mortality.table": ["female.csv", "male.csv"]})
     both = load_review(example)
-    assert (joined.job.basis.mortality.table.q == both.job.basis.mortality.table.q)[:, 40:].all()
+    assert (joined.spec.basis.mortality.table.q == both.spec.basis.mortality.table.q)[:, 40:].all()
 
 
 def test_each_assumption_is_marked_and_an_override_loses_its_source(sample):
@@ -199,9 +199,10 @@ def test_each_assumption_is_marked_and_an_override_loses_its_source(sample):
 
 
 def test_every_key_is_in_the_manual():
-    from jutaek.inputs.review.document import _models_in
+    from jutaek.inputs.config.document import _models_in
 
-    page = (EXAMPLE.parents[2] / "docs" / "review-file.md").read_text(encoding="utf-8")
+    pages = (EXAMPLE.parents[2] / "docs" / name for name in ("review-file.md", "risk-transfer.md"))
+    page = "".join(each.read_text(encoding="utf-8") for each in pages)
 
     def keys(model):
         for name, field in model.model_fields.items():

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from jutaek.errors import InputError
-from jutaek.inputs.source import Source
-from jutaek.inputs.tape import read_tape
-from jutaek.inputs.tape_layouts import KHFC_NEW_LOANS, KHFC_TAPE
+from jutaek.inputs.portfolio.tape import read_tape
+from jutaek.inputs.portfolio.tape_layouts import KHFC_NEW_LOANS, KHFC_TAPE
+from jutaek.inputs.tabular.source import Source
 
 FILES = Path(__file__).parent / "files"
 DECEMBER_2025 = 12 * 2025 + 11

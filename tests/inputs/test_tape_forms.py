@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from jutaek.inputs.source import Source
-from jutaek.inputs.tape import read_tape
-from jutaek.inputs.tape_layouts import KHFC_TAPE
+from jutaek.inputs.portfolio.tape import read_tape
+from jutaek.inputs.portfolio.tape_layouts import KHFC_TAPE
+from jutaek.inputs.tabular.source import Source
 
 KOREAN = {
     **{"loan_id": "보증번호", "start_date": "가입일", "birth_date": "생년월일", "sex": "성별"},

@@ -5,11 +5,12 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.stats import lognorm
 
-from jutaek.inputs.khfc.terms import load_terms, month
+from jutaek.inputs.dated_terms import month
 from jutaek.markets.models.joining import Household, Simulation, value_joining
 from jutaek.markets.models.joining_payoff import Offer, Outlook, cir_discount, payoffs
-from jutaek.models.economy import Cir
-from jutaek.models.khfc.tariff import Tariff
+from jutaek.models.assumptions.economy import Cir
+from jutaek.programmes.khfc.pricing.tariff import Tariff
+from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 from validation.markets import PENSIONS, PUTS, Put
 
 JOIN = ("household", "join", "--date", "2026-03", "--short-rate", 0.028, "--house-growth", 0.02)

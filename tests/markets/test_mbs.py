@@ -10,7 +10,7 @@ from jutaek.markets.models.mbs_prices import Paths, Run, implied_adjustment
 from jutaek.markets.models.mbs_study import structure_gap, study
 from jutaek.markets.models.prepayment import Gdp, Kau, KolbeZagst, Shocks
 from jutaek.markets.models.sampling import mirrored_shocks
-from jutaek.models.economy import Vasicek
+from jutaek.models.assumptions.economy import Vasicek
 from validation.markets import textbook_cells, textbook_deal, textbook_study
 
 MODELS = [

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from jutaek.errors import InputError
-from jutaek.models.capital import ASSET_CLASSES, bis_multiple, k_function
+from jutaek.models.capital.basel import ASSET_CLASSES, bis_multiple, k_function
 from validation.capital import basel_cells, song_multiples
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from jutaek.models.option_sensitivity import OptionBasis, sensitivities
+from jutaek.models.options.sensitivity import OptionBasis, sensitivities
 from validation.options import WANG_KIM, WANG_KIM_LOAN
 
 

@@ -6,7 +6,7 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from jutaek.errors import InputError
-from jutaek.models.options import black_scholes, greeks, lifetime_options
+from jutaek.models.options.black_scholes import black_scholes, greeks, lifetime_options
 from validation import options as published
 
 BASE = {

@@ -7,15 +7,15 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from jutaek.errors import InputError
-from jutaek.models.contract import Contract, balance_path, refund_share
-from jutaek.models.pricing import (
+from jutaek.models.contract.new_loan import Contract, balance_path, refund_share
+from jutaek.models.pricing.equivalence import (
     SOLVABLE,
-    expected_shortfall,
+    expected_crossover_loss,
     fair_payment,
     guarantee_value,
     solve_basis,
 )
-from jutaek.quoting import pricing_basis
+from jutaek.programmes.khfc.quoting import pricing_basis
 from validation import pricing as published
 
 BASIS = pricing_basis("2024-03")
@@ -85,7 +85,7 @@ def test_the_lognormal_shortfall_is_its_integral():
         return (120 - 100 * math.exp(0.3 * z - 0.045)) * norm.pdf(z)
 
     expected, _ = quad(integrand, -10, (math.log(1.2) + 0.045) / 0.3)
-    computed = expected_shortfall(np.array([120.0, 0.0]), np.full(2, 100.0), np.full(2, 0.3))
+    computed = expected_crossover_loss(np.array([120.0, 0.0]), np.full(2, 100.0), np.full(2, 0.3))
     assert computed == pytest.approx([expected, 0])
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from jutaek.models.strikes import LevelLoan
+from jutaek.models.options.strikes import LevelLoan
 
 
 @pytest.mark.parametrize(("method", "strike"), [("contract", 459_092), ("wang-kim", 471_987)])

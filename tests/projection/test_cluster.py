@@ -46,7 +46,7 @@ def test_a_worker_with_another_version_is_refused(cluster, monkeypatch):
 
 
 def test_an_unreachable_scheduler_is_refused(monkeypatch):
-    monkeypatch.setattr("jutaek.projection.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("jutaek.projection.execution.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))  # held, but not listening
         with pytest.raises(InputError, match="No Dask scheduler answers"):

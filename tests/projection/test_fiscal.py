@@ -6,8 +6,8 @@ import pytest
 from scipy.stats import norm
 
 from jutaek import Contract, PricingBasis, fair_payment, run_review
-from jutaek.projection.trace import trace_by_id
-from tests.support import EXAMPLE, QUICK, job_of, write_tape
+from jutaek.projection.analyses.trace import trace_by_id
+from tests.support import EXAMPLE, QUICK, spec_of, write_tape
 
 RANDOM = {
     "paths": 40,
@@ -114,7 +114,7 @@ def test_slow_sales_need_the_cash_that_longer_lags_would():
 def test_a_loan_at_its_fair_payment_has_no_value(example, contract, row, payoffs):
     rate, start = 0.055, {"start_date": "2026-01-10"}
     basis = PricingBasis(
-        job_of(example).basis.mortality.table,
+        spec_of(example).basis.mortality.table,
         pricing_rate=rate,
         house_growth=0.01,
         upfront_fee_rate=0.015,
@@ -144,7 +144,7 @@ def test_a_loan_at_its_fair_payment_has_no_value(example, contract, row, payoffs
 def test_a_future_loan_enters_in_its_own_month(example):
     settings = with_new_loan(example, start_date="2028-07-01", initial_draw=1e7, product="mixed")
     results = run_review(example, settings=settings)
-    traced = trace_by_id(results.review.job, "N-1")
+    traced = trace_by_id(results.review.spec, "N-1")
     first, fee = traced.months.iloc[0], 0.015 * 3e8 * 1.01 ** (30 / 12)
     assert (first["month"], first["policy_month"], first["advance"]) == (31, 0, 9e5)
     assert (first["upfront_fees"], first["opening_balance"]) == pytest.approx((fee, fee + 1e7))
@@ -199,7 +199,7 @@ def test_the_cutoff_leaves_out_what_comes_after_it():
     )
     within = 0.0
     for loan_id in results.loans["loan_id"]:
-        m = trace_by_id(results.review.job, loan_id).months.query("policy_month < 156")
+        m = trace_by_id(results.review.spec, loan_id).months.query("policy_month < 156")
         at_start = (m["fees"] + m["contributions"]) * 1.035 ** (1 / 12)
         within += (at_start + m["recoveries"] - m["claims"] - m["expenses"]) @ m["discount"]
     assert results.cutoff.economic_value == pytest.approx(65e6 + within)
@@ -233,7 +233,7 @@ def test_the_k_function_takes_pd_and_lgd_from_the_first_year():
     results = run_review(EXAMPLE, settings={"capital.downturn_house_fall": 0.5})
     weighted = shortfall = claims = 0.0
     for loan_id in results.loans["loan_id"]:
-        year = trace_by_id(results.review.job, loan_id).months.head(12)
+        year = trace_by_id(results.review.spec, loan_id).months.head(12)
         exits = year["in_force"].shift(fill_value=1.0) * year["exit_rate"]
         weighted += exits.sum() * year["opening_balance"][0]
         shortfall += exits @ (year["balance"] - 0.88 * 0.5 * year["house_value"]).clip(lower=0)

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from jutaek.models.mortality import LifeTable
-from jutaek.models.termination import (
+from jutaek.models.assumptions.mortality import LifeTable
+from jutaek.models.assumptions.termination import (
     CompetingRisks,
     RampPayoff,
     RateIncentive,
@@ -15,9 +15,9 @@ from jutaek.models.termination import (
 from jutaek.projection.book import Book
 from jutaek.projection.kernel import arithmetic
 from jutaek.projection.kernel.records import VALUES
-from jutaek.projection.paths import blocks
+from jutaek.projection.scenarios.draws import blocks
 from tests import numpy_model
-from tests.support import QUICK, job_of
+from tests.support import QUICK, spec_of
 
 FITTED = CompetingRisks(
     np.array(
@@ -56,19 +56,19 @@ VARIANTS = {
 
 
 @pytest.fixture(scope="module")
-def job(sample):
-    return job_of(sample, QUICK)
+def spec(sample):
+    return spec_of(sample, QUICK)
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
 @pytest.mark.parametrize("paths", [None, 11])
-def test_the_kernel_agrees_with_plain_numpy(job, engine, variant, paths):
-    basis = VARIANTS[variant](job.basis)
-    new = job.new_loans[job.new_loans["start_month"] > basis.valuation_month]
-    found = engine.project(basis, Book.of(basis, job.loans, new), paths)
+def test_the_kernel_agrees_with_plain_numpy(spec, engine, variant, paths):
+    basis = VARIANTS[variant](spec.basis)
+    new = spec.new_loans[spec.new_loans["start_month"] > basis.valuation_month]
+    found = engine.project(basis, Book.of(basis, spec.loans, new), paths)
 
     (block,) = blocks(paths)
-    old, future = (numpy_model.project(basis, loans, block) for loans in (job.loans, new))
+    old, future = (numpy_model.project(basis, loans, block) for loans in (spec.loans, new))
     for line in numpy_model.LINES:
         assert found.present_values[line] == pytest.approx(old[line].sum(axis=0), rel=1e-10)
     assert found.new_business_npv == pytest.approx(future["npv"].sum(axis=0), rel=1e-9)
@@ -79,8 +79,8 @@ def test_the_kernel_agrees_with_plain_numpy(job, engine, variant, paths):
         )
 
 
-def test_the_sample_exercises_what_is_compared(job):
-    loans = job.loans
+def test_the_sample_exercises_what_is_compared(spec):
+    loans = spec.loans
     assert (loans["undrawn_line"] > 0).any()
     assert (loans["refund_years"] > 0).any()
     assert {"level", "front_loaded", "initial_boost"} <= set(loans["payment_plan"])

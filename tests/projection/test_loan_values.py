@@ -6,10 +6,10 @@ from scipy.stats import norm
 
 from jutaek import run_review
 from jutaek.errors import SelfCheckError
-from jutaek.projection import block
+from jutaek.projection.analyses.trace import trace_by_id
+from jutaek.projection.execution import block
 from jutaek.projection.kernel.records import MOVEMENTS, PATH_FLOWS, VALUES
-from jutaek.projection.trace import trace_by_id
-from tests.support import EXAMPLE, job_of, tape_of, write_tape
+from tests.support import EXAMPLE, spec_of, tape_of, write_tape
 
 MARKET = {"rate": 0.025, "volatility": 0.09, "deferment_rate": 0.01}
 
@@ -25,7 +25,7 @@ def test_each_loans_options_from_its_own_months(example):
     write_tape(example, tape_of(example).assign(count=2))
     results = run_review(example, settings={"options": MARKET})
     for loan in results.loans.itertuples():
-        months = trace_by_id(results.review.job, loan.loan_id).months.dropna(subset="balance")
+        months = trace_by_id(results.review.spec, loan.loan_id).months.dropna(subset="balance")
         house, exits = loan.collateral / 2, months["claims"] / months["balance"]
         weighted = exits @ put(house, months["balance"], months["month"] / 12)
         assert loan.lifetime_put == pytest.approx(weighted)
@@ -40,7 +40,7 @@ def test_life_expectancy_is_the_life_tables(example):
     write_tape(example, tape_of(example).head(1).assign(birth_date="1951-01-01"))
     settings = {"mortality.improvement": 0, "mortality.limiting_age": 110}
     results = run_review(example, settings=settings)
-    expected = results.review.job.basis.mortality.table.life_expectancy("female", 75)
+    expected = results.review.spec.basis.mortality.table.life_expectancy("female", 75)
     assert results.loans["life_expectancy_years"][0] == pytest.approx(expected, abs=0.02)
 
 
@@ -56,7 +56,7 @@ def test_on_the_reviews_own_basis_the_lifetime_put_is_the_expected_loss():
 
 
 def test_a_trace_against_the_rules_by_hand():
-    traced = trace_by_id(job_of(EXAMPLE), "A-003")
+    traced = trace_by_id(spec_of(EXAMPLE), "A-003")
     first, months = traced.months.iloc[0], traced.months.set_index("policy_month")
     fee = (118e6 + 940e3) * 0.0075 / 12
     assert first["balance"] == pytest.approx((118e6 + 940e3 + fee) * (1 + 0.0385 / 12))

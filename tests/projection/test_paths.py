@@ -8,20 +8,20 @@ import pytest
 from scipy.stats import norm
 
 from jutaek import InputError, run_review
-from jutaek.models.economy import Cir, HousePrices, Vasicek
-from jutaek.models.risk import lower_quantile, standard_error, tail_mean
-from jutaek.models.stochastic import Correlations, Stochastic
+from jutaek.archive.differences import differences
+from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
+from jutaek.models.assumptions.stochastic import Correlations, Stochastic
+from jutaek.models.capital.risk_measures import lower_quantile, standard_error, tail_mean
 from jutaek.projection.book import Book
-from jutaek.projection.paths import Block, blocks, draw
-from jutaek.reports.differences import differences
-from tests.support import EXAMPLE, QUICK, job_of, tape_of, write_tape
+from jutaek.projection.scenarios.draws import Block, blocks, draw
+from tests.support import EXAMPLE, QUICK, spec_of, tape_of, write_tape
 
 GBM = {"model": "gbm", "volatility": 0.1}
 CIR = {"model": "cir", "speed": 0.1, "mean": 0.05, "volatility": 0.04}
 
 
 def drawn(field, months, regions=("",), short_rate=0.03, paths=4096, **model):
-    basis = job_of(EXAMPLE, {"economy.short_rate": short_rate}).basis
+    basis = spec_of(EXAMPLE, {"economy.short_rate": short_rate}).basis
     rates = {"short_rate": model.pop("rates", None)}
     basis = replace(basis, stochastic=Stochastic(paths, 11, **model, **rates))
     parts = [getattr(draw(basis, block, months, regions), field) for block in blocks(paths)]
@@ -101,8 +101,8 @@ def test_the_loss_on_a_loan_with_a_certain_end_is_blacks_put(example, engine, ra
     loan = {"birth_date": "1935-12-01", "monthly_payment": 0, "balance": 25e7, "house_value": 4e8}
     write_tape(example, tape_of(example).head(1).assign(**loan))  # 100 in month 120
     stochastic = {"paths": 4096, "seed": 5} | random
-    job = job_of(example, {"termination.voluntary_rate": 0, "stochastic": stochastic})
-    run = engine.project(job.basis, Book.of(job.basis, job.loans), job.paths)
+    spec = spec_of(example, {"termination.voluntary_rate": 0, "stochastic": stochastic})
+    run = engine.project(spec.basis, Book.of(spec.basis, spec.loans), spec.paths)
 
     strike, forward = 25e7 * ((1 + 0.005 / 12) * (1 + 0.041 / 12)) ** 120, 0.88 * 4e8 * 1.01**10
     deviation = 0.1 * np.sqrt(10)
@@ -217,7 +217,7 @@ def test_supplied_paths_are_followed_and_move_with_a_stress(example, supplied):
 )
 def test_what_supplied_paths_would_override_is_refused(example, supplied, key, value):
     with pytest.raises(InputError, match=f"{key}: .*supplied paths"):
-        job_of(example, supplied(480) | {key: value})
+        spec_of(example, supplied(480) | {key: value})
 
 
 def test_short_supplied_paths_are_refused_unless_extended(example, supplied):
@@ -230,7 +230,7 @@ def test_short_supplied_paths_are_refused_unless_extended(example, supplied):
 
 
 def test_a_run_that_would_not_fit_is_refused_with_the_size_that_would(monkeypatch):
-    monkeypatch.setattr("jutaek.projection.memory.available_bytes", lambda: 2 * 10**9)
+    monkeypatch.setattr("jutaek.projection.execution.memory.available_bytes", lambda: 2 * 10**9)
     with pytest.raises(InputError, match=r"2.0 GB is free. Up to [\d,]+ paths fit"):
         run_review(EXAMPLE, settings={"stochastic": {"paths": 10**9, "seed": 1}})
 
@@ -238,6 +238,6 @@ def test_a_run_that_would_not_fit_is_refused_with_the_size_that_would(monkeypatc
 @pytest.mark.parametrize("months", [1, 9, 12, 13, 21])
 def test_a_path_is_the_same_whichever_month_the_horizon_ends_in(months):
     random = {"paths": 2, "seed": 1, "mortality": {"model": "uniform", "volatility": 0.01}}
-    basis = job_of(EXAMPLE, {"stochastic": random}).basis
+    basis = spec_of(EXAMPLE, {"stochastic": random}).basis
     short, long = (draw(basis, Block(0, 2), n, ("",)) for n in (months, 36))
     assert short.mortality.tolist() == long.mortality[: (months + 11) // 12].tolist()

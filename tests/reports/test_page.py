@@ -10,16 +10,16 @@ import pytest
 from fontTools.ttLib import TTFont
 
 from jutaek import run_review
-from jutaek.reports.context import context_of
+from jutaek.reports.document.context import context_of
+from jutaek.reports.document.wording import LANGUAGES, Wording
 from jutaek.reports.exhibits import compose
-from jutaek.reports.page import write_pages
-from jutaek.reports.wording import LANGUAGES, Wording
+from jutaek.reports.writers.html import write_pages
 from tests.support import EXAMPLE, tape_of, write_tape
 
 
 def pages_of(review, settings=None):
     results = run_review(review, settings=settings)
-    programme, context = results.review.job.basis.programme, context_of(results)
+    programme, context = results.review.spec.basis.programme, context_of(results)
     wordings = [Wording(language, programme, context) for language in LANGUAGES]
     write_pages(compose(results), wordings, review.parent, None)
     pages = (review.with_name(f"review.{each}.html") for each in LANGUAGES)
@@ -88,11 +88,13 @@ def test_the_first_screen_says_which_book_runs_short_and_when(reported):
     years = {"open": 2059, "closed": 2030}
     context["milestones"] = [{"book": b, "event": "runs_out", "year": y} for b, y in years.items()]
     context["cash_needs"] = [{"book": "open", "delay_months": 24, "year": 2075, "peak_need": 2e8}]
-    say = Wording("en", reported("hecm").results.review.job.basis.programme, context)
-    finding = say.word("summary.text")
+    translate = Wording("en", reported("hecm").results.review.spec.basis.programme, context)
+    finding = translate.word("summary.text")
     assert "With new business, the fund is projected to run out of cash in 2059." in finding
     assert "With no new business, the fund is projected to run out of cash in 2030." in finding
-    assert re.match(r"With new business, .* in 2075: \$200 million", say.word("cautions.cash"))
+    assert re.match(
+        r"With new business, .* in 2075: \$200 million", translate.word("cautions.cash")
+    )
 
 
 def test_a_fitted_termination_model_shows_its_experience(reported):
@@ -110,7 +112,7 @@ def test_hecm_has_its_own_terms_and_none_of_koreas(reported):
 
 @pytest.mark.parametrize("language", LANGUAGES)
 def test_no_borrower_appears_and_no_figure_is_broken(any_report, language):
-    text, loans = any_report.text(language), any_report.results.review.job.loans
+    text, loans = any_report.text(language), any_report.results.review.spec.loans
     assert not any(loan_id in text for loan_id in loans["loan_id"])
     assert not re.search(r"\b(nan|inf|None(?! (of|move|were))|Undefined)\b", text)
     assert not re.search(r"\b(nan|inf)\b", re.sub("base64,.*", "", any_report.page(language)))

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from jutaek import run_review
-from jutaek.projection.trace import trace_by_id
+from jutaek.projection.analyses.trace import trace_by_id
 from jutaek.reports.exhibits.audit import sample_loan
 
 NEW_CAPITAL = {"base_capital": 31_000_000, "retained_earnings": 7_000_000, "provisions": 2_000_000}
@@ -121,6 +121,6 @@ def test_the_summary_follows_a_change_and_says_that_it_was_made(workbooks):
 
 @pytest.mark.parametrize("case", LANGUAGE)
 def test_the_auditors_loan_matches_the_engine(workbooks, reported, case):
-    job = reported(case).results.review.job
-    traced = trace_by_id(job, sample_loan(job.loans)["loan_id"].iloc[0])
+    spec = reported(case).results.review.spec
+    traced = trace_by_id(spec, sample_loan(spec.loans)["loan_id"].iloc[0])
     assert workbooks[case, "same"]["audit_npv"] == pytest.approx(traced.npv, rel=1e-9)

@@ -1,17 +1,13 @@
 """The wording files, a user's own, and how figures are written."""
 
-from dataclasses import replace
-
 import pytest
 
 from jutaek import run_review
 from jutaek.errors import InputError
 from jutaek.models.programmes import HECM, KHFC
-from jutaek.projection.attribution import ASSUMPTION_STEPS
-from jutaek.reports.document import Exhibit, Kind, Supplement, listing, section
-from jutaek.reports.notation import ticks
-from jutaek.reports.publish import write_reports
-from jutaek.reports.wording import Wording
+from jutaek.projection.analyses.analysis_of_change import ASSUMPTION_STEPS
+from jutaek.reports.document.notation import ticks
+from jutaek.reports.document.wording import Wording
 from jutaek.review import check_review
 
 OWN = {"reports.templates": "own"}
@@ -107,17 +103,6 @@ def test_a_template_that_fails_names_its_file_and_key(tmp_path, expression):
     write(tmp_path, {"en/ours.toml": f'summary.text = "{{{{ {expression} }}}}"'})
     with pytest.raises(InputError, match=r"ours\.toml, summary\.text: The template failed"):
         Wording("en", KHFC, {"headline": {}}, own=tmp_path).paragraphs("summary.text")
-
-
-def test_a_supplement_adds_a_section_with_its_own_wording(reported, tmp_path):
-    titles = 'bond.title = "{0}"\nprice.title = "{0}"\nprice.text = "{{{{ face|money }}}}"'
-    write(tmp_path, {"en/bond.toml": titles.format("Bond"), "ko/bond.toml": titles.format("채권")})
-    exhibit = Exhibit("price", (listing([("A", 3e9)], Kind.MONEY),), facts={"face": 5e9})
-    supplement = Supplement((section("bond", exhibit),), tmp_path)
-    write_reports(reported("minimal").results, tmp_path, [supplement])
-    report = replace(reported("minimal"), folder=tmp_path)
-    assert "8 Bond ₩5.00 billion in ₩ million Item Value A 3,000.0 9 Assumptions" in report.text()
-    assert "8 채권 50.0억원" in report.text("ko")
 
 
 @pytest.mark.parametrize("language", ["ko", "en"])

@@ -7,9 +7,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from jutaek.reports import workbook
-from jutaek.reports.csv_files import harmless
 from jutaek.reports.publish import write_reports
+from jutaek.reports.writers import excel
+from jutaek.reports.writers.csv_files import escape_formula
 
 HOSTILE = {"=1+1", "<script>alert(1)</script>", '<r>"&</r>', "@SUM(A1)", "똠방각하", "-2+3"}
 
@@ -56,8 +56,8 @@ def test_a_users_text_is_never_a_formula(reported):
 
 
 def test_a_long_list_of_loans_is_streamed_and_split(reported, tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "LOANS_PER_SHEET", 4)
-    monkeypatch.setattr(workbook, "_STREAM_FROM", 4)
+    monkeypatch.setattr(excel, "LOANS_PER_SHEET", 4)
+    monkeypatch.setattr(excel, "_STREAM_FROM", 4)
     write_reports(reported("awkward").results, tmp_path)
     book = openpyxl.load_workbook(tmp_path / "review.en.xlsx", read_only=True, data_only=True)
     listed = [
@@ -83,13 +83,13 @@ def test_csv_files_open_in_korean_excel_and_run_nothing(reported):
 
 @pytest.mark.parametrize("text", ["+1", " =1", "\t1", "＝1"])
 def test_every_start_of_a_formula_is_disarmed(text):
-    assert harmless(text) == "'" + text
+    assert escape_formula(text) == "'" + text
 
 
 def test_a_long_table_under_its_chart_repeats_its_headings_in_print(
     reported, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(workbook, "_A_PAGE", 5)
+    monkeypatch.setattr(excel, "_A_PAGE", 5)
     write_reports(reported("khfc").results, tmp_path)
     sheet = openpyxl.load_workbook(tmp_path / "review.en.xlsx")["4.2 Operating multiple"]
     row = sheet.print_title_rows.partition(":")[0].strip("$")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from jutaek.fitting.series import TimeSeries
-from jutaek.inputs.fitted import DEMO_FITS
+from jutaek.inputs.fitted_models import DEMO_FITS
 from validation import fits, refit
 
 

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from jutaek.errors import InputError, Problem
-from jutaek.inputs.review.document import Document, line_of, validated, with_settings
-from jutaek.inputs.review.fields import (
+from jutaek.inputs.config.document import Document, line_of, validated, with_settings
+from jutaek.inputs.config.fields import (
     AsList,
     Filled,
     Flag,
@@ -23,13 +23,13 @@ from jutaek.inputs.review.fields import (
     refusal,
     within,
 )
-from jutaek.inputs.source import locate
-from jutaek.inputs.text import read_toml
+from jutaek.inputs.tabular.source import locate
+from jutaek.inputs.toml_files import read_toml
 from jutaek.markets.inputs.prepayment import Positive, PrepaymentSection
 from jutaek.markets.models.deal import SENIOR, Calls, Deal, Market, Tranche
 from jutaek.markets.models.mbs_study import quote_faults
 from jutaek.markets.models.pool import Loans
-from jutaek.models.economy import Cir, Vasicek
+from jutaek.models.assumptions.economy import Cir, Vasicek
 
 FORMAT = 1
 EXAMPLES = {path.stem: path for path in sorted((Path(__file__).parents[1] / "data").glob("*.toml"))}

@@ -5,20 +5,20 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from jutaek.errors import Problem, Problems
-from jutaek.inputs.fitted import DEMO_FITS, read_fit
-from jutaek.inputs.khfc.terms import load_terms
+from jutaek.inputs.dated_terms import contract_month
+from jutaek.inputs.fitted_models import DEMO_FITS, read_fit
 from jutaek.markets.models.joining import Household, Simulation
 from jutaek.markets.models.joining_payoff import Offer, Outlook
-from jutaek.models import fits
+from jutaek.models.assumptions import fits
+from jutaek.models.assumptions.economy import Cir
+from jutaek.models.assumptions.mortality import LifeTable
 from jutaek.models.bounds import Bounds, require
-from jutaek.models.contract import Contract
-from jutaek.models.economy import Cir
-from jutaek.models.khfc.eligibility import SMALLEST_HOUSE
-from jutaek.models.khfc.tariff import Tariff, terms_basis
-from jutaek.models.mortality import LifeTable
-from jutaek.models.pricing import household_survival
+from jutaek.models.contract.new_loan import Contract
+from jutaek.models.pricing.equivalence import household_survival
 from jutaek.models.units import month_label
-from jutaek.quoting import contract_month
+from jutaek.programmes.khfc.pricing.eligibility import SMALLEST_HOUSE
+from jutaek.programmes.khfc.pricing.tariff import Tariff, terms_basis
+from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 
 LIMITING_AGE = 110  # assumed, as for `jutaek option`
 BOUNDS = {

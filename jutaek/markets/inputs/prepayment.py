@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from jutaek.inputs.review.fields import (
+from jutaek.inputs.config.fields import (
     Filled,
     Growth,
     Number,
@@ -18,8 +18,8 @@ from jutaek.inputs.review.fields import (
 )
 from jutaek.markets.models import prepayment as models
 from jutaek.markets.models.prepayment import HIGHEST_CPR, PSA
-from jutaek.models.economy import Vasicek
-from jutaek.models.termination import RampPayoff, SchwartzTorousPayoff
+from jutaek.models.assumptions.economy import Vasicek
+from jutaek.models.assumptions.termination import RampPayoff, SchwartzTorousPayoff
 
 Positive = Annotated[Number, within(0, 10, positive=True)]
 Coefficient = Annotated[Number, within(-1000, 1000)]

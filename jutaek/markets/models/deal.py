@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from jutaek.markets.models.pool import Loans
 from jutaek.markets.models.prepayment import Prepayment
-from jutaek.models.economy import Cir, Vasicek
+from jutaek.models.assumptions.economy import Cir, Vasicek
 
 SENIOR = "senior"  # the name of the senior tranches taken together
 

@@ -9,8 +9,8 @@ from scipy.interpolate import RectBivariateSpline
 from jutaek.markets.models.american import NEVER, Chances, Exercise, exercise
 from jutaek.markets.models.joining_payoff import Offer, Outlook, payoffs
 from jutaek.markets.models.sampling import mirrored_shocks
-from jutaek.models.economy import MONTH, HousePrices
-from jutaek.models.risk import standard_error
+from jutaek.models.assumptions.economy import MONTH, HousePrices
+from jutaek.models.capital.risk_measures import standard_error
 from jutaek.models.units import Floats, Ints
 
 # A date's payoff is worked out on a grid of so many rates and house values, and interpolated.

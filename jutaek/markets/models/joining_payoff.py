@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jutaek.models.contract import balance_path
-from jutaek.models.economy import Cir
-from jutaek.models.khfc.tariff import Tariff
-from jutaek.models.khfc.terms import Terms
-from jutaek.models.pricing import expected_shortfall
+from jutaek.models.assumptions.economy import Cir
+from jutaek.models.contract.new_loan import balance_path
+from jutaek.models.pricing.equivalence import expected_crossover_loss
 from jutaek.models.units import Floats
+from jutaek.programmes.khfc.pricing.tariff import Tariff
+from jutaek.programmes.khfc.pricing.terms import KhfcTerms
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Offer:
     margin: float
 
     @property
-    def terms(self) -> Terms:
+    def terms(self) -> KhfcTerms:
         return self.tariff.schedule.on(self.month)
 
     def payments(self, age: int, houses: Floats) -> Floats:
@@ -85,7 +85,7 @@ def payoffs(
         loan_rate = 12 * (curve[:-1] / curve[1:] - 1) + offer.margin
         balance = payment * balance_path(0.0, np.ones(months), fee_rate, loan_rate)
         balance += upfront_fee * balance_path(1.0, np.zeros(months), fee_rate, loan_rate)
-        repaid = balance - expected_shortfall(balance, mean_house, deviation)
+        repaid = balance - expected_crossover_loss(balance, mean_house, deviation)
         discount = curve * np.exp(-outlook.liquidity_premium * years)
         received = payment[:, 0] * (alive[:-1] @ discount[:-1])
         values.append(received - repaid @ (-np.diff(alive) * discount[1:]))

@@ -15,7 +15,7 @@ from jutaek.markets.models.pool import collect
 from jutaek.markets.models.prepayment import Shocks
 from jutaek.markets.models.sampling import mirrored_shocks
 from jutaek.markets.models.waterfall import Payments, distribute
-from jutaek.models.economy import MONTH
+from jutaek.models.assumptions.economy import MONTH
 from jutaek.models.units import Floats
 
 SPREADS = (-0.2, 1.0)  # the range searched

@@ -12,7 +12,7 @@ from jutaek.markets.models.mbs_prices import Adjustment, Paths, Run, implied_adj
 from jutaek.markets.models.prepayment import HIGHEST_CPR
 from jutaek.markets.models.waterfall import Payments
 from jutaek.models.bounds import Bounds
-from jutaek.models.risk import standard_error
+from jutaek.models.capital.risk_measures import standard_error
 from jutaek.models.units import Floats
 
 RATE_SHIFT = 0.0025  # for effective duration and convexity

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from jutaek.models.economy import MONTH, Cir, Vasicek
-from jutaek.models.termination import RampPayoff, RateIncentive, SchwartzTorousPayoff
+from jutaek.models.assumptions.economy import MONTH, Cir, Vasicek
+from jutaek.models.assumptions.termination import RampPayoff, RateIncentive, SchwartzTorousPayoff
 from jutaek.models.units import Floats, monthly_probability
 
 PSA = RampPayoff(rate=0.06, months=30)

@@ -13,7 +13,7 @@ import numpy as np
 from jutaek.errors import SelfCheckError
 from jutaek.markets.models.deal import Calls, Deal
 from jutaek.markets.models.pool import Collections
-from jutaek.models.economy import MONTH
+from jutaek.models.assumptions.economy import MONTH
 from jutaek.models.units import Floats
 
 DUST = 1e-12  # of the pool: a tranche's balance below this is rounding error, and is paid off

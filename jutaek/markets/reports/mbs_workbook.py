@@ -9,12 +9,17 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from jutaek.errors import InputError, Problem
-from jutaek.inputs.review.document import leaves
+from jutaek.inputs.config.document import leaves
 from jutaek.markets.inputs.deal import LoadedDeal
 from jutaek.markets.models.mbs_study import Study
 from jutaek.markets.reports.mbs import figures, notes
 from jutaek.markets.reports.tables import NO_VALUE
-from jutaek.reports.own_file import WORKBOOK_MARK, is_our_workbook, text_safe_sheet, write_own_file
+from jutaek.reports.writers.atomic_write import (
+    WORKBOOK_MARK,
+    is_our_workbook,
+    text_safe_sheet,
+    write_atomically,
+)
 
 CASH_FLOWS, TRANCHES = "현금흐름 Cash flows", "트렌치 Tranches"
 HEADER_ROW = 2
@@ -37,7 +42,7 @@ def write_mbs_workbook(study: Study, loaded: LoadedDeal, path: Path) -> None:
         writer.cash_flows()
         writer.tranches()
         writer.inputs(loaded)
-    write_own_file(path, stream.getvalue(), "a workbook", is_our_workbook)
+    write_atomically(path, stream.getvalue(), "a workbook", is_our_workbook)
 
 
 class _Writer:

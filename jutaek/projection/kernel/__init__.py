@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jutaek.models.termination import AGE_CENTRE
+from jutaek.models.assumptions.termination import AGE_CENTRE
 from jutaek.models.units import Floats
-from jutaek.projection.kernel import hecm, khfc, records
+from jutaek.programmes.hecm import kernel as hecm
+from jutaek.programmes.khfc import kernel as khfc
+from jutaek.projection.kernel import records
 from jutaek.projection.kernel.arithmetic import compiled
 from jutaek.projection.kernel.loop import roll_forward
 from jutaek.projection.kernel.records import Records, Scenario, Workspace, blank
@@ -36,7 +38,7 @@ def roll(programme: str, loans: Records, scenario: Scenario, kept: tuple[str, ..
     out = Workspace(
         opening=opening,
         states=blank(records.STATE, TILE),
-        exits=blank(records.EXITS, 1),
+        exits=blank(records.DECREMENT_RATES, 1),
         flows=blank(records.FLOWS, months),
         movements=blank(records.MOVEMENT, months),
         values=blank(records.LOAN_VALUES, len(loans)),

@@ -23,9 +23,9 @@ def roll_forward(
     A tile of loans, as many as there are `states`, goes through one month at a time. That
     month's flows and market then stay in the processor's nearest cache for the whole tile.
     """
-    lanes, rules, policies, markets, houses, survival, strays = scenario
+    lanes, rules, policies, markets, houses, survival, idiosyncratic_shocks = scenario
     opening, flows, movements, states, exits, values, history = out
-    now = exits[0]
+    rates = exits[0]
     oldest = survival.shape[2] - 1  # the limiting age, at which no one survives
     for tile in range(0, len(loans), len(states)):
         tile_end = min(tile + len(states), len(loans))
@@ -39,39 +39,54 @@ def roll_forward(
                     continue
                 k = t - loan.start
                 region = loan.region if houses.shape[1] > 1 else 0
-                before, policy = policies[loan.schedule, k], policies[loan.schedule, k + 1]
+                previous_policy_month, policy = (
+                    policies[loan.schedule, k],
+                    policies[loan.schedule, k + 1],
+                )
 
                 refresh = month_of_year == 0 or t == loan.first_month
                 if refresh:
                     index = houses[t - 1, region]
                     if t == loan.first_month:
-                        month.enter(loan, state, before, index, flow, lanes)
+                        month.enter(loan, state, previous_policy_month, index, flow, lanes)
                         if loan.priced_index > 0:
                             paid = month.pay_upfront_fee(loan, state, index, market, flow, lanes)
                             tally.post_fees(values[row], paid, True)
-                    month.refresh_odds(loan, state, t, before, index, market, rules, lanes)
-                if refresh or policy.payoff_odds != before.payoff_odds:
-                    month.weigh_payoff(state, policy.payoff_odds, lanes)
-                if month_of_year == 6 and len(strays):  # at mid-year, so variance is unbiased
-                    month.stray(state, strays[pick(loan.key, year, len(strays))], lanes)
+                    month.refresh_odds(
+                        loan, state, t, previous_policy_month, index, market, rules, lanes
+                    )
+                if refresh or policy.payoff_odds != previous_policy_month.payoff_odds:
+                    month.payoff_probability(state, policy.payoff_odds, lanes)
+                if month_of_year == 6 and len(
+                    idiosyncratic_shocks
+                ):  # at mid-year, so variance is unbiased
+                    month.apply_idiosyncratic_shock(
+                        state,
+                        idiosyncratic_shocks[
+                            shock_number(loan.key, year, len(idiosyncratic_shocks))
+                        ],
+                        lanes,
+                    )
 
                 borrower = survival[calendar_year, loan.sex, min(years(t - loan.birth), oldest)]
                 if loan.couple:
                     spouse_age = min(years(t - loan.spouse_birth), oldest)
                     spouse = survival[calendar_year, loan.spouse_sex, spouse_age]
-                    month.age_couple(state, now, borrower, spouse, rules, lanes)
+                    month.age_couple(state, rates, borrower, spouse, rules, lanes)
                 else:
-                    month.age_one_life(state, now, borrower, lanes)
+                    month.age_one_life(state, rates, borrower, lanes)
                 if rules.fitted:
-                    month.compete(state, now, lanes)
+                    month.competing_risk_rates(state, rates, lanes)
 
                 in_force, index = state.in_force[0], houses[t, region]
-                closed, summed = run_month(
-                    loan, state, now, k, policy, index, market, rules, flow, lanes
+                month_end, summed = run_month(
+                    loan, state, rates, k, policy, index, market, rules, flow, lanes
                 )
                 tally.post(summed, movement, values[row], k < rules.cutoff_months)
                 if history.size:
-                    remember(history, row, t, closed, month.household_alive(state, 0), in_force)
+                    record_history(
+                        history, row, t, month_end, month.household_alive(state, 0), in_force
+                    )
 
 
 @step
@@ -81,24 +96,24 @@ def years(months: int) -> int:
 
 
 @step
-def remember(
-    history: Floats, row: int, t: int, closed: Month, alive: float, in_force: float
+def record_history(
+    history: Floats, row: int, t: int, month_end: Month, alive: float, in_force: float
 ) -> None:
     """One path's month, in the order of HISTORY or FULL_HISTORY."""
-    history[0, row, t] = closed.balance
-    history[1, row, t] = closed.house
+    history[0, row, t] = month_end.balance
+    history[1, row, t] = month_end.house
     history[2, row, t] = alive
-    history[3, row, t] = in_force * closed.exit_rate
+    history[3, row, t] = in_force * month_end.exit_rate
     if len(history) > 4:
-        history[4, row, t] = closed.opening_balance
-        history[5, row, t] = closed.advance
-        history[6, row, t] = closed.fee
-        history[7, row, t] = closed.exit_rate
-        history[8, row, t] = closed.payoff_rate
+        history[4, row, t] = month_end.opening_balance
+        history[5, row, t] = month_end.advance
+        history[6, row, t] = month_end.fee
+        history[7, row, t] = month_end.exit_rate
+        history[8, row, t] = month_end.payoff_rate
 
 
 @step
-def pick(key: int, year: int, draws: int) -> int:
+def shock_number(key: int, year: int, draws: int) -> int:
     """The draw that a loan takes in a year: a SplitMix64 hash, so it needs no generator state."""
     z = np.uint64(key) + np.uint64(year + 1) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -5,14 +5,8 @@ Each step works on one loan and all the paths `p` of a block. `loan` is what the
 A figure that is the same on all paths is read before the loop, or the loop would not vectorise.
 """
 
-from jutaek.models.termination import AGE_CENTRE
-from jutaek.projection.kernel.arithmetic import (
-    SERIES_LIMIT,
-    exp,
-    greater,
-    power_series,
-    step,
-)
+from jutaek.models.assumptions.termination import AGE_CENTRE
+from jutaek.projection.kernel.arithmetic import SERIES_LIMIT, exp, greater, power_series, step
 from jutaek.projection.kernel.records import Month, Record, Rules
 
 DEATH, MOVE_OUT, PAYOFF = range(3)
@@ -20,7 +14,12 @@ DEATH, MOVE_OUT, PAYOFF = range(3)
 
 @step
 def enter(
-    loan: Record, state: Record, before: Record, index: Record, flows: Record, lanes: int
+    loan: Record,
+    state: Record,
+    previous_policy_month: Record,
+    index: Record,
+    flows: Record,
+    lanes: int,
 ) -> None:
     """Open a loan. A future one is sized to the house prices that its path has reached."""
     new = loan.priced_index > 0
@@ -34,8 +33,10 @@ def enter(
         state.in_force[p] = loan.count
         state.borrower_alive[p] = 1.0
         state.spouse_alive[p] = loan.couple
-        state.own_house[p] = loan.house_value / before.upkeep
-        state.log_own_house[p] = (-index.log[p] if new else loan.log_growth) - before.log_upkeep
+        state.own_house[p] = loan.house_value / previous_policy_month.depreciation_factor
+        state.log_own_house[p] = (
+            -index.log[p] if new else loan.log_growth
+        ) - previous_policy_month.log_depreciation_factor
         state.note_rate[p] = loan.note_rate
         state.assigned[p] = loan.assigned
         state.assignable[p] = assignable
@@ -64,7 +65,7 @@ def refresh_odds(
     loan: Record,
     state: Record,
     t: int,
-    before: Record,
+    previous_policy_month: Record,
     index: Record,
     market: Record,
     rules: Rules,
@@ -73,7 +74,10 @@ def refresh_odds(
     """Once a year: the odds of each cause, from where the loan stands as month t opens."""
     age = (t - max(loan.birth, loan.spouse_birth)) // 12
     duration = (t - loan.start) // 12
-    upkeep, log_upkeep = before.upkeep, before.log_upkeep
+    depreciation_factor, log_depreciation_factor = (
+        previous_policy_month.depreciation_factor,
+        previous_policy_month.log_depreciation_factor,
+    )
     for cause in range(DEATH if rules.fitted else PAYOFF, PAYOFF + 1):
         beta = rules.coefficients[cause]
         fixed = beta[0] + beta[1] * (age - AGE_CENTRE) / 10 + beta[2] * loan.couple
@@ -82,8 +86,8 @@ def refresh_odds(
         on_incentive = 1.0 if cause == PAYOFF else 0.0
         odds = (state.death_odds, state.move_odds, state.payoff_odds)[cause]
         for p in range(lanes):
-            house = state.own_house[p] * index.level[p] * upkeep
-            growth = state.log_own_house[p] + index.log[p] + log_upkeep
+            house = state.own_house[p] * index.level[p] * depreciation_factor
+            growth = state.log_own_house[p] + index.log[p] + log_depreciation_factor
             equity = greater(1 - state.balance[p] / house, 0.0)
             odds[p] = exp(
                 fixed
@@ -95,7 +99,7 @@ def refresh_odds(
 
 
 @step
-def stray(state: Record, move: Record, lanes: int) -> None:
+def apply_idiosyncratic_shock(state: Record, move: Record, lanes: int) -> None:
     """Once a year: the house moves away from its index."""
     for p in range(lanes):
         state.own_house[p] *= move.level[p]
@@ -111,16 +115,16 @@ def household_alive(state: Record, p: int) -> float:
 
 
 @step
-def age_one_life(state: Record, now: Record, borrower: Record, lanes: int) -> None:
+def age_one_life(state: Record, rates: Record, borrower: Record, lanes: int) -> None:
     """As `age_couple`. For one life, d depends on age alone, so the life table holds it."""
     for p in range(lanes):
         state.borrower_alive[p] *= borrower.chance[p]
-        now.exit[p] = borrower.exit[p]
+        rates.exit[p] = borrower.exit[p]
 
 
 @step
 def age_couple(
-    state: Record, now: Record, borrower: Record, spouse: Record, rules: Rules, lanes: int
+    state: Record, rates: Record, borrower: Record, spouse: Record, rules: Rules, lanes: int
 ) -> None:
     """The chance of exit by death or a move: d = 1 − (L_t / L_{t−1})^move_out_factor."""
     beyond_series = 0
@@ -129,18 +133,18 @@ def age_couple(
         state.borrower_alive[p] *= borrower.chance[p]
         state.spouse_alive[p] *= spouse.chance[p]
         survival = household_alive(state, p) / alive_before
-        now.exit[p] = death = 1 - survival if alive_before > 0 else 1.0
+        rates.exit[p] = death = 1 - survival if alive_before > 0 else 1.0
         beyond_series += death > SERIES_LIMIT
     if beyond_series:
         for p in range(lanes):
-            now.exit[p] = 1 - (1 - now.exit[p]) ** rules.move_out_factor
+            rates.exit[p] = 1 - (1 - rates.exit[p]) ** rules.move_out_factor
     else:
         for p in range(lanes):
-            now.exit[p] = power_series(now.exit[p], rules.power_series)
+            rates.exit[p] = power_series(rates.exit[p], rules.power_series)
 
 
 @step
-def weigh_payoff(state: Record, curve_odds: float, lanes: int) -> None:
+def payoff_probability(state: Record, curve_odds: float, lanes: int) -> None:
     """The chance w of a voluntary payoff, among those who have not left by death or a move."""
     for p in range(lanes):
         odds = curve_odds * state.payoff_odds[p]
@@ -148,13 +152,13 @@ def weigh_payoff(state: Record, curve_odds: float, lanes: int) -> None:
 
 
 @step
-def compete(state: Record, now: Record, lanes: int) -> None:
+def competing_risk_rates(state: Record, rates: Record, lanes: int) -> None:
     """A fitted model's multinomial logit. It takes `now.exit` as the life table's deaths."""
     for p in range(lanes):
-        survival = 1 - now.exit[p]
-        leaving = now.exit[p] * state.death_odds[p] + survival * state.move_odds[p]
-        now.exit[p] = leaving / (leaving + survival / (1 - state.payoff[p]))
-        now.exit_if_no_payoff[p] = leaving / (leaving + survival)
+        survival = 1 - rates.exit[p]
+        leaving = rates.exit[p] * state.death_odds[p] + survival * state.move_odds[p]
+        rates.exit[p] = leaving / (leaving + survival / (1 - state.payoff[p]))
+        rates.exit_if_no_payoff[p] = leaving / (leaving + survival)
 
 
 @step
@@ -167,17 +171,21 @@ def accrue(
 
 
 @step
-def chances(
-    state: Record, now: Record, rules: Rules, p: int, balance: float, house: float
+def decrement_rates(
+    state: Record, rates: Record, rules: Rules, p: int, balance: float, house: float
 ) -> tuple[float, float]:
     """This month's d and w, now that it is known whether the loan is under water."""
     barred = rules.no_payoff_under_water & (balance > house)
-    exit_rate, exit_if_no_payoff, payoff = now.exit[p], now.exit_if_no_payoff[p], state.payoff[p]
+    exit_rate, exit_if_no_payoff, payoff = (
+        rates.exit[p],
+        rates.exit_if_no_payoff[p],
+        state.payoff[p],
+    )
     return (exit_if_no_payoff if barred & rules.fitted else exit_rate), (0.0 if barred else payoff)
 
 
 @step
-def thin_book(
+def apply_decrements(
     state: Record, flows: Record, p: int, month: Month, net_sale: float
 ) -> tuple[float, float, float, float]:
     """Close the month. Returns the loans that opened it, exits, payoffs and the shortfall."""

@@ -36,7 +36,9 @@ LOAN = _scalars(
 )
 
 # By [schedule, k + 1], for policy month k. The first stands for the moment at which a loan starts.
-POLICY_MONTH = _scalars("payment draw refund payoff_odds upkeep log_upkeep")
+POLICY_MONTH = _scalars(
+    "payment draw refund payoff_odds depreciation_factor log_depreciation_factor"
+)
 
 # A block of paths.
 MARKET = _lanes(
@@ -58,7 +60,7 @@ STATE = _lanes(
 )
 
 # This month's chance of exit. Only under a fitted model does barring payoffs change it.
-EXITS = _lanes("exit", "exit_if_no_payoff", "payoffs")
+DECREMENT_RATES = _lanes("exit", "exit_if_no_payoff", "payoffs")
 
 # By month: sums over loans, weighted by the number in force.
 PATH_FLOWS = (
@@ -117,7 +119,9 @@ class Scenario(NamedTuple):
     market: Records  # MARKET[t]
     houses: Records  # INDEX[t, region], at the end of month t
     survival: Records  # SURVIVAL[calendar year from month 1's, sex, age]
-    strays: Records  # INDEX[draw]: a year's move of one house around its index; may be empty
+    idiosyncratic_shocks: (
+        Records  # INDEX[draw]: a year's move of one house around its index; may be empty
+    )
 
 
 class Workspace(NamedTuple):

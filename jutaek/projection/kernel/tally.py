@@ -23,21 +23,21 @@ class Tally(NamedTuple):
     expected_loss: float
 
 
-NOTHING = Tally(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+EMPTY_TALLY = Tally(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 @step
 def count(
     tally: Tally,
     month: Month,
-    thinned: tuple[float, float, float, float],
+    decrements: tuple[float, float, float, float],
     market: Record,
     p: int,
     pv_fees: float,
     pv_net_claims: float,
 ) -> Tally:
     """Add one path's month. `thinned` is what `thin_book` returned for it."""
-    in_force, exits, payoffs, shortfall = thinned
+    in_force, exits, payoffs, shortfall = decrements
     running = month.opening_balance * market.per_balance[p] + market.per_loan[p]
     return Tally(
         add(tally.advances, in_force * month.advance),

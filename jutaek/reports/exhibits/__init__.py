@@ -4,9 +4,7 @@ To add an exhibit, write a function that returns an `Exhibit`, name it in its mo
 and give its key a title in both languages under templates/report.
 """
 
-from collections.abc import Sequence
-
-from jutaek.reports.document import Document, Section, section
+from jutaek.reports.document.elements import Document, section
 from jutaek.reports.exhibits import (
     assumptions,
     audit,
@@ -19,20 +17,20 @@ from jutaek.reports.exhibits import (
     options,
     portfolio,
     risk,
+    risk_transfer,
     summary,
     value,
 )
 from jutaek.reports.results import Results
 
 
-def compose(results: Results, further: Sequence[Section] = ()) -> Document:
-    """`further` sections follow the findings, and come before the basis on which they rest."""
+def compose(results: Results) -> Document:
     findings = (portfolio, value, change, fiscal, capital, risk, options)
     return Document(
         summary=summary.build(results),
         sections=(
             *(module.build(results) for module in findings),
-            *further,
+            *([risk_transfer.build(results.risk_transfer)] if results.risk_transfer else []),
             assumptions.build(results),
             data.build(results),
             disclosures.method(results),

@@ -3,9 +3,18 @@
 from pathlib import PurePath
 from typing import Any
 
-from jutaek.inputs.review.document import leaves
-from jutaek.models.fits import Fit
-from jutaek.reports.document import Cell, Column, Exhibit, Section, Table, Word, section, word
+from jutaek.inputs.config.document import leaves
+from jutaek.models.assumptions.fits import Fit
+from jutaek.reports.document.elements import (
+    Cell,
+    Column,
+    Exhibit,
+    Section,
+    Table,
+    Word,
+    section,
+    word,
+)
 from jutaek.reports.exhibits.fits import fit_exhibits, source_of
 from jutaek.reports.results import Results
 
@@ -50,7 +59,7 @@ def _basis(results: Results) -> Exhibit:
 def _stresses(results: Results) -> Exhibit | None:
     rows = tuple(
         ("" if at else stress.label or name, label_of(key), _stated(results, key, value))
-        for name, stress in results.review.stated.stresses.items()
+        for name, stress in results.review.config.stresses.items()
         for at, (key, value) in enumerate(leaves(stress.model_extra or {}))
     )
     shown = (Column("stress"), Column("assumption"), Column("value"))

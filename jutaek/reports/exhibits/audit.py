@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jutaek.models.basis import Basis
-from jutaek.models.termination import FlatPayoff
-from jutaek.projection.ledger import CASH_LINES
-from jutaek.projection.trace import Trace, trace
-from jutaek.projection.workings import monthly_inputs
-from jutaek.reports.document import (
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.assumptions.termination import FlatPayoff
+from jutaek.projection.accounts.ledger import CASH_LINES
+from jutaek.projection.analyses.portfolio_profile import monthly_inputs
+from jutaek.projection.analyses.trace import Trace, trace
+from jutaek.reports.document.elements import (
     Cell,
     Column,
     Exhibit,
@@ -26,7 +26,7 @@ from jutaek.reports.document import (
     listing,
     word,
 )
-from jutaek.reports.exhibits.audit_rules import CLAIM_ACCRUAL, Case, Rule, rules
+from jutaek.reports.exhibits.audit_rules import CLAIM_ACCRUAL, AuditColumn, Case, rules
 from jutaek.reports.exhibits.calculator import calculate, evaluate
 from jutaek.reports.results import Results
 
@@ -58,9 +58,9 @@ Constants = dict[str, tuple[Word, Figure]]
 
 
 def build(results: Results) -> list[Exhibit]:
-    job = results.review.job
-    basis, termination = job.basis, job.basis.termination
-    traced = trace(basis, sample_loan(job.loans))
+    spec = results.review.spec
+    basis, termination = spec.basis, spec.basis.termination
+    traced = trace(basis, sample_loan(spec.loans))
     responds = termination.coefficients().any() or termination.rate_incentive is not None
     flat = isinstance(termination.payoff, FlatPayoff) and termination.payoff_multiplier == 1
     case = Case(
@@ -73,7 +73,7 @@ def build(results: Results) -> list[Exhibit]:
     constants = _constants(basis, traced.loan, steps)
     inputs = monthly_inputs(basis, traced)
     months = calculate(steps, _values(basis, constants), inputs)
-    shows_id = results.review.stated.reports.loan_sheet
+    shows_id = results.review.config.reports.loan_sheet
     facts = vars(case) | {
         "loan_id": str(traced.loan["loan_id"]) if shows_id else None,
         "row": traced.loan.get("row"),
@@ -92,7 +92,7 @@ def sample_loan(loans: pd.DataFrame) -> pd.DataFrame:
     return counted[counted["balance"] == median].sort_values("loan_id").head(1)
 
 
-def _constants(basis: Basis, loan: pd.Series, steps: Sequence[Rule]) -> Constants:
+def _constants(basis: Basis, loan: pd.Series, steps: Sequence[AuditColumn]) -> Constants:
     """Those that the formulas use, by the names that they use."""
     found: Constants = {}
 
@@ -158,7 +158,9 @@ def _comparison(traced: Trace, months: pd.DataFrame) -> Table:
     return Table(shown, tuple(rows), strong=(len(rows) - 1,))
 
 
-def _months(case: Case, steps: Sequence[Rule], inputs: pd.DataFrame, months: pd.DataFrame) -> Table:
+def _months(
+    case: Case, steps: Sequence[AuditColumn], inputs: pd.DataFrame, months: pd.DataFrame
+) -> Table:
     """Month 0 is the valuation date, from which the loan starts."""
     ages = ("age", "spouse_age")[: 1 + case.couple]
     labels = (

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jutaek.reports.exhibits.audit_rules import Rule
+from jutaek.reports.exhibits.audit_rules import AuditColumn
 
 _FUNCTIONS = {
     "__builtins__": {},
@@ -28,7 +28,7 @@ def evaluate(formula: str, names: Mapping[str, Any]) -> float:
 
 
 def calculate(
-    rules: Sequence[Rule], constants: Mapping[str, Any], inputs: pd.DataFrame
+    rules: Sequence[AuditColumn], constants: Mapping[str, Any], inputs: pd.DataFrame
 ) -> pd.DataFrame:
     """Every column, for month 0 and each month of `inputs`."""
     given = ["month", "policy_month", *(rule.name for rule in rules if not rule.formula)]

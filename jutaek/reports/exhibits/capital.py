@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from jutaek.reports.context import has_multiples
-from jutaek.reports.document import (
+from jutaek.reports.document.context import has_multiples
+from jutaek.reports.document.elements import (
     Cell,
     Column,
     Exhibit,
@@ -18,7 +18,7 @@ from jutaek.reports.document import (
     tabulate,
     word,
 )
-from jutaek.reports.exhibits.common import named, thinned, verdict
+from jutaek.reports.exhibits.common import named, rows_on_page, verdict
 from jutaek.reports.results import Results
 
 
@@ -127,4 +127,4 @@ def _subsidy(results: Results) -> Exhibit | None:
         Column("loans", Kind.COUNT, word("preferential_loans")),
         *columns(Kind.MONEY, "subsidy", "extra_payments"),
     )
-    return Exhibit("subsidy", (tabulate(frame, shown, on_page=thinned(len(frame))),))
+    return Exhibit("subsidy", (tabulate(frame, shown, on_page=rows_on_page(len(frame))),))

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from jutaek.projection.attribution import Attribution
-from jutaek.reports.document import (
+from jutaek.projection.analyses.analysis_of_change import Attribution
+from jutaek.reports.document.elements import (
     Chart,
     Column,
     Exhibit,

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from jutaek.projection.ledger import CASH_LINES
-from jutaek.projection.valuation import ratios
-from jutaek.reports.document import Column, Kind, Row, Word, total_of, word
-from jutaek.reports.notation import NO_VALUE
+from jutaek.projection.accounts.ledger import CASH_LINES
+from jutaek.projection.accounts.measures import ratios
+from jutaek.reports.document.elements import Column, Kind, Row, Word, total_of, word
+from jutaek.reports.document.notation import NO_VALUE
 from jutaek.reports.results import Results
 
 _ALWAYS_SHOWN = ("fees", "claims")
@@ -60,7 +60,7 @@ def with_ratios(
     return frame.assign(**divided(frame)), total_of(frame, shown, **cells)
 
 
-def thinned(count: int) -> tuple[int, ...]:
+def rows_on_page(count: int) -> tuple[int, ...]:
     """The rows of a long view that a page shows: the first years, every fifth, and the last."""
     kept = (row for row in range(count) if row <= _EVERY_YEAR_UNTIL or row % 5 == 0)
     return tuple(dict.fromkeys((*kept, count - 1)))

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from jutaek.errors import Problem
-from jutaek.inputs.reading import SKIP_REASONS, Reading, list_rows
-from jutaek.inputs.review.fields import Bilingual
-from jutaek.reports.document import (
+from jutaek.inputs.config.fields import Bilingual
+from jutaek.inputs.tabular.reading import SKIP_REASONS, Reading, list_rows
+from jutaek.reports.document.elements import (
     Cell,
     Column,
     Exhibit,

@@ -1,6 +1,6 @@
 """The method in brief, and the disclosures, which are the review file's own words or nothing."""
 
-from jutaek.reports.document import Column, Exhibit, Section, Table, Word, section
+from jutaek.reports.document.elements import Column, Exhibit, Section, Table, Word, section
 from jutaek.reports.results import Results
 
 _TOPICS = ("business", "projection", "exits", "claims", "value", "ratios", "paths", "omissions")
@@ -15,6 +15,6 @@ def method(results: Results) -> Section:
 def build(results: Results) -> Section:
     rows = tuple(
         (Word(f"statements.topics.{name}"), text or Word("statements.missing"))
-        for name, text in results.review.stated.disclosures
+        for name, text in results.review.config.disclosures
     )
     return section("disclosures", Exhibit("statements", (Table(_COLUMNS, rows),)))

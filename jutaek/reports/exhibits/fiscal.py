@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from jutaek.reports.context import has_multiples
-from jutaek.reports.document import (
+from jutaek.reports.document.context import has_multiples
+from jutaek.reports.document.elements import (
     Chart,
     Column,
     Exhibit,
@@ -16,7 +16,7 @@ from jutaek.reports.document import (
     tabulate,
     word,
 )
-from jutaek.reports.exhibits.common import first_charted, named, ratio_column, thinned
+from jutaek.reports.exhibits.common import first_charted, named, ratio_column, rows_on_page
 from jutaek.reports.results import Results
 
 _FLOWS = ("income", "outgo", "investment_income", "injections")
@@ -47,7 +47,7 @@ def _dated(years: pd.DataFrame) -> pd.DataFrame:
 
 
 def _outlook(results: Results) -> Exhibit:
-    job = results.review.job
+    spec = results.review.spec
     is_open = results.new_business_npv is not None
     new = (
         Column("new_book_value", Kind.MONEY),
@@ -63,12 +63,12 @@ def _outlook(results: Results) -> Exhibit:
         Column("investment_income", Kind.MONEY),
         _CAPITAL_RATIO,
     )
-    years = _dated(results.fiscal_years).head(job.fiscal.exhibit_years + 1)
-    new_loans, estimated = job.new_loans, None
+    years = _dated(results.fiscal_years).head(spec.fiscal.exhibit_years + 1)
+    new_loans, estimated = spec.new_loans, None
     if new_loans is not None and "priced_on" in new_loans:
         carried = new_loans["priced_on"].isin(["carried_forward", "repriced"])
         estimated = int(new_loans["start_month"][carried].min()) // 12 if carried.any() else None
-    stated = results.review.stated.new_business
+    stated = results.review.config.new_business
     facts = {
         "estimated_from": estimated,
         "priced_here": stated is not None and stated.loans is None,
@@ -117,7 +117,9 @@ def _long_view(results: Results, book: str, years: pd.DataFrame) -> Exhibit:
         *columns(Kind.MONEY, "capital_resources", "guarantee_balance"),
         *(multiples if has_multiples(results) else (Column("capital_ratio", Kind.PERCENT),)),
     )
-    return Exhibit(f"{book}_book", (tabulate(_dated(years), shown, on_page=thinned(len(years))),))
+    return Exhibit(
+        f"{book}_book", (tabulate(_dated(years), shown, on_page=rows_on_page(len(years))),)
+    )
 
 
 def _chance(results: Results, *others: Column) -> tuple[Column, ...]:

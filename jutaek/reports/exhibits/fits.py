@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from jutaek.inputs.review.fields import Bilingual
-from jutaek.models import fits
-from jutaek.models.fits import Fit
-from jutaek.reports.document import (
+from jutaek.inputs.config.fields import Bilingual
+from jutaek.models.assumptions import fits
+from jutaek.models.assumptions.fits import Fit
+from jutaek.reports.document.elements import (
     Cell,
     Chart,
     Column,
@@ -61,7 +61,7 @@ def notes_of(fit: Fit) -> tuple[Text, ...]:
     return (Word("fit.synthetic"), *notes) if fit.synthetic else notes
 
 
-def _is_experience(table: fits.Table) -> bool:
+def _is_experience(table: fits.FitTable) -> bool:
     return table.name.startswith("experience")
 
 
@@ -109,7 +109,7 @@ def _data(fit: Fit) -> list[Table]:
     return [Table(columns(Kind.TEXT, "file", "sha256"), rows, Word("fit.data"))] if rows else []
 
 
-def _table(table: fits.Table) -> Table:
+def _table(table: fits.FitTable) -> Table:
     def column(name: str) -> Column:
         kind, label = Kind.NUMBER, name
         if any(isinstance(cell, str) for cell in table.column(name)):

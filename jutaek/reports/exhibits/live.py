@@ -2,9 +2,19 @@
 
 import numpy as np
 
-from jutaek.projection.ledger import CASH_LINES
-from jutaek.projection.workings import spot_rates
-from jutaek.reports.document import Column, Exhibit, Figure, Kind, Row, Table, Word, tabulate, word
+from jutaek.projection.accounts.ledger import CASH_LINES
+from jutaek.projection.analyses.portfolio_profile import spot_rates
+from jutaek.reports.document.elements import (
+    Column,
+    Exhibit,
+    Figure,
+    Kind,
+    Row,
+    Table,
+    Word,
+    tabulate,
+    word,
+)
 from jutaek.reports.exhibits.common import quotient, shown_lines, signed
 from jutaek.reports.exhibits.summary import measures
 from jutaek.reports.results import Results
@@ -19,7 +29,7 @@ def build(results: Results) -> list[Exhibit]:
 
 
 def _is_flat(results: Results) -> bool:
-    return len(results.review.job.basis.economy.discount_rate.rates) == 1
+    return len(results.review.spec.basis.economy.discount_rate.rates) == 1
 
 
 def _beside_review(label: Word, figure: Figure) -> Row:
@@ -36,7 +46,7 @@ def _table(rows: list[Row], title: str, strong: tuple[int, ...] = ()) -> Table:
 
 
 def _inputs(results: Results) -> Table:
-    basis = results.review.job.basis
+    basis = results.review.spec.basis
     rates = {"discount_rate": basis.economy.discount_rate.rates[0]} if _is_flat(results) else {}
     rates["discount_shift"] = basis.economy.rate_shock.on_discounting
     capital = ("base_capital", "retained_earnings", "provisions")
@@ -78,7 +88,7 @@ def _monthly(results: Results) -> Table:
     flows, lines = signed(results.monthly_cash_flows), shown_lines(results)
     frame = flows.assign(
         net_cash_flow=flows[lines].sum(axis=1),
-        spot_rate=spot_rates(results.review.job.basis, flows["month"]),
+        spot_rate=spot_rates(results.review.spec.basis, flows["month"]),
         opening_discount=[
             Figure(1.0, Kind.FACTOR, "1"),
             *np.asarray(flows["discount"])[:-1].tolist(),

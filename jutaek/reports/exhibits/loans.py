@@ -1,6 +1,6 @@
 """The optional list of every loan. It is personal data, so no page ever shows it."""
 
-from jutaek.reports.document import Column, Exhibit, Kind, Word, columns, tabulate, word
+from jutaek.reports.document.elements import Column, Exhibit, Kind, Word, columns, tabulate, word
 from jutaek.reports.results import Results
 
 

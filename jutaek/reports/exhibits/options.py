@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from jutaek.reports.document import (
+from jutaek.reports.document.elements import (
     Chart,
     Column,
     Exhibit,

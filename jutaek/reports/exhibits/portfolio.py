@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from jutaek.projection.workings import crossovers, profile
-from jutaek.reports.document import (
+from jutaek.projection.analyses.portfolio_profile import crossovers, profile
+from jutaek.reports.document.elements import (
     Cell,
     Chart,
     Column,
@@ -30,7 +30,12 @@ from jutaek.reports.exhibits.common import (
     ratio_column,
     with_ratios,
 )
-from jutaek.reports.exhibits.small_groups import SMALLEST_GROUP, in_bands, is_small, revealing
+from jutaek.reports.exhibits.small_groups import (
+    SMALLEST_GROUP,
+    in_bands,
+    is_small,
+    suppress_small_cells,
+)
 from jutaek.reports.results import Results
 
 GROUPS_ON_PAGE, GROUPS_IN_WORKBOOK = 20, 2000
@@ -52,7 +57,7 @@ def build(results: Results) -> Section:
 
 
 def _profile(results: Results) -> Exhibit:
-    book, insured = profile(results.review.job, results.loans), results.max_claim
+    book, insured = profile(results.review.spec, results.loans), results.max_claim
     figures = {
         "count": Figure(float(results.loans["count"].sum()), Kind.COUNT),
         "guarantee_balance": Figure(results.headline.guarantee_balance, Kind.MONEY),
@@ -138,7 +143,7 @@ def _crossover(results: Results) -> Exhibit:
         Column("guarantee_balance", Kind.MONEY),
     )
     table = tabulate(passed, shown)
-    if any(hidden := revealing(passed["count"], results.loans["count"].sum())):
+    if any(hidden := suppress_small_cells(passed["count"], results.loans["count"].sum())):
         masked = passed.assign(guarantee_balance=passed["guarantee_balance"].mask(hidden))
         note = Word("report.masked", {"smallest": SMALLEST_GROUP})
         table = replace(table, on_page=tabulate(masked, shown, page_note=note))

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from jutaek.projection.distribution import FAN_PERCENTILES, Distribution
-from jutaek.reports.context import THIN_TAIL
-from jutaek.reports.document import (
+from jutaek.projection.analyses.distribution import FAN_PERCENTILES, Distribution
+from jutaek.reports.document.context import THIN_TAIL
+from jutaek.reports.document.elements import (
     Cell,
     Chart,
     Column,
@@ -98,7 +98,7 @@ def _fans(spread: Distribution) -> list[Exhibit]:
 def _stresses(results: Results) -> Exhibit | None:
     if results.stresses is None:
         return None
-    stresses, stated = results.stresses, results.review.stated.stresses
+    stresses, stated = results.stresses, results.review.config.stresses
     frame = stresses.assign(
         stress=[stated[name].label or name for name in stresses["name"]],
         rates=[Word("stresses.moves", row) for row in stresses.to_dict("records")],

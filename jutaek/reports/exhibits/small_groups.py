@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from jutaek.reports.document import Table, Word
+from jutaek.reports.document.elements import Table, Word
 
 SMALLEST_GROUP = 10  # loans. A smaller one might point to a borrower
 
@@ -44,7 +44,7 @@ def _bands(counts: pd.Series) -> list[int]:
     return bands
 
 
-def revealing(counts: pd.Series, total: float) -> list[bool]:
+def suppress_small_cells(counts: pd.Series, total: float) -> list[bool]:
     """Which running totals lie within a few loans of nothing, the whole, or the last one shown."""
     hidden, shown = [], 0.0
     for count in counts:

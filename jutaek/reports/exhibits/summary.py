@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from jutaek.projection.valuation import Valuation
-from jutaek.reports.context import has_multiples
-from jutaek.reports.document import (
+from jutaek.projection.accounts.measures import Valuation
+from jutaek.reports.document.context import has_multiples
+from jutaek.reports.document.elements import (
     Card,
     Column,
     Figure,

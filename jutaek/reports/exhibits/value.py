@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from jutaek.projection.ledger import CASH_LINES
-from jutaek.projection.valuation import Valuation, ratio
-from jutaek.reports.document import (
+from jutaek.projection.accounts.ledger import CASH_LINES
+from jutaek.projection.accounts.measures import Valuation, ratio
+from jutaek.reports.document.elements import (
     Cell,
     Chart,
     Column,
@@ -26,9 +26,9 @@ from jutaek.reports.exhibits.common import (
     on_headline,
     quotient,
     ratio_column,
+    rows_on_page,
     shown_lines,
     signed,
-    thinned,
     with_ratios,
 )
 from jutaek.reports.exhibits.small_groups import in_bands
@@ -52,7 +52,7 @@ def _components(results: Results) -> Exhibit:
 
 def _build_up(results: Results, valuation: Valuation, is_live: bool) -> dict[str, Cell]:
     """One column, from the present values down to the capital ratio."""
-    fund, lines = results.review.job.basis.fund, shown_lines(results)
+    fund, lines = results.review.spec.basis.fund, shown_lines(results)
     cells: dict[str, Cell] = {}
 
     def given(name: str, value: float, live_name: str) -> None:
@@ -115,7 +115,7 @@ def _cash_flows(results: Results) -> Exhibit:
         ),
         Column("net_cash_flow", Kind.MONEY, formula=f"SUM({{{lines[0]}}}:{{{lines[-1]}}})"),
     )
-    table = tabulate(flows, shown, total=total_of(flows, shown), on_page=thinned(len(flows)))
+    table = tabulate(flows, shown, total=total_of(flows, shown), on_page=rows_on_page(len(flows)))
     gross = Chart(
         Word("cash_flows.chart"), Shape.COLUMNS, "year", tuple(lines), lines=("net_cash_flow",)
     )

@@ -1,0 +1,1 @@
+"""The result folder: its snapshot, manifest, atomic replacement and verification."""

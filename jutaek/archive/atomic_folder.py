@@ -1,0 +1,157 @@
+"""Changing the files in a user's folder all at once or not at all, and touching only our own.
+
+New files are written to a staging folder. A journal then names the files to be swapped, the old
+ones are set aside and the new ones moved in. Whoever next finds a journal undoes that swap.
+"""
+
+import json
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from jutaek.archive.reading import hashes_in
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.config.files import sha256_of
+
+WORK = ".jutaek"
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+    record: str  # the file that lists, with their hashes, the files that jutaek wrote here
+
+    @property
+    def staging(self) -> Path:
+        return self.path / WORK / "new"
+
+    @property
+    def _set_aside(self) -> Path:
+        return self.path / WORK / "old"
+
+    @property
+    def _journal(self) -> Path:
+        return self.path / WORK / "journal.json"
+
+    def staged_hashes(self) -> dict[str, str]:
+        return {name: sha256_of(self.staging / name) for name in self.staged()}
+
+    def staged(self) -> list[str]:
+        files = (path for path in self.staging.rglob("*") if path.is_file())
+        return sorted(path.relative_to(self.staging).as_posix() for path in files)
+
+    def require_free(self, names: Iterable[str]) -> list[str]:
+        """Refuse to go on if any of these would replace another's file. Returns our own files."""
+        ours, edited = self._ours()
+        problems = []
+        for name in names:
+            target = self.path / name
+            if name not in ours and (target.exists() or target.is_symlink()):
+                why = "has changed since jutaek wrote it" if name in edited else "is not jutaek's"
+                cure = "Move or rename it, or choose another folder."
+                problems.append(
+                    Problem(f"This {why}, so it is left alone.", cure, file=str(target))
+                )
+            for lock in (f"~${target.name}", f".~lock.{target.name}#"):
+                if target.suffix == ".xlsx" and target.with_name(lock).exists():
+                    cure = f"Close it. If it is not open, delete the leftover file {lock}."
+                    problems.append(Problem("The workbook is open.", cure, file=str(target)))
+        if problems:
+            raise InputError(*problems)
+        return ours
+
+    def _ours(self) -> tuple[list[str], set[str]]:
+        """The recorded files that are as jutaek left them, and those that are not."""
+        if not (self.path / self.record).exists():
+            return [], set()
+        try:
+            hashes = hashes_in(self.path / self.record)
+        except InputError as error:
+            (found,) = error.problems
+            cure = "Upgrade jutaek." if "Upgrade" in found.cure else "Choose another folder."
+            raise InputError(Problem(found.message, cure, file=found.file)) from None
+        present = {name: self.path / name for name in hashes if (self.path / name).is_file()}
+        same = [name for name, path in present.items() if sha256_of(path) == hashes[name]]
+        return [self.record, *same], set(present) - set(same)
+
+    def commit(self) -> None:
+        """Replace the files that jutaek wrote before with the staged ones, the record last."""
+        new = sorted(self.staged(), key=lambda name: name == self.record)
+        old = self.require_free(new)
+        draft = self._journal.with_suffix(".draft")
+        draft.write_text(json.dumps({"old": old, "new": new}), encoding="utf-8")
+        draft.replace(self._journal)
+        for name in old:
+            _move(self.path / name, self._set_aside / name)
+        for name in new:
+            _move(self.staging / name, self.path / name)
+        self._journal.unlink()
+        for name in set(old) - set(new):
+            for parent in Path(name).parents[:-1]:
+                with suppress(OSError):  # it is not empty
+                    (self.path / parent).rmdir()
+
+    def restore(self) -> None:
+        """Undo a swap that was cut short. Cut short itself, it can be done again."""
+        if self._journal.exists():
+            journal = json.loads(self._journal.read_text(encoding="utf-8"))
+            for name in journal["new"]:
+                if not (self.staging / name).exists() and (self.path / name).exists():
+                    _move(self.path / name, self.staging / name)
+            for name in reversed(journal["old"]):
+                if (self._set_aside / name).exists():
+                    _move(self._set_aside / name, self.path / name)
+            self._journal.unlink()
+        for leftover in (self.staging, self._set_aside):
+            shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _move(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    source.replace(target)
+
+
+@contextmanager
+def staged_folder(path: Path, record: str) -> Iterator[Folder]:
+    """Hold a folder against other runs. Unless `commit` is called, it is left as it was."""
+    folder = Folder(path, record)
+    try:
+        (path / WORK).mkdir(parents=True, exist_ok=True)
+        with FileLock(path / WORK / "lock", timeout=0):
+            folder.restore()
+            try:
+                folder.staging.mkdir(exist_ok=True)
+                yield folder
+            finally:
+                folder.restore()
+    except Timeout:
+        cure = "Wait for it to end, or choose another folder."
+        raise InputError(Problem("Another run is writing here.", cure, file=str(path))) from None
+    except OSError as error:
+        raise InputError(_write_problem(path, error)) from None
+
+
+def _write_problem(path: Path, error: OSError) -> Problem:
+    cure = "Free some disk space, or choose another folder."
+    if isinstance(error, PermissionError):
+        cure = "Close the file if a program such as Excel has it open, and check your permissions."
+    if isinstance(error, FileExistsError | NotADirectoryError):
+        cure = "A file stands where a folder is needed. Move it, or choose another folder."
+    named = Path(error.filename) if error.filename else path
+    place = path if WORK in named.parts else named
+    message = f"Writing failed: {error.strerror or error}. What was here before is unchanged."
+    return Problem(message, cure, file=str(place))
+
+
+def recover_interrupted_write(path: Path, record: str) -> None:
+    """Before a folder is read: finish putting it back, if a run was killed while swapping files."""
+    cut_short = False
+    with suppress(OSError):  # reading the folder will say what is wrong with it
+        cut_short = (path / WORK / "journal.json").exists()
+    if cut_short:
+        with staged_folder(path, record):
+            pass

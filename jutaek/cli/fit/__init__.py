@@ -1,0 +1,1 @@
+"""`jutaek fit`: estimating models from data."""

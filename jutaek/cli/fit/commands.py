@@ -1,0 +1,132 @@
+"""`jutaek fit`: estimate a review's assumptions from data."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from jutaek.cli.fit.book import demand, terminations
+from jutaek.cli.fit.files import (
+    Files,
+    Out,
+    Publisher,
+    SeriesNames,
+    Years,
+    in_years,
+    parse_range,
+    require_choice,
+)
+from jutaek.cli.output import JsonFlag
+from jutaek.cli.read_flag import MAIN, Read
+from jutaek.errors import InputError, Problem
+
+SeriesFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of one series.")]
+PRICE_MODEL_HELP = "momentum, or gbm for the plain moments of log changes."
+
+
+def register(app: typer.Typer) -> None:
+    fit = typer.Typer(no_args_is_help=True, help="Fit a review's assumptions to data.")
+    for command in (mortality, house_prices, rates, correlation, terminations, demand):
+        fit.command()(command)
+    app.add_typer(fit, name="fit")
+
+
+def mortality(
+    file: Annotated[Path, typer.Argument(help="Life tables, or deaths and exposures, by year.")],
+    sex: Annotated[str | None, typer.Option(help="M or F. Left out: each in the file.")] = None,
+    ages: Annotated[str, typer.Option(metavar="FIRST:LAST", help="The ages to fit.")] = "55:99",
+    years: Years = None,
+    read: Read = None,
+    source: Publisher = "",
+    out: Out = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Lee-Carter's trend in mortality, with b summing to 1."""
+    from jutaek.fitting.mortality import fit_mortality
+    from jutaek.inputs.market_data.life_tables import read_mortality_history
+    from jutaek.models.assumptions.mortality import SEXES
+
+    code = {"MALE": "M", "FEMALE": "F", "남": "M", "여": "F"}.get((sex or "").upper(), sex)
+    if code is not None:
+        require_choice(code.upper(), ("M", "F"), "--sex")
+    chosen = SEXES["MF".index(code.upper())] if code else None
+    fitted_ages = parse_range(ages, "--ages", "55:99")
+    files = Files(read, MAIN)
+    with files.reading(MAIN):
+        history, reading = read_mortality_history(files.source(MAIN, file, sex=chosen))
+    files.add(MAIN, reading)
+    years = years or f"{history['year'].min()}:{history['year'].max()}"
+    sexes = (chosen,) if chosen else tuple(s for s in SEXES if s in set(history["sex"]))
+    fit = fit_mortality(history, sexes, fitted_ages, parse_range(years, "--years", "1990:2013"))
+    files.deliver(fit, source, out, as_json)
+
+
+def house_prices(
+    paths: SeriesFiles,
+    series: SeriesNames = None,
+    model: Annotated[str, typer.Option(help=PRICE_MODEL_HELP)] = "momentum",
+    reversion: Annotated[bool, typer.Option(help="Let momentum revert to the trend.")] = True,
+    years: Years = None,
+    read: Read = None,
+    source: Publisher = "",
+    out: Out = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Growth and volatility of house prices, from a monthly or quarterly index."""
+    from jutaek.fitting.house_prices import fit_house_prices
+    from jutaek.models.assumptions.fits import MODELS
+
+    require_choice(model, MODELS["house-prices"], "--model")
+    files = Files(read, MAIN)
+    index = in_years(files.series(MAIN, paths, series, "index"), years)
+    files.deliver(fit_house_prices(index, model, reversion), source, out, as_json)
+
+
+def rates(
+    paths: SeriesFiles,
+    series: SeriesNames = None,
+    model: Annotated[
+        str, typer.Option(help="cir, vasicek, or gbm for the plain moments of log changes.")
+    ] = "cir",
+    years: Years = None,
+    read: Read = None,
+    source: Publisher = "",
+    out: Out = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """A mean-reverting short rate, from a monthly or quarterly series."""
+    from jutaek.fitting.rates import fit_rates
+    from jutaek.models.assumptions.fits import MODELS
+
+    require_choice(model, (*MODELS["rates"], "gbm"), "--model")
+    if model == "gbm" and out:
+        message = "A review cannot use a rate that never reverts, so this fit is not kept."
+        raise InputError(Problem(message, "Leave it out, or fit cir or vasicek.", key="--out"))
+    files = Files(read, MAIN)
+    observed = in_years(files.series(MAIN, paths, series, "rate"), years)
+    files.deliver(fit_rates(observed, model), source, out, as_json)
+
+
+def correlation(
+    prices: Annotated[list[Path], typer.Option(help="A house-price index; repeat to join.")],
+    rates: Annotated[list[Path], typer.Option(help="A short rate; repeat to join.")],
+    price_series: SeriesNames = None,
+    rate_series: SeriesNames = None,
+    price_model: Annotated[str, typer.Option(help=PRICE_MODEL_HELP)] = "momentum",
+    rate_model: Annotated[str, typer.Option(help="cir or vasicek.")] = "cir",
+    years: Years = None,
+    read: Read = None,
+    source: Publisher = "",
+    out: Out = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """The correlation of the monthly shocks to house prices and the short rate."""
+    from jutaek.fitting.correlation import fit_correlation
+    from jutaek.models.assumptions.fits import MODELS
+
+    require_choice(price_model, MODELS["house-prices"], "--price-model")
+    require_choice(rate_model, MODELS["rates"], "--rate-model")
+    files = Files(read, "prices", "rates")
+    index = in_years(files.series("prices", prices, price_series, "index"), years)
+    observed = in_years(files.series("rates", rates, rate_series, "rate"), years)
+    files.deliver(fit_correlation(index, observed, price_model, rate_model), source, out, as_json)

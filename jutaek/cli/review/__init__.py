@@ -1,0 +1,1 @@
+"""The commands that write, run and examine a review."""

@@ -1,0 +1,165 @@
+"""Whether a basis can value these loans: checks that need the tape and the review file both."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from jutaek.errors import Problem, suggest
+from jutaek.inputs.config.assumptions import Assumptions
+from jutaek.inputs.tabular.reading import list_rows
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.assumptions.fits import Fit, baseline_gap
+from jutaek.models.assumptions.mortality import SEXES
+from jutaek.models.units import Ints
+
+_BASELINE_TOLERANCE = 0.05
+_LASTING_GROWTH = 0.08  # assumed: a yearly rise or fall this large is seldom meant to last
+_LIVES = (
+    ("birth_month", "sex", "birth_date"),
+    ("spouse_birth_month", "spouse_sex", "spouse_birth_date"),
+)
+
+
+@dataclass(frozen=True)
+class Loans:
+    """A table of loans, and the file that it came from, if any."""
+
+    table: pd.DataFrame
+    file: str = ""
+
+    def rows(self, chosen: "pd.Series[bool] | np.ndarray") -> list[int]:
+        return self.table["row"][chosen].tolist() if "row" in self.table else []
+
+    def lives(self, basis: Basis) -> Iterator[tuple[str, Ints, "pd.Series[str]"]]:
+        """For borrowers and then spouses: the column, age in the first month (−1: none), sex."""
+        first = np.maximum(self.table["start_month"].to_numpy(), basis.valuation_month + 1)
+        for birth, sex, column in _LIVES:
+            born = self.table[birth].to_numpy()
+            yield column, np.where(born >= 0, (first - born) // 12, -1), self.table[sex]
+
+
+def _counted(rows: list[int]) -> str:
+    return f"{len(rows):,} loan(s), in row {list_rows(rows)}" if rows else "New business"
+
+
+def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]:
+    table = loans.table
+    yield from _missing_rates(loans, basis)
+    if config.servicing.draw_rate is None and (table["undrawn_line"] > 0).any():
+        message = f"{_counted(loans.rows(table['undrawn_line'] > 0))}: a line is still undrawn."
+        cure = "Under [servicing], give the share of it that is drawn in a year."
+        yield Problem(message, cure, key="servicing.draw_rate")
+    if "balance" not in table:
+        return
+    refundable_until = table["start_month"] + 12 * table.get("refund_years", 0)
+    needed = {
+        "initial_house_value": (
+            np.full(len(table), basis.termination.uses_house_growth),
+            "payoffs respond to the growth of the house since the start",
+        ),
+        "upfront_fee": (
+            basis.termination.upfront_fee_refund & (refundable_until > basis.valuation_month + 1),
+            "part of the upfront fee is refunded on payoff",
+        ),
+    }
+    for column, (applies, reason) in needed.items():
+        if column in table and (rows := loans.rows(applies & table[column].isna())):
+            message = f"{_counted(rows)}: this is not given, yet {reason}."
+            cure = "Add it to the tape, or turn that feature off under [termination]."
+            yield Problem(message, cure, file=loans.file, row=rows[0], column=column)
+
+
+def _missing_rates(loans: Loans, basis: Basis) -> Iterator[Problem]:
+    for column, ages, sexes in loans.lives(basis):
+        for sex, code, rates in zip(SEXES, "MF", basis.mortality.table.q, strict=True):
+            unknown = np.flatnonzero(np.isnan(rates))
+            lacking = (ages >= 0) & (ages <= unknown.max(initial=-1)) & sexes.isin([code])
+            if lacking.any():
+                rows = loans.rows(lacking)
+                age = int(unknown[unknown >= ages[lacking].min()][0])
+                yield Problem(
+                    f"{_counted(rows)}: the life table has no {sex} rate at age {age}.",
+                    "Check the birth date, or use a life table that covers it.",
+                    file=loans.file,
+                    row=rows[0] if rows else None,
+                    column=column if rows else "",
+                )
+
+
+def warnings(loans: Loans, basis: Basis) -> Iterator[Problem]:
+    limit = basis.mortality.limiting_age
+    (_, ages, _), (_, spouse_ages, _) = loans.lives(basis)
+    alone = np.where(spouse_ages < 0, limit, spouse_ages)
+    past = (ages >= limit) | (spouse_ages >= limit)
+    all_past = (ages >= limit) & (alone >= limit)
+    for chosen, english, korean in (
+        (all_past, "every borrower is", "모든 가입자가"),
+        (past & ~all_past, "one of a couple is", "부부 중 한 명이"),
+    ):
+        if rows := loans.rows(chosen):
+            effect = "The loan ends" if chosen is all_past else "That life ends"
+            yield Problem(
+                f"{_counted(rows)}: {english} at or past the limiting age of {limit}. "
+                f"{effect} in month 1.",
+                "Check the birth date, or raise mortality.limiting_age.",
+                file=loans.file,
+                row=rows[0],
+                korean=f"{len(rows):,}건({list_rows(rows)}행)은 {korean} 한계연령 "
+                f"{limit}세 이상이어서 첫 달에 사망하는 것으로 처리했습니다.",
+            )
+
+
+def forecast_warnings(basis: Basis, prefix: str = "") -> Iterator[Problem]:
+    """A forecast that ends on a boom or a crash repeats it for ever."""
+    forecast = basis.economy.house_growth
+    if forecast.first_year is not None and abs(last := forecast.rates[-1]) >= _LASTING_GROWTH:
+        yield Problem(
+            f"The forecast's last rate, {last:.1%}, holds in every later year.",
+            "If it was meant for one year, add the next year with the long-run rate.",
+            key=f"{prefix}economy.house_growth",
+            korean=f"전망의 마지막 상승률 {last:.1%}가 이후 모든 연도에 적용됩니다.",
+        )
+
+
+def fit_warnings(fits: Mapping[str, Fit], basis: Basis) -> Iterator[Problem]:
+    """A fitted model holds only on the basis on which it was fitted."""
+    for key, fit in fits.items():
+        if fit.synthetic:
+            korean = "합성 자료로 추정한 모형입니다."
+            cure = "Fit it to real data before relying on the results."
+            yield Problem("This was fitted to synthetic data.", cure, key=key, korean=korean)
+    if basis.termination.fitted is None:
+        return
+    key = "termination.fit"
+    if (gap := baseline_gap(fits[key], basis.mortality)) > _BASELINE_TOLERANCE:
+        yield Problem(
+            f"Deaths were fitted against a life table that differs from this review's by up to "
+            f"{gap:.0%}, so the fitted ratio of actual to expected deaths may not carry over.",
+            "Fit again with this review's life table and trend.",
+            key=key,
+            korean=f"종료모형을 추정할 때 쓴 생명표가 이 평가의 생명표와 최대 {gap:.0%} 다릅니다.",
+        )
+
+
+def path_faults(basis: Basis, config: Assumptions, tables: list[pd.DataFrame]) -> Iterator[Problem]:
+    model = basis.stochastic
+    if model is None or config.stochastic is None:
+        return
+    regions = {str(name) for table in tables for name in table["region"].unique()}
+    for name, _ in model.region_volatilities:
+        if name not in regions:
+            key = f"stochastic.region_volatilities.{name}"
+            yield Problem("No loan is in this region.", suggest(name, regions), key=key)
+    if model.supplied and not config.stochastic.extend_supplied_paths:
+        months = max(len(paths) for paths in vars(model.supplied).values() if paths is not None)
+        youngest = max(t[["birth_month", "spouse_birth_month"]].max().max() for t in tables)
+        needed = youngest + 12 * basis.mortality.limiting_age - basis.valuation_month
+        if months < needed:
+            yield Problem(
+                f"The supplied paths last {months} months, and the last loan may last {needed}.",
+                "Supply longer paths, or set extend_supplied_paths = true to carry each on in "
+                "parallel with the base case.",
+                key="stochastic.supplied_paths",
+            )

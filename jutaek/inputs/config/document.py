@@ -1,0 +1,157 @@
+"""A review file as nested tables: overriding its keys, and checking it against a schema."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from jutaek.errors import InputError, Problem, suggest
+
+Document = dict[str, Any]
+Model = TypeVar("Model", bound=BaseModel)
+
+_WRONG_KIND = {
+    "float": ("a number", "Write it like 0.035 or 1_000: without quotes, commas or a % sign."),
+    "int": ("a whole number", "Write it without quotes or a decimal point."),
+    "bool": ("true or false", "Write one of those, without quotes."),
+    "date": ("a date", "Write it as 2025-12-31."),
+    "string": ("text", "Write it in quotes."),
+    "path": ("a file's path", "Write it in quotes."),
+    "list": ("a list", "Write it in [ ]."),
+    "dict": ("a table", "Write it as { key = value }."),
+    "model": ("a table", "Write it as { key = value }, or as a [section]."),
+}
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """`--set a.b=VALUE`. The value is read as TOML, or else as plain text."""
+    key, equals, text = setting.partition("=")
+    if not equals or not key.strip():
+        cure = "Write it as section.key=VALUE, such as economy.house_growth=0.01."
+        raise InputError(Problem(f"{setting} sets nothing.", cure, key="--set"))
+    try:
+        return key.strip(), tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return key.strip(), text.strip()
+
+
+def with_settings(document: Document, settings: Mapping[str, Any]) -> Document:
+    """A copy with each dotted key set. None removes the key."""
+    changed = deepcopy(document)
+    for dotted, value in settings.items():
+        *parents, name = dotted.split(".")
+        table = changed
+        for parent in parents:
+            table = table.setdefault(parent, {})
+            if not isinstance(table, dict):
+                message = f"{parent} is a single value, so it has no key {name}."
+                raise InputError(Problem(message, f"Set {parent} as a whole.", key=dotted))
+        if value is not None:
+            table[name] = deepcopy(value)
+        elif name in table:
+            del table[name]
+        else:
+            cure = suggest(name, table) if table else "Check the name of its section."
+            raise InputError(Problem("There is no such key to remove.", cure, key=dotted))
+    return changed
+
+
+def leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each dotted key with its value. A forecast, a curve or a file's settings is one value."""
+    for key, value in table.items():
+        if isinstance(value, dict) and value and not _is_one_value(value):
+            yield from leaves(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def overridden(base: Document, overrides: Mapping[str, Any]) -> Document:
+    merged = dict(base)
+    for key, value in overrides.items():
+        nested = isinstance(value, dict) and isinstance(base.get(key), dict)
+        whole = not nested or _is_one_value(value) or _is_one_value(base[key])
+        merged[key] = value if whole else overridden(base[key], value)
+    return merged
+
+
+def _is_one_value(table: Mapping[str, Any]) -> bool:
+    return "path" in table or any(str(key)[:1].isdigit() for key in table)
+
+
+def validated(schema: type[Model], document: Mapping[str, Any]) -> Model:
+    try:
+        return schema.model_validate(document)
+    except ValidationError as error:
+        raise InputError(*(_problem(schema, found, document) for found in error.errors())) from None
+
+
+def _problem(schema: type[BaseModel], error: ErrorDetails, document: Mapping[str, Any]) -> Problem:
+    place = [part for part in error["loc"] if not str(part).startswith("[")]
+    kind, context, value = error["type"], error.get("ctx", {}), error["input"]
+    if kind == "jutaek":
+        message, cure = context["text"], context["cure"]
+        place += [context["key"]] if context["key"] else []
+    elif kind == "missing":
+        message, cure = "This key is missing.", "State it: it has no default."
+    elif kind == "extra_forbidden":
+        message, cure = "Unknown key.", suggest(str(place[-1]), _keys_at(schema, place[:-1]))
+    elif kind == "literal_error":
+        choices = re.findall(r"'(.*?)'", context["expected"])
+        message, cure = f"{value} is not known.", suggest(str(value), choices)
+    elif kind == "too_short":
+        message, cure = "This is empty.", "Give at least one entry."
+    elif kind.split("_")[0] in _WRONG_KIND:
+        wanted, cure = _WRONG_KIND[kind.split("_")[0]]
+        message = f"{value!r} is not {wanted}."
+    else:
+        message, cure = f"{error['msg']}.", "Correct it."
+    return Problem(message, cure, key=_dotted(place, document))
+
+
+def _dotted(place: list[int | str], value: Any) -> str:
+    """A list's entries are counted from 1, in brackets. A year that is a table's key is not."""
+    key = ""
+    for part in place:
+        if isinstance(part, int) and not (isinstance(value, Mapping) and part in value):
+            key += f"[{part + 1}]"
+            value = value[part] if isinstance(value, list) else value
+        else:
+            key += f".{part}"
+            value = value.get(part) if isinstance(value, Mapping) else None
+    return key.lstrip(".")
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
+
+
+def _keys_at(schema: type[BaseModel], place: list[int | str]) -> list[str]:
+    """The keys that the table at `place` may have. A list's or a mapping's entry is passed over."""
+    models = [schema]
+    for part in place:
+        fields = [model.model_fields[str(part)] for model in models if part in model.model_fields]
+        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+    return [key for model in models for key in model.model_fields]
+
+
+def line_of(text: str, key: str) -> int | None:
+    """The line of a TOML text that states a dotted key, or the table that it should be in."""
+    wanted, section = re.sub(r"\[\d+\]", "", key) + ".", ""
+    best: tuple[int, int | None] = (0, None)
+    for number, line in enumerate(text.splitlines(), start=1):
+        if heading := re.match(r"\s*\[+([^\]=]+)\]", line):
+            section = config = re.sub(r"[\s\"']", "", heading[1]) + "."
+        elif assignment := re.match(r"\s*([\w.\"' -]+?)\s*=", line):
+            config = section + re.sub(r"[\s\"']", "", assignment[1]) + "."
+        else:
+            continue
+        if wanted.startswith(config) and len(config) > best[0]:
+            best = (len(config), number)
+    return best[1]

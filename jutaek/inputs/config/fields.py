@@ -1,0 +1,162 @@
+"""The kinds of value in a review file, each with its valid range."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Strict,
+    Tag,
+    ValidationError,
+)
+from pydantic_core import InitErrorDetails, PydanticCustomError
+
+from jutaek.errors import Problem
+from jutaek.inputs.tabular.source import Source
+from jutaek.models.bounds import Bounds
+
+
+def refusal(message: str, cure: str = "", key: str = "") -> PydanticCustomError:
+    """What a validator raises. `key` names the culprit within the section being checked."""
+    return PydanticCustomError("jutaek", "{text}", {"text": message, "cure": cure, "key": key})
+
+
+def refuse_all(problems: Sequence[Problem]) -> None:
+    """As raising a `refusal`, for a validator that may find several problems, or none."""
+    errors = [
+        InitErrorDetails(type=refusal(p.message, p.cure, p.key), input=None) for p in problems
+    ]
+    if errors:
+        raise ValidationError.from_exception_data("jutaek", errors)
+
+
+def within(lowest: float, highest: float = float("inf"), **kind: bool) -> AfterValidator:
+    def check(value: float) -> float:
+        for problem in Bounds(lowest, highest, **kind).problems("", value):
+            raise refusal(problem.message, problem.cure or "Check the value and its unit.")
+        return value
+
+    return AfterValidator(check)
+
+
+def fraction(lowest: float, highest: float, positive: bool = False) -> AfterValidator:
+    """A range for a rate. Each is wide for any market, yet narrow enough to catch a percentage."""
+    return within(lowest, highest, fraction=True, positive=positive)
+
+
+def _not_blank(name: str) -> str:
+    if not name.strip():
+        raise refusal("This names no file.", "Give its path, or leave the key out.")
+    return name
+
+
+FileName = Annotated[str, AfterValidator(_not_blank)]
+Number = Annotated[float, Strict()]
+Whole = Annotated[int, Strict()]
+Flag = Annotated[bool, Strict()]
+Year = Annotated[int, within(1900, 2300)]
+Money = Annotated[Number, within(-1e18, 1e18)]
+Amount = Annotated[Number, within(0, 1e18)]
+Share = Annotated[Number, fraction(0, 1)]
+Rate = Annotated[Number, fraction(-0.05, 0.3)]
+Growth = Annotated[Number, fraction(-0.25, 0.25)]
+OneYearsGrowth = Annotated[Number, fraction(-0.6, 0.6)]
+Volatility = Annotated[Number, fraction(0, 0.6)]
+Correlation = Annotated[Number, within(-1, 1)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    def given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def one_of(self, *keys: str) -> Self:
+        found = self.given(*keys)
+        if not found:
+            others = " or ".join(keys[1:])
+            raise refusal("This key is missing.", f"State it, or give {others}.", key=keys[0])
+        if len(found) > 1:
+            raise refusal(f"{' and '.join(found)} are alternatives.", "Keep one.", key=found[1])
+        return self
+
+    def needs(self, reason: str, *keys: str) -> None:
+        if missing := [key for key in keys if getattr(self, key) is None]:
+            raise refusal(f"{reason} needs {', '.join(missing)}.", "Add it.", key=missing[0])
+
+    def forbids(self, reason: str, *keys: str) -> None:
+        if found := self.given(*keys):
+            raise refusal(f"This has no effect {reason}.", "Remove it.", key=found[0])
+
+
+class FitFile(Section):
+    fit: FileName
+
+
+class Bilingual(Section):
+    en: str
+    ko: str
+
+
+def _both_languages(value: Any) -> Any:
+    return {"en": value, "ko": value} if isinstance(value, str) else value
+
+
+Text = Annotated[Bilingual, BeforeValidator(_both_languages)]
+AsList = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+Filled = Field(min_length=1)
+
+
+def _form(allowed: str) -> Callable[[Any], str]:
+    """Which way a value was written. Tags are bracketed so that errors can leave them out."""
+
+    def form(value: Any) -> str:
+        if isinstance(value, dict) and "fit" in value:
+            found = "[fit]"
+        elif isinstance(value, dict):
+            found = "[file]" if "path" in value else "[table]"
+        else:
+            named = isinstance(value, str) and not re.fullmatch(r"[-+\d.,% ]*", value)
+            found = "[file]" if named else "[number]"
+        return found if found in allowed else "[number]"
+
+    return form
+
+
+def _whole_keys(curve: dict[Any, Any]) -> dict[Any, Any]:
+    if any(isinstance(rate, dict) for rate in curve.values()):
+        cure = 'Put such a term in quotes: { "0.5" = 0.025, 10 = 0.034 }.'
+        raise refusal("TOML splits a key at its decimal point.", cure)
+    return curve
+
+
+_File = Annotated[Source, Tag("[file]")]
+_Fit = Annotated[FitFile, Tag("[fit]")]
+Term = Annotated[float, within(0, 150)]
+
+RateForecast = Annotated[
+    Annotated[Rate, Tag("[number]")] | Annotated[dict[Year, Rate], Filled, Tag("[table]")] | _File,
+    Discriminator(_form("[table][file]")),
+]
+GrowthForecast = Annotated[
+    Annotated[Growth, Tag("[number]")]
+    | Annotated[dict[Year, OneYearsGrowth], Filled, Tag("[table]")]
+    | _File
+    | _Fit,
+    Discriminator(_form("[table][file][fit]")),
+]
+RateCurve = Annotated[
+    Annotated[Rate, Tag("[number]")]
+    | Annotated[dict[Term, Rate], Filled, BeforeValidator(_whole_keys), Tag("[table]")]
+    | _File,
+    Discriminator(_form("[table][file]")),
+]
+FittedCorrelation = Annotated[
+    Annotated[Correlation, Tag("[number]")] | _Fit, Discriminator(_form("[fit]"))
+]

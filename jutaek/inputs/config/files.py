@@ -1,0 +1,93 @@
+"""The files that a review names: where each is, and a record of all that were read."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from hashlib import file_digest
+from pathlib import Path
+from typing import Any, TypeVar
+
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.fitted_models import read_fit
+from jutaek.inputs.market_data.life_tables import BUILT_IN
+from jutaek.inputs.tabular.reading import Reading
+from jutaek.inputs.tabular.source import Source, locate
+from jutaek.models.assumptions.fits import Fit
+
+Value = TypeVar("Value")
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()
+
+
+@dataclass(frozen=True)
+class UsedFile:
+    path: Path
+    sha256: str
+
+
+@dataclass
+class Files:
+    """Names are paths as the review file writes them. A snapshot gives its own `copies`."""
+
+    folder: Path
+    copies: Mapping[str, Path] | None = None
+    used: dict[str, UsedFile] = field(default_factory=dict)
+    readings: dict[str, Reading] = field(default_factory=dict)  # by the review's key
+    fits: dict[str, Fit] = field(default_factory=dict)  # likewise
+    _read: dict[tuple[object, ...], Any] = field(default_factory=dict)
+
+    def where(self, name: str | Path) -> Path:
+        """Where a file or folder is. It may not exist."""
+        name = Path(name).as_posix()
+        if self.copies is None:
+            return BUILT_IN[name].path if name in BUILT_IN else self.folder / name
+        if name not in self.copies:
+            raise InputError(Problem(f"The snapshot holds no copy of {name}.", "Restore it."))
+        return self.copies[name]
+
+    def path(self, name: str | Path, key: str) -> Path:
+        try:
+            found = locate(self.where(name))
+            if Path(name).as_posix() not in self.used:
+                self.used[Path(name).as_posix()] = UsedFile(found, sha256_of(found))
+        except InputError as error:
+            raise InputError(*(replace(each, key=key) for each in error.problems)) from None
+        except OSError as error:
+            message = f"The file cannot be read: {error.strerror}."
+            cure = "Close any program that holds it, and check its permissions."
+            raise InputError(Problem(message, cure, file=str(name), key=key)) from None
+        return found
+
+    def source(self, source: Source, key: str) -> Source:
+        return source.model_copy(update={"path": self.path(source.path, key)})
+
+    def read(
+        self,
+        key: str,
+        reader: Callable[..., tuple[Value, Reading]],
+        source: Source,
+        *arguments: object,
+    ) -> Value:
+        """Each file is parsed once, however many stresses use it."""
+        request = (reader, source.model_dump_json(), *arguments)
+        if request not in self._read:
+            self._read[request], reading = reader(self.source(source, key), *arguments)
+            self.readings[_unused(key, self.readings)] = reading
+        value: Value = self._read[request]
+        return value
+
+    def fit(self, key: str, name: str, kind: str) -> Fit:
+        request = (name, kind)
+        if request not in self._read:
+            self._read[request] = read_fit(self.path(name, key), kind)
+            self.fits[_unused(key, self.fits)] = self._read[request]
+        fit: Fit = self._read[request]
+        return fit
+
+
+def _unused(key: str, taken: Mapping[str, object]) -> str:
+    """The key, numbered if it names more than one file."""
+    numbered = (f"{key} ({number})" for number in range(2, len(taken) + 3))
+    return key if key not in taken else next(name for name in numbered if name not in taken)

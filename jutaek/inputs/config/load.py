@@ -1,0 +1,239 @@
+"""A review file and every file that it names become one checked job."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from jutaek.errors import InputError, Problem, Problems
+from jutaek.inputs.config import cross_checks, no_effect_warnings
+from jutaek.inputs.config.assumptions import Assumptions, MortalitySection
+from jutaek.inputs.config.basis import BasisBuilder
+from jutaek.inputs.config.cross_checks import Loans
+from jutaek.inputs.config.document import Document, line_of, overridden, validated, with_settings
+from jutaek.inputs.config.files import Files
+from jutaek.inputs.config.new_business import read_new_business
+from jutaek.inputs.config.programmes import PROGRAMME_INPUTS
+from jutaek.inputs.config.provenance import Assumption, list_assumptions, stray_sources
+from jutaek.inputs.config.schema import FORMAT, Header, ReviewFile, StressSection
+from jutaek.inputs.portfolio.tape import read_tape
+from jutaek.inputs.tabular.source import locate
+from jutaek.inputs.toml_files import read_toml
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.programmes import PROGRAMMES
+from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, Stress, ValuationSpec
+from jutaek.models.units import month_of
+
+_FIXED_IN_A_STRESS = ("paths", "seed", "supplied_paths")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A review file's content, before it is checked."""
+
+    path: Path
+    document: Document
+    settings: Mapping[str, Any]  # laid over the document
+    copies: Mapping[str, Path] | None = None  # where a snapshot keeps the files that it names
+
+
+@dataclass(frozen=True)
+class LoadedReview:
+    origin: Origin
+    config: ReviewFile
+    spec: ValuationSpec
+    files: Files
+    assumptions: tuple[Assumption, ...]
+    warnings: tuple[Problem, ...]
+    synthetic: bool  # whether any of its loans are
+
+
+def load_review(path: Path, settings: Mapping[str, Any] | None = None) -> LoadedReview:
+    path = locate(path)
+    return load(Origin(path, read_toml(path), settings or {}))
+
+
+def load(origin: Origin) -> LoadedReview:
+    try:
+        return _load(origin)
+    except InputError as error:
+        raise InputError(*(_placed(problem, origin) for problem in error.problems)) from None
+
+
+def _load(origin: Origin) -> LoadedReview:
+    document = with_settings(origin.document, origin.settings)
+    if type(document.get("format")) is int and document["format"] > FORMAT:
+        message = f"The file has format {document['format']}; this jutaek reads up to {FORMAT}."
+        raise InputError(Problem(message, "Upgrade jutaek.", key="format"))
+    files = Files(origin.path.parent, origin.copies)
+    problems = Problems()
+    with problems.gathering():
+        config = validated(ReviewFile, document)
+    if problems.found:
+        _read_what_can_be_read(document, files, problems)
+        problems.raise_any()
+
+    builder = _builder(config, files)
+    with problems.gathering():
+        loans = _read_loans(config, files)
+    with problems.gathering():
+        terms = PROGRAMME_INPUTS[config.programme].terms(config, files)
+    with problems.gathering():
+        basis = builder.build(config)
+        stressed = _stresses(document, config, builder, basis, problems)
+    problems.add(*stray_sources(origin.document, config), *_study_faults(config))
+    problems.raise_any()
+
+    fiscal = Fiscal(**config.fiscal.model_dump(exclude_none=True))
+    group_by = {name: loans.table[name] for name in config.portfolio.group_by}
+    loans = replace(loans, table=terms.applied_to(_without_labels(loans.table, config)))
+    new = read_new_business(config, basis, fiscal, terms, files)
+    books = [loans, new] if new else [loans]
+    problems.add(*(fault for book in books for fault in cross_checks.faults(book, basis, config)))
+    tables = [book.table for book in books]
+    problems.add(*cross_checks.path_faults(basis, config, tables))
+    for stress, assumptions in stressed:
+        found = [*cross_checks.faults(loans, stress.basis, assumptions)]
+        found += cross_checks.path_faults(stress.basis, assumptions, tables)
+        problems.add(*_in_stress(stress.name, (p for p in found if p not in problems.found)))
+    problems.raise_any()
+
+    transfer, balance = config.risk_transfer, loans.table["count"] @ loans.table["balance"]
+    spec = ValuationSpec(
+        basis=basis,
+        loans=loans.table,
+        new_loans=new.table if new else None,
+        group_by=group_by,
+        stresses=tuple(stress for stress, _ in stressed),
+        analysis=Analysis(**dict(config.analysis)),
+        options=OptionMarket(**dict(config.options)) if config.options else None,
+        fiscal=fiscal,
+        capital=_capital(config, basis),
+        pricing=terms.pricing(basis),
+        risk_transfer=transfer.build(float(balance)) if transfer else None,
+    )
+    warnings = [warning for reading in files.readings.values() for warning in reading.warnings]
+    warnings += [warning for book in books for warning in cross_checks.warnings(book, basis)]
+    warnings += cross_checks.fit_warnings(files.fits, basis)
+    warnings += cross_checks.forecast_warnings(basis)
+    for stress in spec.stresses:
+        if stress.basis.economy.house_growth != basis.economy.house_growth:
+            warnings += cross_checks.forecast_warnings(stress.basis, f"stresses.{stress.name}.")
+    warnings += no_effect_warnings.stresses(config, stressed)
+    warnings += no_effect_warnings.beyond_the_long_view(spec, config)
+    return LoadedReview(
+        origin,
+        config,
+        spec,
+        files,
+        list_assumptions(document, config, origin.settings),
+        tuple(replace(warning, file=Path(warning.file).name) for warning in warnings),
+        synthetic=config.portfolio.synthetic or any(_is_synthetic(book.table) for book in books),
+    )
+
+
+def _is_synthetic(table: pd.DataFrame) -> bool:
+    return "synthetic" in table and bool(table["synthetic"].any())
+
+
+def _builder(header: Header, files: Files) -> BasisBuilder:
+    return BasisBuilder(PROGRAMMES[header.programme], month_of(header.valuation_date), files)
+
+
+def _read_loans(header: Header, files: Files) -> Loans:
+    config = header.portfolio
+    source = files.source(config.loans, "portfolio.loans")
+    index = config.house_index and files.source(config.house_index, "portfolio.house_index")
+    tape = read_tape(
+        source,
+        PROGRAMME_INPUTS[header.programme].tape,
+        month_of(header.valuation_date),
+        house_index=index,
+        keep=config.group_by,
+    )
+    files.readings["portfolio.loans"] = tape.reading
+    for reading in tape.other_readings:
+        files.readings["portfolio.house_index"] = reading
+    return Loans(tape.loans, str(source.path))
+
+
+def _without_labels(table: pd.DataFrame, header: Header) -> pd.DataFrame:
+    """A column that is read only to group by must not be taken for one that the model uses."""
+    columns = PROGRAMME_INPUTS[header.programme].tape.columns
+    used = {"row", *(column.output or column.name for column in columns)}
+    return table.drop(columns=list(set(header.portfolio.group_by) - used))
+
+
+def _read_what_can_be_read(document: Document, files: Files, problems: Problems) -> None:
+    """The review file has faults. List those of the tape and the life table beside them."""
+    with suppress(InputError):
+        header = validated(Header, {key: document.get(key) for key in Header.model_fields})
+        with problems.gathering():
+            _read_loans(header, files)
+        mortality = validated(MortalitySection, document.get("mortality", {}))
+        with problems.gathering():
+            _builder(header, files).mortality(mortality)
+
+
+def _stresses(
+    document: Document, config: ReviewFile, builder: BasisBuilder, basis: Basis, problems: Problems
+) -> list[tuple[Stress, Assumptions]]:
+    base = {name: document[name] for name in Assumptions.model_fields if name in document}
+    stressed = []
+    for name, section in config.stresses.items():
+        try:
+            assumptions = validated(Assumptions, overridden(base, _overrides(section, basis)))
+            stressed.append((Stress(name, builder.build(assumptions, basis)), assumptions))
+        except InputError as error:
+            problems.add(*_in_stress(name, error.problems))
+    return stressed
+
+
+def _in_stress(name: str, problems: Iterable[Problem]) -> list[Problem]:
+    return [replace(each, key=f"stresses.{name}.{each.key}".rstrip(".")) for each in problems]
+
+
+def _overrides(section: StressSection, basis: Basis) -> Document:
+    overrides = section.model_extra or {}
+    if not overrides:
+        cure = "Give it a key to override, such as economy.house_price_shock = -0.3."
+        raise InputError(Problem("This stress changes nothing.", cure))
+    random = overrides.get("stochastic", {})
+    if random and basis.stochastic is None:
+        message = "The review has no random paths."
+        raise InputError(Problem(message, "Remove this override.", key="stochastic"))
+    for key in _FIXED_IN_A_STRESS:
+        if isinstance(random, dict) and key in random:
+            message = "A stress shares the review's random numbers."
+            raise InputError(Problem(message, "Remove this override.", key=f"stochastic.{key}"))
+    return overrides
+
+
+def _study_faults(config: ReviewFile) -> Iterator[Problem]:
+    if config.stochastic is None:
+        for key in ("paths", "stress_paths", "risk_shares"):
+            if getattr(config.analysis, key):
+                message = "This needs random paths."
+                yield Problem(message, "Add [stochastic], or remove it.", key=f"analysis.{key}")
+    if not PROGRAMMES[config.programme].legal_multiples and config.capital.appropriate_multiple:
+        message = f"{config.programme} is not managed by an operating multiple."
+        yield Problem(message, "Remove it.", key="capital.appropriate_multiple")
+
+
+def _capital(config: ReviewFile, basis: Basis) -> Capital:
+    programmes_own = Capital(minimum_capital_ratio=basis.programme.minimum_capital_ratio)
+    return replace(programmes_own, **config.capital.model_dump(exclude_none=True))
+
+
+def _placed(problem: Problem, origin: Origin) -> Problem:
+    """Say where a key's fault was written: on which line of the file, or on the command line."""
+    if problem.file:
+        return problem
+    if any(f"{problem.key}.".startswith((f"{key}.", f"{key}[")) for key in origin.settings):
+        return replace(problem, file="--set")
+    text = origin.path.read_bytes().replace(b"\0", b"").decode("utf-8", errors="ignore")
+    row = None if origin.copies else line_of(text.lstrip("\ufeff"), problem.key)
+    return replace(problem, file=str(origin.path), row=row)

@@ -1,0 +1,45 @@
+"""The [new_business] section becomes a table of loans that enter in future months."""
+
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.config.cross_checks import Loans
+from jutaek.inputs.config.files import Files
+from jutaek.inputs.config.programmes import PROGRAMME_INPUTS, DatedTerms, Demand
+from jutaek.inputs.config.schema import NewBusinessSection, ReviewFile
+from jutaek.inputs.portfolio.tape import read_tape
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.assumptions.demand import demand_paths
+from jutaek.models.spec import Fiscal
+
+
+def read_new_business(
+    review: ReviewFile, basis: Basis, fiscal: Fiscal, terms: DatedTerms, files: Files
+) -> Loans | None:
+    config = review.new_business
+    if config is None:
+        return None
+    if config.loans:
+        source = files.source(config.loans, "new_business.loans")
+        layout = PROGRAMME_INPUTS[review.programme].new_tape
+        tape = read_tape(source, layout, basis.valuation_month)
+        files.readings["new_business.loans"] = tape.reading
+        return Loans(terms.applied_to(tape.loans), str(source.path))
+    first = (basis.valuation_month + 1) // 12
+    demand = _demand(config, range(first, first + fiscal.years + 1), files)
+    loans = terms.new_loans(config, demand, basis)
+    loans = loans[basis.programme.fiscal_year(loans["start_month"]) <= fiscal.last_year(basis)]
+    return None if loans.empty else Loans(terms.applied_to(loans.reset_index(drop=True)))
+
+
+def _demand(config: NewBusinessSection, years: range, files: Files) -> Demand:
+    scale = config.scale or 1.0
+    if config.demand:
+        paths = demand_paths(files.fit("new_business.demand", config.demand, "demand"), years)
+        counts = getattr(paths, config.demand_path or "central") * scale
+        return Demand(dict(zip(years, counts.tolist(), strict=True)), paths.mix)
+    plan = config.contracts or {}
+    last = max(plan)
+    if missing := [str(y) for y in range(years[0], max(last, years[0]) + 1) if y not in plan]:
+        cure = f"Give every calendar year from {years[0]}. The last one given holds thereafter."
+        message = f"There is no count for {', '.join(missing)}."
+        raise InputError(Problem(message, cure, key="new_business.contracts"))
+    return Demand({year: plan[min(year, last)] * scale for year in years}, ())

@@ -1,0 +1,36 @@
+"""Warnings about what a review states, but which cannot have the effect that was meant."""
+
+from collections.abc import Iterator
+
+from jutaek.errors import Problem
+from jutaek.inputs.config.assumptions import Assumptions
+from jutaek.inputs.config.schema import ReviewFile
+from jutaek.models.spec import Stress, ValuationSpec
+
+
+def stresses(config: ReviewFile, stressed: list[tuple[Stress, Assumptions]]) -> Iterator[Problem]:
+    for stress, assumptions in stressed:
+        if all(section == getattr(config, name) for name, section in assumptions):
+            yield Problem(
+                "This stress restates the review's own values, so it changes nothing.",
+                "Give it other values, or remove it.",
+                key=f"stresses.{stress.name}",
+                korean="이 스트레스는 기본 가정과 값이 같아 아무것도 바꾸지 않습니다.",
+            )
+
+
+def beyond_the_long_view(spec: ValuationSpec, config: ReviewFile) -> Iterator[Problem]:
+    last = spec.fiscal.last_year(spec.basis)
+    starts = () if spec.new_loans is None else spec.new_loans["start_month"].unique()
+    reaches_past = {
+        "fiscal.exhibit_years": (config.fiscal.exhibit_years or 0) > spec.fiscal.years,
+        "fund.injections": any(year > last for year in config.fund.injections),
+        "new_business.loans": any(spec.basis.programme.fiscal_year(m) > last for m in starts),
+    }
+    for key in filter(reaches_past.get, reaches_past):
+        yield Problem(
+            f"This reaches past {last}, where the long view ends, so the yearly tables omit part.",
+            "Check the years, or raise fiscal.years.",
+            key=key,
+            korean=f"장기 전망이 끝나는 {last}년 이후분은 연도별 표에 나타나지 않습니다.",
+        )

@@ -1,0 +1,139 @@
+"""The [risk_transfer] section of a review file. docs/risk-transfer.md describes each key."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.config.fields import (
+    Amount,
+    AsList,
+    Filled,
+    Flag,
+    Number,
+    Section,
+    Whole,
+    fraction,
+    within,
+)
+from jutaek.models.risk_transfer.deals import Deals
+from jutaek.models.risk_transfer.loss_tranches import LossTranche
+from jutaek.models.risk_transfer.survivor_bond import SurvivorBond
+
+Size = Annotated[Number, within(0, positive=True)]  # a share of the pool, and at most all of it
+Loading = Annotated[Number, fraction(0, 5)]
+Years = Annotated[Whole, within(1, 100)]
+
+
+class BondSection(Section):
+    face: Size
+    years: Years
+    attachment: Annotated[list[Amount], AsList, Filled] | None = None
+    attachment_multiple: Annotated[Number, fraction(0, 20)] | None = None
+    cap: Size
+    coupon: Annotated[Number, fraction(0, 0.5)] | None = None
+    loading: Loading | None = None
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        if self.coupon is not None:
+            self.forbids("beside a stated coupon", "loading")
+        return self.one_of("attachment", "attachment_multiple")
+
+    def build(self, pool: float) -> SurvivorBond:
+        return SurvivorBond(
+            face=self.face * pool,
+            years=self.years,
+            cap=self.cap * pool,
+            attachment=tuple(share * pool for share in self.attachment or ()),
+            attachment_multiple=self.attachment_multiple,
+            coupon=self.coupon,
+            loading=self.loading or 0.0,
+        )
+
+
+class TrancheSection(Section):
+    attachment: Amount
+    detachment: Size
+    sold: Flag = True
+    spread: Annotated[Number, fraction(0, 0.5)] | None = None
+    loading: Loading | None = None
+
+    @model_validator(mode="after")
+    def _one_price(self) -> Self:
+        if not self.sold:
+            self.forbids("on a tranche that the fund keeps", "spread", "loading")
+        if self.spread is not None:
+            self.forbids("beside a stated spread", "loading")
+        return self
+
+    def build(self, name: str, pool: float) -> LossTranche:
+        levels = (self.attachment * pool, self.detachment * pool)
+        return LossTranche(name, *levels, self.sold, self.spread, self.loading or 0.0)
+
+
+class TransferSection(Section):
+    pool: Annotated[Number, within(1000, 1e18)] | None = None
+    survivor_bond: BondSection | None = None
+    tranches: Annotated[dict[str, TrancheSection], Filled] | None = None
+    tranche_years: Years | None = None
+
+    @model_validator(mode="after")
+    def _a_deal(self) -> Self:
+        if self.tranches is None:
+            self.one_of("survivor_bond", "tranches")
+            self.forbids("without tranches", "tranche_years")
+        return self
+
+    def build(self, guarantee_balance: float) -> Deals:
+        pool = self.pool or guarantee_balance
+        if pool <= 0:
+            message = "The guarantee balance is zero, so it cannot size the deals."
+            cure = "State the pool as an amount."
+            raise InputError(Problem(message, cure, key="risk_transfer.pool"))
+        ordered = sorted((self.tranches or {}).items(), key=lambda item: item[1].attachment)
+        bond = self.survivor_bond.build(pool) if self.survivor_bond else None
+        tranches = tuple(tranche.build(name, pool) for name, tranche in ordered)
+        return Deals(pool, bond, tranches, self.tranche_years)
+
+    def faults(self) -> Iterator[Problem]:
+        """Those across its keys, each named from within the section."""
+        yield from _bond_faults(self.survivor_bond)
+        yield from _tranche_faults(self.tranches or {})
+
+
+def _too_large(key: str, share: float) -> Iterator[Problem]:
+    if share > 1:
+        message = f"The deal is larger than its pool: this is {share:g} times the pool."
+        yield Problem(message, "Give a share of the pool, such as 0.3 for 30%.", key=key)
+
+
+def _bond_faults(bond: BondSection | None) -> Iterator[Problem]:
+    if bond is None:
+        return
+    yield from _too_large("survivor_bond.face", bond.face)
+    yield from _too_large("survivor_bond.cap", bond.cap)
+    levels, key = bond.attachment or [], "survivor_bond.attachment"
+    if levels and max(levels) >= bond.cap:
+        message = f"An attachment of {max(levels):g} is not below the cap of {bond.cap:g}."
+        yield Problem(message, "Lower it, or raise the cap.", key=key)
+    if len(levels) > bond.years:
+        message = f"There are {len(levels)} levels for {bond.years} years."
+        yield Problem(message, "Give at most one for each year.", key=key)
+
+
+def _tranche_faults(tranches: Mapping[str, TrancheSection]) -> Iterator[Problem]:
+    for name, tranche in tranches.items():
+        key = f"tranches.{name}.detachment"
+        yield from _too_large(key, tranche.detachment)
+        if tranche.detachment <= tranche.attachment:
+            message = f"It is not above the attachment of {tranche.attachment:g}."
+            yield Problem(message, "Give the level at which the tranche is used up.", key=key)
+    for (first, a), (second, b) in combinations(tranches.items(), 2):
+        bottom, top = max(a.attachment, b.attachment), min(a.detachment, b.detachment)
+        if bottom < top:
+            message = f"Tranches {first} and {second} overlap, from {bottom:g} to {top:g}."
+            cure = "Let each attach no lower than the one below it detaches."
+            yield Problem(message, cure, key=f"tranches.{second}")

@@ -1,0 +1,202 @@
+"""The review file as a whole. docs/review-file.md describes each key."""
+
+from datetime import date, timedelta
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from jutaek.errors import Problem, suggest
+from jutaek.inputs.config.assumptions import Assumptions
+from jutaek.inputs.config.fields import (
+    Amount,
+    AsList,
+    FileName,
+    Filled,
+    Flag,
+    Number,
+    Rate,
+    Section,
+    Share,
+    Text,
+    Volatility,
+    Whole,
+    Year,
+    fraction,
+    refusal,
+    refuse_all,
+    within,
+)
+from jutaek.inputs.config.risk_transfer import TransferSection
+from jutaek.inputs.tabular.source import Source
+from jutaek.models.programmes import PROGRAMMES
+
+FORMAT = 1
+Paths = Annotated[Whole, within(1)]
+Years = Annotated[Whole, within(1, 100)]
+Ratio = Annotated[Number, fraction(0, 0.5, positive=True)]
+
+
+class PortfolioSection(Section):
+    loans: Source
+    house_index: Source | None = None
+    group_by: Annotated[list[str], AsList] = Field(default_factory=list)
+    terms: FileName | None = None
+    synthetic: Flag = False
+
+
+class NewBusinessSection(Section):
+    loans: Source | None = None
+    contracts: Annotated[dict[Year, Amount], Filled] | None = None
+    demand: FileName | None = None
+    demand_path: Literal["low", "central", "high"] | None = None
+    scale: Annotated[Number, within(0, positive=True)] | None = None
+    points_per_year: Annotated[Whole, within(1, 100_000)] | None = None
+    grow_limits: Flag | None = None
+    limit_factors: Source | None = None
+    expected_rate: Rate | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        self.one_of("demand", "contracts", "loans")
+        if self.loans:
+            pricing = ("points_per_year", "grow_limits", "limit_factors", "expected_rate")
+            self.forbids("on a file of new loans", "scale", *pricing)
+        if not self.demand:
+            self.forbids("without a demand fit", "demand_path")
+        return self
+
+
+class AnalysisSection(Section):
+    sensitivities: Flag = False
+    reverse_stress: Flag = False
+    risk_shares: Flag = False
+    paths: Paths | None = None
+    stress_paths: Paths | None = None
+
+
+class OptionsSection(Section):
+    rate: Rate
+    volatility: Volatility
+    deferment_rate: Annotated[Number, fraction(0, 0.3)] = 0.0
+
+
+class FiscalSection(Section):
+    years: Years | None = None
+    exhibit_years: Years | None = None
+    cutoff_years: Years | None = None
+    slow_sales_months: Annotated[Whole, within(0, 240)] | None = None
+
+
+class CapitalSection(Section):
+    appropriate_multiple: Annotated[Number, within(1, 1000)] | None = None
+    minimum_capital_ratio: Ratio | None = None
+    bis_ratios: Annotated[tuple[Ratio, ...], AsList, Filled] | None = None
+    risk_weight: Annotated[Number, fraction(0, 12.5, positive=True)] | None = None
+    conversion_factor: Annotated[Number, fraction(0, 1, positive=True)] | None = None
+    downturn_house_fall: Annotated[Number, fraction(0, 0.99)] | None = None
+    pd: Share | None = None
+    lgd: Share | None = None
+    lifetime_level: Annotated[Number, fraction(0.5, 0.9999)] | None = None
+
+    @model_validator(mode="after")
+    def _one_lgd(self) -> Self:
+        if self.given("pd", "lgd", "downturn_house_fall"):
+            self.one_of("downturn_house_fall", "lgd")
+        return self
+
+
+class SourceNote(Section):
+    status: Literal["sourced", "fitted", "assumed"]
+    note: Text | None = None
+
+
+class DisclosuresSection(Section):
+    fund_name: Text | None = None
+    purpose: Text | None = None
+    intended_users: Text | None = None
+    responsible_actuary: Text | None = None
+    data_relied_on: Text | None = None
+    limits: Text | None = None
+    subsequent_events: Text | None = None
+
+
+class ReportsSection(Section):
+    templates: FileName | None = None
+    loan_sheet: Flag = False
+    csv: Flag = False
+
+
+class StressSection(Section):
+    """Its other keys are overrides, which are checked once they are laid over the basis."""
+
+    model_config = ConfigDict(frozen=True, extra="allow")
+    label: Text | None = None
+
+
+def _no_number(value: Any) -> Any:
+    if type(value) in (int, float):  # pydantic would take it for seconds since 1970
+        raise refusal(f"{value} is not a date.", "Write it as 2025-12-31.")
+    return value
+
+
+class Header(Section):
+    """Enough to read the tape, so that its faults can be listed beside the review file's own."""
+
+    format: Whole
+    programme: str
+    valuation_date: Annotated[date, BeforeValidator(_no_number)]
+    portfolio: PortfolioSection
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, number: int) -> int:
+        if number != FORMAT:
+            raise refusal(f"There is no format {number}.", f"Write format = {FORMAT}.")
+        return number
+
+    @field_validator("programme")
+    @classmethod
+    def _known_programme(cls, name: str) -> str:
+        if name not in PROGRAMMES:
+            raise refusal(f"{name} is not a programme.", suggest(name.lower(), PROGRAMMES))
+        return name
+
+    @field_validator("valuation_date")
+    @classmethod
+    def _month_end(cls, day: date) -> date:
+        if not 1950 <= day.year <= 2200:
+            raise refusal(f"{day} is not between 1950 and 2200.", "Check the year.")
+        last = (day.replace(day=28) + timedelta(days=4)).replace(day=1) - timedelta(days=1)
+        if day != last:
+            raise refusal(f"{day} is not the end of a month.", f"That month ends on {last}.")
+        return day
+
+
+class ReviewFile(Assumptions, Header):
+    previous: FileName | None = None
+    new_business: NewBusinessSection | None = None
+    stresses: dict[str, StressSection] = Field(default_factory=dict)
+    analysis: AnalysisSection = AnalysisSection()
+    options: OptionsSection | None = None
+    fiscal: FiscalSection = FiscalSection()
+    capital: CapitalSection = CapitalSection()
+    risk_transfer: TransferSection | None = None
+    sources: dict[str, SourceNote] = Field(default_factory=dict)
+    disclosures: DisclosuresSection = DisclosuresSection()
+    reports: ReportsSection = ReportsSection()
+
+    @field_validator("risk_transfer")
+    @classmethod
+    def _sound_deals(cls, deals: TransferSection, review: ValidationInfo) -> TransferSection:
+        problems = list(deals.faults())
+        if review.data.get("stochastic", "given, but faulty") is None:
+            problems.append(Problem("This needs random paths.", "Add [stochastic], or remove it."))
+        refuse_all(problems)
+        return deals

@@ -1,0 +1,92 @@
+"""Read the files that `jutaek fit` writes."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from jutaek.errors import InputError, Problem, suggest
+from jutaek.models.assumptions import fits
+from jutaek.models.assumptions.demand import demand_paths
+from jutaek.models.assumptions.fits import FORMAT, MODELS, Fit, impossible
+
+DEMO_FITS = Path(__file__).parents[1] / "data" / "fits"
+WRITTEN_BY = "jutaek fit"
+
+# Building a fit's model checks every value that a review would use.
+_BUILDERS: dict[str, tuple[Callable[[Fit], object], ...]] = {
+    "mortality": (fits.lee_carter,),
+    "house-prices": (fits.house_prices, fits.house_growth),
+    "rates": (fits.short_rate,),
+    "correlation": (fits.correlation,),
+    "terminations": (fits.competing_risks, fits.baseline_rates),
+    "demand": (lambda fit: demand_paths(fit, ()),),
+}
+
+
+class _Checked(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+    fit: Fit
+
+
+def read_fit(path: Path, kind: str) -> Fit:
+    """The fit in a file, which must be of `kind`, a key of MODELS."""
+    try:
+        fit = _parse(_load(path), kind)
+        for build in _BUILDERS[kind]:
+            build(fit)
+    except InputError as error:
+        raise InputError(*(replace(each, file=str(path)) for each in error.problems)) from None
+    return fit
+
+
+def is_fit_file(path: Path) -> bool:
+    """Whether `jutaek fit` wrote this file, in a format that this version knows."""
+    try:
+        _load(path)
+    except InputError:
+        return False
+    return True
+
+
+def _load(path: Path) -> dict[str, object]:
+    cure = "Name a file written by `jutaek fit … --out FILE`."
+    try:
+        document = json.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(Problem(f"The file cannot be read: {error.strerror}.", cure)) from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(Problem(f"The file is damaged or not JSON: {error}.", cure)) from None
+    if not isinstance(document, dict) or document.pop("written_by", None) != WRITTEN_BY:
+        raise InputError(Problem("This is not a fitted file.", cure))
+    version = document.pop("format", None)
+    if type(version) is not int or version < 1:
+        raise impossible("format", "The format number is missing or damaged.")
+    if version > FORMAT:
+        message = f"The file has format {version}, and this jutaek reads up to {FORMAT}."
+        raise InputError(Problem(message, "Upgrade jutaek.", key="format"))
+    return document
+
+
+def _parse(document: dict[str, object], kind: str) -> Fit:
+    try:
+        fit = _Checked.model_validate_json(json.dumps({"fit": document})).fit
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise impossible(".".join(map(str, first["loc"][1:])), f"{first['msg']}.") from None
+    if fit.kind != kind:
+        message = f"This is a fit of {fit.kind}, where one of {kind} is needed."
+        raise InputError(Problem(message, f"Name a file from `jutaek fit {kind}`.", key="kind"))
+    if fit.model not in MODELS[kind]:
+        raise impossible("model", f"{fit.model} is unknown. {suggest(fit.model, MODELS[kind])}")
+    if len({estimate.name for estimate in fit.estimates}) < len(fit.estimates):
+        raise impossible("estimates", "An estimate is given twice.")
+    if any((estimate.standard_error or 0) < 0 for estimate in fit.estimates):
+        raise impossible("estimates", "A standard error is negative.")
+    for table in fit.tables:
+        if any(len(row) != len(table.columns) for row in table.rows):
+            raise impossible(f"tables.{table.name}", "A row does not match the columns.")
+    return fit

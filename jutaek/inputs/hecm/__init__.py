@@ -1,1 +1,0 @@
-"""HECM's own inputs: its dated terms, its past and its tapes."""

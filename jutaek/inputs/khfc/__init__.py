@@ -1,1 +1,0 @@
-"""KHFC's dated terms, and the record of who joined."""

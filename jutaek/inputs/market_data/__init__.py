@@ -1,0 +1,1 @@
+"""Public data: life tables, populations, curves and time series."""

@@ -1,0 +1,72 @@
+"""Populations by year, sex and age, as KOSIS and the UN give them."""
+
+import numpy as np
+import pandas as pd
+
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.tabular.by_age import Item, header_names, values_by_age
+from jutaek.inputs.tabular.layout import open_table
+from jutaek.inputs.tabular.reading import Reading
+from jutaek.inputs.tabular.source import Source
+from jutaek.inputs.tabular.table import RawTable
+
+PEOPLE = Item("people", "count", ("population", "pop", "인구", "인구수", "추계인구", "총인구"))
+FEWEST_PERSONS = 500_000  # Korea and the US, in thousands, are both below this
+
+
+def read_population(source: Source) -> tuple[pd.DataFrame, Reading]:
+    """Columns year, sex (male, female or all), age_from, age_to (NaN when open) and people.
+
+    No two rows overlap, so any of them may be summed: "all" appears only where a year lacks
+    one of the sexes.
+    """
+    with open_table(source, header_names([PEOPLE])) as table:
+        cells = values_by_age(table, [PEOPLE])
+        if (cells["year"] == 0).any():
+            raise InputError(Problem("The table gives no year.", "Add a year column."))
+        cells["sex"] = cells["sex"].replace("", source.sex or "all")
+        people = _without_subtotals(table, cells.dropna(subset="value"))
+        _check_unit(table, people)
+        people = people.rename(columns={"value": "people"}).astype({"age_from": np.int64})
+        people = people[["year", "sex", "age_from", "age_to", "people"]].reset_index(drop=True)
+        last = people["year"].max()
+        total = people["people"][people["year"] == last].sum()
+        return people, table.finish({f"people in {last}": total})
+
+
+def _without_subtotals(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
+    if cells.empty:
+        raise InputError(Problem("The table holds no numbers.", "Export it again."))
+    sexes = cells["sex"].where(cells["sex"] != "all").groupby(cells["year"]).transform("nunique")
+    apart = cells[(cells["sex"] != "all") | (sexes < 2)]
+    kept = pd.concat(_finest_bands(table, group) for _, group in apart.groupby(["year", "sex"]))
+    table.problems.raise_any()
+    table.skip("total", np.setdiff1d(cells["row"], kept["row"]).tolist())
+    return kept
+
+
+def _finest_bands(table: RawTable, group: pd.DataFrame) -> pd.DataFrame:
+    """Drop each band that holds another, as 80세이상 holds 80-84; the rest must then adjoin."""
+    group = group.sort_values("age_from")
+    first, last = group["age_from"].to_numpy(), group["age_to"].fillna(np.inf).to_numpy()
+    holds = (first[:, None] <= first) & (last[:, None] >= last)
+    finest = holds.sum(axis=1) == 1
+    for i in np.flatnonzero(first[finest][1:] != last[finest][:-1] + 1):
+        band = group[finest].iloc[i]
+        message = f"The band after ages {band.age_from:g}-{band.age_to:g} is missing or overlaps."
+        table.problems.add(Problem(message, "Give each age once.", row=int(band.row)))
+    if first[finest].min() > first.min() or last[finest].max() < last.max():
+        message = "A subtotal covers ages that have no band of their own."
+        table.problems.add(Problem(message, "Add those bands.", row=int(group["row"].max())))
+    return group[finest]
+
+
+def _check_unit(table: RawTable, people: pd.DataFrame) -> None:
+    largest = people.groupby("year")["value"].sum().max()
+    if not people["has_unit"].all() and largest < FEWEST_PERSONS:
+        raise InputError(
+            Problem(
+                f"The file states no unit, and its largest population is only {largest:,.0f}.",
+                'Set units = "thousands", as for the UN\'s tables, or units = "persons".',
+            )
+        )

@@ -1,0 +1,229 @@
+"""Time series of rates, price indices and counts, as ECOS, KOSIS, KB, BIS and FRED give them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Literal
+
+import numpy as np
+
+from jutaek.errors import InputError, Problem, Problems
+from jutaek.inputs.tabular.dates import DATE_CURE, DatePeriod, date_style, parse_period
+from jutaek.inputs.tabular.grid import clean, is_none, matches
+from jutaek.inputs.tabular.headers import choose
+from jutaek.inputs.tabular.layout import TOTAL, open_table
+from jutaek.inputs.tabular.numbers import Numbers, parse_numbers
+from jutaek.inputs.tabular.reading import ROWS_LISTED, Reading
+from jutaek.inputs.tabular.source import Source
+from jutaek.inputs.tabular.table import RawTable
+from jutaek.inputs.tabular.time_series import GAP_MARKS, HEADER_NAMES, RawSeries, find_series
+from jutaek.inputs.tabular.units import FRACTION, PERCENT, Unit
+from jutaek.models.units import Floats, Ints, month_label
+
+SeriesKind = Literal["rate", "index", "count"]
+RANGES = {"rate": (-0.5, 1.0), "index": (0.0, np.inf), "count": (0.0, np.inf)}
+
+
+@dataclass(frozen=True)
+class Series:
+    """Rising months with no gap. A quarter or a year is dated by its last month.
+
+    So 2020Q4, FRED's quarterly 2020-10-01 and the year 2020 are all 2020-12.
+    """
+
+    name: str
+    months: Ints
+    values: Floats  # rates as fractions
+    step_months: int  # 1, 3 or 12
+
+
+def read_series(sources: Sequence[Source], kind: SeriesKind) -> tuple[Series, tuple[Reading, ...]]:
+    """One series, joined from its files, which must agree wherever they overlap."""
+    problems = Problems()
+    parts = []
+    for source in sources:
+        with problems.gathering():
+            parts.append(_read_one(source, kind, joining=len(sources) > 1))
+    if not sources:
+        problems.add(Problem("No file was given for the series.", "Name at least one."))
+    problems.raise_any()
+    in_order = sorted(parts, key=lambda part: part[0].months[0])
+    whole, _ = reduce(lambda a, b: (_joined(a[0], b[0], b[1], kind), b[1]), in_order)
+    return whole, tuple(reading for _, reading in parts)
+
+
+def read_series_table(source: Source, kind: SeriesKind) -> tuple[dict[str, Series], Reading]:
+    """All of a file's series by name, or the one that `series` names.
+
+    One that cannot be read, as for a gap, is left out with a warning.
+    """
+    with open_table(source, HEADER_NAMES) as table:
+        runs = find_series(table)
+        names = [_chosen(runs, source.series)] if source.series else list(runs)
+        found, problems = {}, Problems()
+        for name in names:
+            with problems.gathering():
+                found[name] = _series(table, runs[name], kind)
+        if not found or len(found) == 1 < len(names):  # a lone survivor would pass for the whole
+            problems.raise_any()
+        if left_out := ", ".join(name for name in names if name not in found):
+            message = f"Series left out: {left_out}. The first fault: {problems.found[0]}"
+            table.warn(Problem(message, korean=f"결측이나 오류가 있어 제외한 계열: {left_out}."))
+        return found, table.finish({"series": len(found)})
+
+
+def _chosen(runs: dict[str, RawSeries], wanted: str | None) -> str:
+    coded = [name for name, run in runs.items() if wanted in run.codes and wanted not in runs]
+    return coded[0] if len(coded) == 1 else choose(list(runs), wanted, "series")
+
+
+def _read_one(source: Source, kind: SeriesKind, joining: bool) -> tuple[Series, Reading]:
+    with open_table(source, HEADER_NAMES) as table:
+        runs = find_series(table)
+        # Publishers rename a series, so among several files the name need only settle a choice.
+        wanted = None if joining and len(runs) == 1 else source.series
+        run = runs[_chosen(runs, wanted)]
+        series = _series(table, run, kind)
+        table.reading = replace(table.reading, columns={"value": run.heading or run.name})
+        span = f"{month_label(series.months[0])} – {month_label(series.months[-1])}"
+        table.note(f"Series {series.name}, {span}.", f"계열: {series.name}, {span}.")
+        return series, table.finish({"observations": len(series.values)})
+
+
+def _series(table: RawTable, run: RawSeries, kind: SeriesKind) -> Series:
+    numbers = parse_numbers(run.values, "number" if kind == "index" else kind, table.decimal)
+    unit = _unit(table, run, numbers, kind)
+    values = numbers.scaled(unit.scale if unit else 1)
+    present = ~is_none(run.values, GAP_MARKS)
+    if kind == "index":
+        present &= values != 0  # KB writes 0 for the months before a region was surveyed
+    summary = matches(run.dates, TOTAL)
+    table.skip("total", run.rows[summary].tolist())
+    where = np.flatnonzero(present & ~summary)
+    if not where.size:
+        raise InputError(Problem(f"{run.name} has no values.", "Choose another series."))
+    texts = [clean(text) for text in run.dates.to_pylist()]
+    style = date_style(texts, table.source.date_order)
+    periods = {int(i): parse_period(texts[i], style) for i in where}
+    low, high = RANGES[kind]
+    faults = [
+        _at(run, i, f'"{texts[i]}" is not a date.', DATE_CURE)
+        if period is None
+        else _at(run, i, f'"{run.values[i]}" ({texts[i]}) is not a usable {kind}.', "Correct it.")
+        for i, period in periods.items()
+        if period is None or not low <= values[i] <= high
+    ]
+    _raise_some(faults)
+    dated = _finest(table, {i: period for i, period in periods.items() if period})
+    order = sorted(dated, key=lambda i: dated[i].month)
+    months = np.array([dated[i].month for i in order], dtype=np.int64)
+    step = _step(months, dated[order[0]].months)
+    if months[0] % step == 0:  # dated by the period's first month
+        months += step - 1
+    _raise_some(_breaks(run, order, months, step))
+    return Series(run.name, months, values[order], step)
+
+
+def _at(run: RawSeries, position: int, message: str, cure: str) -> Problem:
+    return Problem(message, cure, row=int(run.rows[position]), column=run.heading)
+
+
+def _raise_some(faults: list[Problem]) -> None:
+    more = len(faults) - ROWS_LISTED
+    if faults:
+        raise InputError(*faults[:ROWS_LISTED], *[Problem(f"And {more:,} more.")] * (more > 0))
+
+
+def _finest(table: RawTable, periods: dict[int, DatePeriod]) -> dict[int, DatePeriod]:
+    """KOSIS and ECOS can put years and quarters among the months that they sum up."""
+    finest = min(max(period.months, 1) for period in periods.values())
+    kept = {i: period for i, period in periods.items() if period.months <= finest}
+    if len(kept) < len(periods):
+        message = (
+            f"{len(periods) - len(kept)} values for longer periods than the rest were left out."
+        )
+        korean = f"주기가 더 긴 값 {len(periods) - len(kept)}개를 제외했습니다."
+        table.warn(Problem(message, "Check that they are only summaries.", korean=korean))
+    return kept
+
+
+def _step(months: Ints, stated: int) -> int:
+    if stated > 1 or months[0] == months[-1]:
+        return max(stated, 1)
+    return next(step for step in (12, 3, 1) if not np.any(np.diff(months) % step))
+
+
+def _breaks(run: RawSeries, order: list[int], months: Ints, step: int) -> list[Problem]:
+    faults = []
+    for i in np.flatnonzero(np.diff(months) != step):
+        if months[i] == months[i + 1]:
+            message = f"{run.name} has a duplicate value for {month_label(months[i])}."
+            cure = "Keep one a month. For daily or weekly data, download the monthly series."
+        else:
+            message = f"{run.name} has a gap: {_gap(months[i], months[i + 1], step)}."
+            cure = "Fill it, or cut the series there."
+        faults.append(_at(run, order[i + 1], message, cure))
+    return faults
+
+
+def _gap(before: int, after: int, step: int) -> str:
+    ends = dict.fromkeys((month_label(before + step), month_label(after - step)))
+    return f"no value for {' to '.join(ends)}"
+
+
+def _unit(table: RawTable, run: RawSeries, numbers: Numbers, kind: SeriesKind) -> Unit | None:
+    if kind == "index":
+        if run.unit and run.unit.kind == "rate":
+            message = f"{run.name} is in {run.unit.name}, so it is a rate and not an index."
+            raise InputError(Problem(message, "Supply the index itself, not its changes."))
+        return None
+    unit = table.unit("value", kind, run.unit)
+    bare = np.abs(numbers.values[~numbers.has_unit & ~np.isnan(numbers.values)])
+    if unit is None and kind == "rate" and bare.size:
+        unit = _unit_by_size(run, bare)
+        table.note(
+            f"The file states no unit; the size of its rates shows them to be in {unit.name}.",
+            f"단위가 없어 값의 크기로 {'백분율' if unit is PERCENT else '소수'}로 읽었습니다.",
+        )
+    if unit:
+        table.units["value"] = unit
+    return unit
+
+
+def _unit_by_size(run: RawSeries, sizes: Floats) -> Unit:
+    """No rate stays above 50% for long. Small values are less sure: rates were 0.1% for years."""
+    higher, lower = np.maximum(sizes[1:], sizes[:-1]), np.minimum(sizes[1:], sizes[:-1])
+    mixed = np.any((higher >= 1) & (higher > 40 * lower) & (lower > 0))  # as from 0.031 to 3.1
+    if np.mean(sizes >= 0.5) >= 0.25 and not mixed:
+        return PERCENT
+    if sizes.max() < 0.3 and np.median(sizes) < 0.08:
+        return FRACTION
+    message = f"{run.name} runs from {sizes.min():g} to {sizes.max():g}: percent, or fractions?"
+    cure = 'Add (%) to its header, or set units = "percent" or "fraction".'
+    raise InputError(Problem(message, cure, column=run.heading))
+
+
+def _joined(early: Series, late: Series, reading: Reading, kind: SeriesKind) -> Series:
+    step = early.step_months
+    shared, in_early, in_late = np.intersect1d(early.months, late.months, return_indices=True)
+    # One publisher may round a rate to two decimals of a percent, and an index to one decimal.
+    absolute, relative = {"rate": (0.0000501, 0), "index": (0, 1e-3), "count": (0, 0)}[kind]
+    a, b = early.values[in_early], late.values[in_late]
+    messages = [
+        f"For {month_label(shared[i])} this file has {b[i]:g}, but the earlier one has {a[i]:g}."
+        for i in np.flatnonzero(~np.isclose(a, b, relative, absolute))
+    ]
+    if late.step_months != step or (late.months[0] - early.months[0]) % step:
+        messages = ["The files differ in their frequency, or in how they date a period."]
+    elif late.months[0] > early.months[-1] + step:
+        messages = [
+            f"There is a gap between the files: {_gap(early.months[-1], late.months[0], step)}."
+        ]
+    cure = "Join only files of one series, on one base, that meet or overlap."
+    _raise_some([Problem(message, cure, file=reading.path.name) for message in messages])
+    new = late.months > early.months[-1]
+    months, values = (
+        np.append(early.months, late.months[new]),
+        np.append(early.values, late.values[new]),
+    )
+    return replace(early, months=months, values=values)

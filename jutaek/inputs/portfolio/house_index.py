@@ -1,0 +1,88 @@
+"""Brings a house value that is known only at the start date up to the valuation date."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from jutaek.errors import Problem, suggest
+from jutaek.inputs.market_data.series import Series, read_series_table
+from jutaek.inputs.tabular.grid import Mask
+from jutaek.inputs.tabular.headers import key
+from jutaek.inputs.tabular.reading import Reading
+from jutaek.inputs.tabular.source import Source
+from jutaek.inputs.tabular.table import RawTable
+from jutaek.inputs.tabular.values import NO_MONTH
+from jutaek.models.units import month_label
+
+PUBLICATION_LAG = 3  # months by which an index may end before the valuation date
+
+
+def fill_house_values(
+    table: RawTable, loans: pd.DataFrame, index: Source | None, valuation_month: int
+) -> tuple[Reading, ...]:
+    """Fill each blank `house_value` of `loans`. Returns the index's reading, if it was needed."""
+    blank = table.is_blank("house_value")
+    unknown = blank & table.is_blank("initial_house_value")
+    table.refuse(
+        unknown, "house_value", "The value is missing.", "Give it, or initial_house_value."
+    )
+    wanted = blank & ~unknown & (loans["start_month"].to_numpy() != NO_MONTH)
+    if not wanted.any():
+        return ()
+    if index is None:
+        message = "The house's value is known only at the start date."
+        cure = "Give house_value at the valuation date, or name a price series as house_index."
+        table.refuse(wanted, "house_value", message, cure)
+        return ()
+    series, reading = read_series_table(index, "index")
+    for region in loans["region"][wanted].unique():
+        rows = wanted & (loans["region"] == region).to_numpy()
+        if found := _series_for(region, series, index):
+            _index(table, loans, rows, found, valuation_month)
+        else:
+            message = f'{index.path.name} has no unbroken series for the region "{region}".'
+            cure = f"{suggest(region, series)} Or set series, to use one for every loan."
+            table.refuse(rows, "region", message, cure)
+    by = index.path.name + (f" ({next(iter(series))})" if len(series) == 1 else "")
+    table.note(
+        f"{wanted.sum():,} house values were indexed from the start date by {by}.",
+        f"주택가격 {wanted.sum():,}건은 가입 시 가격을 {by} 지수로 환산했습니다.",
+    )
+    return (reading,)
+
+
+def _series_for(region: str, series: dict[str, Series], index: Source) -> Series | None:
+    if len(series) == 1:
+        return next(iter(series.values()))
+    for spelling in (key, _province):
+        wanted = spelling(region or "전국")
+        found = [one for name, one in series.items() if wanted in map(spelling, name.split(" / "))]
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def _province(name: str) -> str:
+    """서울특별시 → 서울, 경기도 → 경기, 충청북도 → 충북."""
+    short = re.sub(r"(?<=..)(특별자치[시도]|특별시|광역시|도)$", "", key(name))
+    return re.sub(r"^(충|전|경)[청라상]([남북])$", r"\1\2", short)
+
+
+def _index(table: RawTable, loans: pd.DataFrame, rows: Mask, series: Series, month: int) -> None:
+    start = loans["start_month"].to_numpy()
+    first, last = int(series.months[0]), int(series.months[-1])
+    span = f"The index {series.name} runs from {month_label(first)} to {month_label(last)}"
+    cure = "Supply a longer series, or give house_value."
+    early = rows & (start <= first - series.step_months)
+    table.refuse(early, "house_value", f"{span}, and the loan started before it.", cure)
+    if month - last > max(PUBLICATION_LAG, series.step_months - 1):
+        table.problems.add(Problem(f"{span}, which is short of the valuation date.", cure))
+    elif month > last:
+        korean = (
+            f"{series.name} 지수가 {month_label(last)}에 끝나 이후 가격 변동은 없다고 보았습니다."
+        )
+        table.warn(Problem(f"{span}; prices are held level after that.", cure, korean=korean))
+    logs = np.log(series.values)
+    growth = np.interp(month, series.months, logs) - np.interp(start[rows], series.months, logs)
+    loans.loc[rows, "house_value"] = loans["initial_house_value"][rows] * np.exp(growth)

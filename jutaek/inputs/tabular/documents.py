@@ -1,0 +1,125 @@
+"""Parquet, JSON and XTbML, laid out as grids so that the same rules read them."""
+
+import json
+import re
+from typing import Any
+from xml.etree import ElementTree
+
+import pyarrow as pa
+
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.tabular import limits
+from jutaek.inputs.tabular.grid import Grid, columns_of, trimmed
+
+
+def read_parquet(data: bytes) -> Grid:
+    """Row 1 is the header, as it would be in a CSV of the same table."""
+    from pyarrow import parquet
+
+    try:
+        file = parquet.ParquetFile(pa.BufferReader(data))
+        meta = file.metadata
+        limits.check_shape(meta.num_rows, meta.num_columns)
+        unzipped = sum(meta.row_group(i).total_byte_size for i in range(meta.num_row_groups))
+        limits.check(unzipped, limits.UNZIPPED_BYTES, "bytes when unzipped")
+        table = file.read()
+        columns = [
+            pa.concat_arrays([pa.array([name]), trimmed(cells.cast(pa.string()).fill_null(""))])
+            for name, cells in zip(table.column_names, table.columns, strict=True)
+            if not pa.types.is_nested(cells.type) and not name.startswith("__index_level_")
+        ]
+    except (pa.ArrowException, OSError) as error:
+        message = f"The Parquet file cannot be read ({error})."
+        raise InputError(Problem(message, "Export it again.")) from None
+    return Grid(columns, "parquet")
+
+
+def read_json(utf8: bytes, encoding: str) -> Grid:
+    """An ECOS API reply, HUD's factors by age, or any list of flat records."""
+    limits.check(len(utf8), limits.DOCUMENT_BYTES, "bytes")
+    try:
+        document = json.loads(utf8, object_pairs_hook=_without_repeats)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            Problem(f"This is not valid JSON ({error}).", "Download it again.")
+        ) from None
+    rows = [["" if cell is None else str(cell) for cell in row] for row in _json_rows(document)]
+    return Grid(columns_of(rows), "json", encoding, warnings=_cut_short(document))
+
+
+def _cut_short(document: Any) -> tuple[Problem, ...]:
+    """ECOS answers a page at a time."""
+    match document:
+        case {"StatisticSearch": {"list_total_count": int(total), "row": rows}} if total > len(
+            rows
+        ):
+            message = f"The reply holds {len(rows):,} of the {total:,} rows that ECOS found."
+            korean = f"ECOS 조회 결과 {total:,}건 중 {len(rows):,}건만 들어 있습니다."
+            return (Problem(message, "Ask for the rest, and name both files.", korean=korean),)
+    return ()
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in members:
+            raise InputError(Problem("The key appears twice.", "Keep one.", key=key))
+        members[key] = value
+    return members
+
+
+def _json_rows(document: Any) -> list[list[Any]]:
+    match document:
+        case {"RESULT": {"MESSAGE": message}}:
+            raise InputError(Problem(f"This is an ECOS error reply: {message}", "Ask ECOS again."))
+        case {"StatisticSearch": {"row": list(records)}}:
+            return _json_rows(records)
+        case {"ratesPct": list(rates), "byAge": dict(ages)} if all(
+            isinstance(factors, list) for factors in ages.values()
+        ):
+            header = ["age", *(f"{rate}%" for rate in rates)]
+            return [header, *([age, *factors] for age, factors in ages.items())]
+        case [_, *_] if all(isinstance(record, dict) for record in document):
+            names = list(dict.fromkeys(name for record in document for name in record))
+            limits.check_shape(len(document), len(names))
+            return [names, *([record.get(name) for name in names] for record in document)]
+    raise InputError(
+        Problem(
+            "The JSON holds no table that jutaek knows.",
+            "Supply an ECOS StatisticSearch reply, a list of records, or a CSV.",
+        )
+    )
+
+
+def read_xtbml(utf8: bytes, encoding: str) -> Grid:
+    """A Society of Actuaries table: its name as a title, then age and q."""
+    limits.check(len(utf8), limits.DOCUMENT_BYTES, "bytes")
+    text = re.sub(r"^\s*<\?xml.*?\?>", "", utf8.decode("utf-8"), flags=re.DOTALL)
+    if "<XTbML" not in text or "<!DOCTYPE" in text:
+        raise InputError(
+            Problem(
+                "This is a web page or XML file, whatever its name says, and not plain XTbML.",
+                "Open it in Excel and save it as .xlsx or CSV.",
+            )
+        )
+    try:
+        root = ElementTree.fromstring(text)
+    except ElementTree.ParseError as error:
+        raise InputError(
+            Problem(f"This is not valid XML ({error}).", "Download it again.")
+        ) from None
+    axes = root.findall(".//{*}Values//{*}Axis")
+    scaling = (root.findtext(".//{*}ScalingFactor") or "0").strip()
+    content = root.findtext(".//{*}ContentType") or ""
+    if len(axes) != 1 or scaling.strip("0.") or "projection" in content.lower():
+        raise InputError(
+            Problem(
+                "The XTbML file is a select, scaled, improvement or many-part table.",
+                "Supply a table with one death probability for each age.",
+            )
+        )
+    rates = [[rate.get("t", ""), rate.text or ""] for rate in axes[0]]
+    title = root.findtext(".//{*}TableName") or ""
+    return Grid(columns_of([[title], ["age", "q"], *rates]), "xtbml", encoding)

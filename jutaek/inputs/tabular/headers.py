@@ -1,0 +1,86 @@
+"""Headers: their names in any case or spacing, their units, and choosing among names."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.tabular.grid import clean
+from jutaek.inputs.tabular.units import Unit, parse_unit
+
+BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+SUFFIX = re.compile(r"(?:[\s_:,]+(?:in )?([^\s_:,]+)|(?<![\d ])(%))$")
+# Brackets that only hint at a format. Any other, as in 주택가격(가입시), is part of the name.
+HINT = re.compile(r"[ymd\-./]{4,}|세|년|개월|years?|months?|m/f|남/여|y/n|x|필수|선택", re.I)
+CHOICES_LISTED = 30
+
+
+def key(text: str) -> str:
+    """A name without its case, spacing or punctuation."""
+    return re.sub(r"[\W_]", "", clean(text).casefold())
+
+
+def split_unit(text: str) -> tuple[str, Unit | None]:
+    """주택가격(만원) → 주택가격 and its unit."""
+    unit = None
+    for found in BRACKETS.finditer(text):
+        inner = parse_unit(found[1])
+        if inner or HINT.fullmatch(found[1].strip()):
+            text, unit = text.replace(found[0], " "), inner or unit
+    if unit is None and (whole := parse_unit(text)) and whole.kind in ("money", "rate"):
+        return "", whole
+    suffix = SUFFIX.search(text)
+    if unit is None and suffix:
+        last = parse_unit(suffix[1] or suffix[2])
+        if last and last.kind != "count":
+            return text[: suffix.start()], last
+    return text.strip(), unit
+
+
+@dataclass(frozen=True)
+class Header:
+    """One column's heading: a part from each header row, from the top down."""
+
+    parts: tuple[str, ...]
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.parts)
+
+    @cached_property
+    def unit(self) -> Unit | None:
+        return next(filter(None, (split_unit(part)[1] for part in reversed(self.parts))), None)
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """What it may be called, the fullest first: 배우자 over 성별 is 배우자성별 before 성별."""
+        names = [name for part in self.parts if (name := key(split_unit(part)[0]))]
+        outer = [name.removesuffix("정보") for name in names[:-1]]
+        found = [key(self.text), "".join(outer + names[-1:]), "".join(reversed(names))]
+        return [name for name in dict.fromkeys([*found, *reversed(names)]) if name]
+
+
+def choose(names: Sequence[str], wanted: str | None, setting: str) -> str:
+    """The name that `wanted` is, or else the only one that contains it."""
+    found = list(names)
+    if wanted is not None:
+        word = key(wanted)
+        found = (
+            [name for name in names if clean(name) == clean(wanted)]
+            or [name for name in names if word in (key(name), key(re.sub(r"\[.*?\]", "", name)))]
+            or [name for name in names if word in map(key, name.split(" / "))]
+            or [name for name in names if word in key(name)]
+        )
+    if len(found) == 1:
+        return found[0]
+    if wanted is None:
+        message = f"The file offers {len(names)} choices of {setting}."
+    else:
+        message = f"{'More than one' if found else 'No'} {setting} is called {wanted}."
+    near = get_close_matches(wanted or "", names, n=3)
+    choices = found or list(dict.fromkeys([*near, *names]))
+    more = f"; and {len(choices) - CHOICES_LISTED} more" if len(choices) > CHOICES_LISTED else ""
+    cure = f"Set {setting} to one of: {'; '.join(choices[:CHOICES_LISTED])}{more}."
+    raise InputError(Problem(message, cure))

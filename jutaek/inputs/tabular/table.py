@@ -1,0 +1,146 @@
+"""A table's header and body, with a running record of how it is being read."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from jutaek.errors import InputError, Problem, Problems
+from jutaek.inputs.tabular.grid import Cells, Mask, is_none
+from jutaek.inputs.tabular.headers import Header
+from jutaek.inputs.tabular.numbers import decimal_evidence
+from jutaek.inputs.tabular.reading import ROWS_LISTED, Reading, Skipped, list_rows
+from jutaek.inputs.tabular.source import Source
+from jutaek.inputs.tabular.units import Unit, parse_unit, stated_units, unread_multiple
+from jutaek.models.units import Ints
+
+
+@dataclass
+class RawTable:
+    source: Source
+    headers: list[Header]
+    cells: list[Cells]  # one array for each header
+    rows: Ints  # the file's row number of each position
+    reading: Reading  # so far
+    delimiter: str = ""
+    remarks: list[str] = field(default_factory=list)  # titles and footnotes
+    total_rows: dict[int, list[str]] = field(default_factory=dict)
+    skipped: dict[str, Ints] = field(default_factory=dict)  # reason -> rows
+    mapping: dict[str, int] = field(default_factory=dict)  # our name -> column position
+    units: dict[str, Unit] = field(default_factory=dict)
+    problems: Problems = field(default_factory=Problems)
+
+    def text(self, name: str, position: int) -> str:
+        """One cell of a mapped column, cut to a length that suits a message."""
+        return " ".join(self.cells[self.mapping[name]][position].as_py().split())[:60]
+
+    def heading(self, name: str) -> str:
+        return self.headers[self.mapping[name]].text if name in self.mapping else name
+
+    def is_blank(self, name: str) -> Mask:
+        """Where a column gives no value: everywhere, if the file lacks it."""
+        if name not in self.mapping:
+            return np.ones(len(self.rows), dtype=bool)
+        return is_none(self.cells[self.mapping[name]])
+
+    def refuse_half(self, one: str, other: str, cure: str) -> None:
+        """Record the rows that give only one of two columns that go together."""
+        for missing, given in ((one, other), (other, one)):
+            half = self.is_blank(missing) & ~self.is_blank(given)
+            self.refuse(half, missing, f"The row gives {given} but not {missing}.", cure)
+
+    def refuse(self, bad: Mask, name: str, message: str | Callable[[int], str], cure: str) -> None:
+        """Record an error for the first few bad positions of a column, and count the rest."""
+        positions = np.flatnonzero(bad)
+        column = self.heading(name)
+        for position in map(int, positions[:ROWS_LISTED]):
+            text = message if isinstance(message, str) else message(position)
+            self.problems.add(Problem(text, cure, row=int(self.rows[position]), column=column))
+        if rest := self.rows[positions[ROWS_LISTED:]].tolist():
+            more = f"{len(rest):,} more rows have the same fault: {list_rows(rest)}"
+            self.problems.add(Problem(more, column=column))
+
+    def warn(self, warning: Problem, where: Mask | None = None) -> None:
+        """Record a warning; with `where`, only if it holds somewhere, and naming those rows."""
+        if where is not None:
+            if not where.any():
+                return
+            rows = self.rows[where].tolist()
+            warning = replace(
+                warning,
+                message=f"{warning.message} Rows ({len(rows):,}): {list_rows(rows)}.",
+                korean=f"{warning.korean} 해당 행({len(rows):,}개): {list_rows(rows)}.",
+            )
+        warning = replace(warning, file=self.source.path.name, column=self.heading(warning.column))
+        self.reading = replace(self.reading, warnings=(*self.reading.warnings, warning))
+
+    def note(self, english: str, korean: str) -> None:
+        note = Problem(english, file=self.source.path.name, korean=korean)
+        if note not in self.reading.notes:
+            self.reading = replace(self.reading, notes=(*self.reading.notes, note))
+
+    def skip(self, reason: str, rows: Sequence[int]) -> None:
+        if rows:
+            self.skipped[reason] = np.union1d(self.skipped.get(reason, rows), rows)
+
+    @cached_property
+    def decimal(self) -> str:
+        """The decimal mark: a point, unless the setting or the file's own numbers say otherwise."""
+        if self.source.decimal:
+            return self.source.decimal
+        points, commas, either = decimal_evidence(self.cells)
+        european = self.delimiter == ";"
+        if commas and not points and (european or commas > either or commas > 2):
+            self.note("Numbers have a decimal comma.", "소수점을 쉼표로 읽었습니다.")
+            return ","
+        if either and not points and european:
+            message = "Numbers such as 1.234 or 1,234 could be decimals or thousands."
+            raise InputError(Problem(message, 'Set decimal = "." or ",".'))
+        return "."
+
+    def unit(self, name: str, kind: str, own: Unit | None) -> Unit | None:
+        """A column's unit: by the setting for it, its header, the general setting or a title."""
+        setting = self.source.units
+        if isinstance(setting, dict) and name in setting:
+            return _set_unit(setting[name], kind)
+        if own and own.fits(kind):
+            return own
+        if own and own.scale != 1:
+            message = f"The header's unit, {own.name}, does not suit {name}."
+            raise InputError(Problem(message, "Correct it.", column=self.heading(name)))
+        if isinstance(setting, str) and (general := _set_unit(setting)).fits(kind):
+            return general
+        stated = {unit.scale: unit for unit in stated_units(self.remarks) if unit.fits(kind)}
+        if len(stated) > 1:
+            names = " and ".join(unit.name for unit in stated.values())
+            cure = f'Put the unit in the header, or set units = {{ {name} = "…" }}.'
+            raise InputError(Problem(f"The table states {names}.", cure, column=self.heading(name)))
+        if not stated and kind == "money" and (line := unread_multiple(self.remarks)):
+            cure = 'Set units, as in units = "천원".'
+            raise InputError(Problem(f'The unit in "{line}" is not one that jutaek knows.', cure))
+        return next(iter(stated.values()), None)
+
+    def finish(self, totals: Mapping[str, float] | None = None) -> Reading:
+        """Raise every problem found, or else say how the table was read."""
+        self.problems.raise_any()
+        left_out = sum(int(np.isin(rows, self.rows).sum()) for rows in self.skipped.values())
+        return replace(
+            self.reading,
+            columns={name: self.heading(name) for name in self.mapping} | {**self.reading.columns},
+            skipped=tuple(
+                Skipped(reason, len(rows), tuple(rows[:ROWS_LISTED].tolist()))
+                for reason, rows in self.skipped.items()
+            ),
+            units={name: unit.name for name, unit in self.units.items()},
+            rows_read=len(self.rows) - left_out,
+            control_totals={name: float(total) for name, total in (totals or {}).items()},
+        )
+
+
+def _set_unit(text: str, kind: str | None = None) -> Unit:
+    unit = parse_unit(text)
+    if unit is None or (kind and not unit.fits(kind)):
+        cure = "Use won, 천원, 만원, 억원, dollars, persons, thousands, percent, bp or fraction."
+        raise InputError(Problem(f"{text} is not a unit that applies here.", cure, key="units"))
+    return unit

@@ -1,0 +1,209 @@
+"""A mapped column's text → typed values, with every bad cell recorded on the table."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from jutaek.errors import InputError
+from jutaek.inputs.tabular.columns import Column
+from jutaek.inputs.tabular.dates import DATE_CURE, DatePeriod, DateStyle, date_style, parse_period
+from jutaek.inputs.tabular.grid import (
+    NONE_MARKS,
+    Cells,
+    Mask,
+    as_mask,
+    clean,
+    distinct,
+    is_none,
+    matches,
+)
+from jutaek.inputs.tabular.headers import key
+from jutaek.inputs.tabular.numbers import parse_numbers
+from jutaek.inputs.tabular.table import RawTable
+from jutaek.models.units import Floats
+
+NO_MONTH = -1
+DATE_KINDS = ("date", "month")
+UNIT_KINDS = ("money", "rate", "count")
+EXCEL_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
+FLAGS = {
+    "true": ("1", "1.0", "t", "y", "yes", "예", "참", "o"),
+    "false": ("0", "0.0", "f", "n", "no", "아니오", "아니요", "거짓", "x"),
+}
+NUMBER_CURES = {
+    "money": "Write an amount as 350000000, 350,000,000 or 3억 5,000만.",
+    "rate": "Write a rate as 0.011 or 1.1%.",
+}
+
+
+def typed(table: RawTable, column: Column, style: DateStyle) -> Any:
+    """The column's values. A cell that was refused is left missing."""
+    if column.name not in table.mapping:
+        return _absent(column, len(table.rows))
+    cells = table.cells[table.mapping[column.name]]
+    none = is_none(cells, [mark for mark in NONE_MARKS if column.kind != "id" or len(mark) < 2])
+    if not column.blank:
+        zero = ", or 0 if it is nil" if column.kind in UNIT_KINDS and not column.positive else ""
+        table.refuse(none, column.name, "The value is missing.", f"Fill it in{zero}.")
+    if column.kind in ("id", "text", "category"):  # any other kind refuses these as unreadable
+        failed = as_mask(pc.is_in(cells, pa.array(EXCEL_ERRORS)))
+        fault = _quoting(table, column, "is what Excel shows for a failed formula")
+        table.refuse(failed, column.name, fault, "Mend the formula, or write the value.")
+    if column.kind in (*DATE_KINDS, "year"):
+        return _dates(table, column, style, none)
+    return READERS.get(column.kind, _numbers)(table, column, cells, none)
+
+
+def _absent(column: Column, size: int) -> Any:
+    if column.kind in ("choice", "category"):
+        default = str(column.default or "")
+        names = list(column.choices) or [default]
+        code = names.index(default) if default in names else -1
+        return pd.Categorical.from_codes(np.full(size, code, dtype=np.int8), names)
+    if column.kind in ("id", "text"):
+        return np.full(size, column.default or "")
+    off = {"flag": bool(column.default), "month": NO_MONTH, "date": np.datetime64("NaT", "s")}
+    if column.kind in off:
+        return np.full(size, off[column.kind])
+    if column.default is None:
+        return np.full(size, np.nan)
+    return np.full(size, column.default, dtype=np.int64 if column.kind == "integer" else float)
+
+
+def _quoting(table: RawTable, column: Column, fault: str) -> Callable[[int], str]:
+    return lambda position: f'"{table.text(column.name, position)}" {fault}.'
+
+
+def _text(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
+    odd = matches(cells, r"[^ -~]|^['=]")
+    if odd.any():
+        cleaned = pa.array([clean(text) for text in cells.filter(odd).to_pylist()])
+        cells = pc.replace_with_mask(cells, pa.array(odd), cleaned)
+    if column.kind == "id":
+        _check_ids(table, column, cells, none)
+    return pc.if_else(pa.array(none), column.default or "", cells).to_pandas()
+
+
+def _check_ids(table: RawTable, column: Column, cells: Cells, none: Mask) -> None:
+    rounded = matches(cells, r"^\d\.\d+[eE]\+\d\d$")
+    cure = "Export the file again with this column as text."
+    table.refuse(rounded, column.name, _quoting(table, column, "is an id rounded by Excel"), cure)
+    order = pc.sort_indices(cells).to_numpy()  # stable, and lighter than a hash of every id
+    ranked = cells.take(order)
+    same = as_mask(pc.equal(ranked[1:], ranked[:-1]))
+    earlier = np.full(len(cells), -1)
+    earlier[order[1:][same]] = order[:-1][same]
+    table.refuse(
+        (earlier >= 0) & ~none & ~rounded,
+        column.name,
+        lambda i: f"{table.text(column.name, i)} is a duplicate of row {table.rows[earlier[i]]}.",
+        "Give each row an id of its own, or remove the repeated row.",
+    )
+
+
+def _category(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
+    texts, index = distinct(cells, lambda t: str(column.default or "") if t in NONE_MARKS else t)
+    names, codes = np.unique(texts, return_inverse=True)
+    return pd.Categorical.from_codes(codes[index], names.tolist())
+
+
+def _choice(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
+    names = list(column.choices)
+    spellings = {key(s): i for i, name in enumerate(names) for s in (name, *column.choices[name])}
+    found, index = distinct(cells, lambda text: spellings.get(key(text), -1))
+    codes = np.array(found)[index]
+    choices = ", ".join(
+        name + "".join(f" ({s})" for s in column.choices[name][:1]) for name in names
+    )
+    fault = _quoting(table, column, f"is not a known {column.name}")
+    table.refuse((codes < 0) & ~none, column.name, fault, f"Use one of: {choices}.")
+    codes[none] = names.index(str(column.default)) if column.blank and column.default else -1
+    return pd.Categorical.from_codes(codes, names)
+
+
+def _flag(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
+    as_choice = replace(column, choices=FLAGS, default=str(bool(column.default)).lower())
+    return np.asarray(_choice(table, as_choice, cells, none) == "true")
+
+
+def _numbers(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
+    name = column.name
+    kind = column.kind if column.kind in UNIT_KINDS else "number"
+    unit = table.unit(name, kind, table.headers[table.mapping[name]].unit)
+    if unit:
+        table.units[name] = unit
+    values = parse_numbers(cells, kind, table.decimal).scaled(unit.scale if unit else 1)
+    cure = NUMBER_CURES.get(kind, "Write it in digits.")
+    unread = np.isnan(values) & ~none
+    if unread.any() and re.fullmatch(r"[\d.]*,[\d,]+%?", table.text(name, int(unread.argmax()))):
+        cure += ' If the comma is a decimal mark, set decimal = ",".'
+    table.refuse(unread, name, _quoting(table, column, "is not a finite number"), cure)
+    values[_out_of_range(table, column, values)] = np.nan
+    if column.blank and column.default is not None:
+        values[none] = column.default
+    whole = column.kind == "integer" and not np.isnan(values).any()
+    return values.astype(np.int64) if whole else values
+
+
+def _out_of_range(table: RawTable, column: Column, values: Floats) -> Mask:
+    name = column.name
+    cure = "Correct it."
+    if column.kind == "rate":
+        cure = (
+            "Rates are fractions: write 0.035 or 3.5%. If the whole column is in percent, "
+            f'add (%) to its header or set units = {{ {name} = "percent" }}.'
+        )
+    least = "is negative" if column.minimum == 0 else f"is below {column.minimum:g}"
+    faults = [
+        (values <= 0, "is not above zero") if column.positive else (values < column.minimum, least),
+        (values > min(column.maximum, 1e18), f"is above {min(column.maximum, 1e18):g}"),
+    ]
+    if column.kind == "integer":
+        faults.append((values % 1 > 0, "is not a whole number"))
+    for bad, fault in faults:
+        table.refuse(bad, name, _quoting(table, column, fault), cure)
+    outside: Mask = np.logical_or.reduce([bad for bad, _ in faults])
+    return outside
+
+
+def shared_date_style(table: RawTable, columns: Sequence[Column]) -> DateStyle:
+    """One file has one order of day and month, so any of its date columns may settle it."""
+    names = [c.name for c in columns if c.kind in DATE_KINDS and c.name in table.mapping]
+    texts = [text for n in names for text in table.cells[table.mapping[n]].unique().to_pylist()]
+    try:
+        return date_style(map(clean, texts), table.source.date_order)
+    except InputError as error:
+        place = " or ".join(map(table.heading, names))
+        raise InputError(*(replace(problem, column=place) for problem in error.problems)) from None
+
+
+def _dates(table: RawTable, column: Column, style: DateStyle, none: Mask) -> Any:
+    def parse(text: str) -> DatePeriod | None:
+        period = parse_period(text, style)
+        return (
+            period if period and (period.months == 12 if yearly else period.months <= 1) else None
+        )
+
+    yearly = column.kind == "year"
+    periods, index = distinct(table.cells[table.mapping[column.name]], parse)
+    months = np.array([period.month if period else NO_MONTH for period in periods])[index]
+    fault = _quoting(table, column, "is not a year" if yearly else "is not a date")
+    cure = "Write it as 2020." if yearly else DATE_CURE
+    table.refuse((months == NO_MONTH) & ~none, column.name, fault, cure)
+    if column.kind != "date":
+        return months // 12 if yearly else months
+    if any(period and period.months for period in periods):
+        table.note(
+            f"A {column.name} without a day was read as the first of its month.",
+            f"일자가 없는 {column.name} 값은 그 달 1일로 읽었습니다.",
+        )
+    return np.array([period and period.day for period in periods], dtype="datetime64[s]")[index]
+
+
+READERS = {"id": _text, "text": _text, "category": _category, "choice": _choice, "flag": _flag}

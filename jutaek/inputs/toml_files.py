@@ -1,0 +1,67 @@
+"""TOML files, also as Notepad saves them."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.tabular import limits
+from jutaek.inputs.tabular.decoding import decode
+from jutaek.inputs.tabular.files import naming, read_bytes
+
+# Comments and the other kinds of string are matched too, so that their quotes mislead nothing.
+TOKEN = re.compile(r'''#.*|"""(?s:.*?)"""|\'\'\'(?s:.*?)\'\'\'|'.*?'|"((?:[^"\\\n]|\\.)*)"''')
+ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)")
+PATH_LIKE = re.compile(r"^[A-Za-z]:\\|^\.{1,2}\\|\.[A-Za-z]{2,7}$")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A review or terms file, in UTF-8, UTF-16 or CP949, with any line ending."""
+    with naming(path):
+        utf8, _ = decode(read_bytes(path, limits.DOCUMENT_BYTES), cure="Save it as UTF-8.")
+        text = re.sub(r"\r\n?", "\n", utf8.decode("utf-8"))
+        _refuse_backslash_paths(text)
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(_syntax_problem(text, str(error))) from None
+        except (RecursionError, ValueError):
+            raise InputError(Problem("A value is too long or too deeply nested.")) from None
+
+
+def _refuse_backslash_paths(text: str) -> None:
+    r"""TOML reads "C:\new\tape.csv" without complaint, as a line break and a tab."""
+    problems = []
+    for token in TOKEN.finditer(text):
+        string = token[1] or ""
+        single = any(len(code) == 1 and code not in '\\"' for code in ESCAPE.findall(string))
+        if single and PATH_LIKE.search(string):
+            forward = re.sub(r"\\+", "/", string)
+            problems.append(
+                Problem(
+                    f'A backslash between double quotes starts an escape, which spoils "{string}".',
+                    f"Use forward slashes, \"{forward}\", or single quotes, '{string}'.",
+                    row=text.count("\n", 0, token.start()) + 1,
+                )
+            )
+    if problems:
+        raise InputError(*problems)
+
+
+def _syntax_problem(text: str, error: str) -> Problem:
+    lines = text.split("\n")
+    place = re.search(r"at line (\d+)", error)
+    row = int(place[1]) if place else len(lines)
+    line = lines[row - 1].strip()
+    cures = {
+        r"[“”‘’]": 'Replace the curly quotes with straight ones (").',
+        r"\\": "Write a path with forward slashes, or between single quotes.",
+        r"=\s*[-\d.]+\s*%": "Write a rate as a fraction: 0.035 for 3.5%.",
+        r"=\s*[-\d]+,\d": "Write a number without commas: 1_000_000, or 0.035.",
+        r"[\u00a0\u3000]": "Replace the full-width or non-breaking space with an ordinary one.",
+        r"": 'Write each line as key = value, each key once, and text in "quotes".',
+    }
+    cure = next(cure for sign, cure in cures.items() if re.search(sign, lines[row - 1]))
+    reason = error.split(" (at ")[0]
+    return Problem(f"This is not valid TOML ({reason}): {line[:80]}", cure, row=row)

@@ -1,0 +1,1 @@
+"""What a projection assumes: mortality, terminations, the economy, demand, and fitted models."""

@@ -1,0 +1,111 @@
+"""Which risks are random, and how they move together."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
+from jutaek.models.assumptions.mortality import LeeCarter
+from jutaek.models.units import Floats
+
+DRIVERS = ("house_price", "short_rate", "mortality", "individual_house")
+
+
+@dataclass(frozen=True)
+class Correlations:
+    """Between the monthly shocks. A positive mortality shock raises death rates."""
+
+    house_rate: float = 0.0
+    house_mortality: float = 0.0
+    rate_mortality: float = 0.0
+
+    @property
+    def matrix(self) -> Floats:
+        """Over house prices, the short rate and mortality, in that order."""
+        return np.array(
+            [
+                [1.0, self.house_rate, self.house_mortality],
+                [self.house_rate, 1.0, self.rate_mortality],
+                [self.house_mortality, self.rate_mortality, 1.0],
+            ]
+        )
+
+    @property
+    def possible(self) -> bool:
+        return bool(np.linalg.eigvalsh(self.matrix)[0] > -1e-12)
+
+    def mixing(self) -> Floats:
+        """The matrix's symmetric square root, which exists for a correlation of ±1 too."""
+        values, vectors = np.linalg.eigh(self.matrix)
+        root: Floats = (vectors * np.sqrt(np.abs(values))) @ vectors.T
+        return root
+
+
+@dataclass(frozen=True)
+class Departures:
+    """Paths from an outside forecaster, as their distance from the review's own base case.
+
+    Kept so, they move with a stress as the built-in models' paths do. Arrays are [month, path].
+    """
+
+    short_rate: Floats | None
+    log_house_price: Floats | None
+
+
+@dataclass(frozen=True)
+class Stochastic:
+    paths: int
+    seed: int
+    house_price: HousePrices | None = None
+    region_correlation: float = 1.0  # between the shocks of any two regions
+    region_volatilities: tuple[tuple[str, float], ...] = ()  # where a region has its own
+    individual_house: float = 0.0  # the yearly volatility of a house around its index
+    short_rate: Cir | Vasicek | None = None
+    mortality: tuple[LeeCarter, ...] = ()  # one for each sex; b and volatility are what is used
+    correlations: Correlations = Correlations()
+    pathwise_discounting: bool = False
+    supplied: Departures | None = None
+
+    @property
+    def antithetic(self) -> bool:
+        """Whether paths 2i and 2i + 1 mirror each other. Supplied paths are independent."""
+        return self.supplied is None
+
+    @property
+    def by_region(self) -> bool:
+        return self.region_correlation < 1 or bool(self.region_volatilities)
+
+    @property
+    def drivers(self) -> tuple[str, ...]:
+        """The DRIVERS that are random."""
+        supplied = self.supplied or Departures(None, None)
+        house = max(
+            [self.house_price.volatility if self.house_price else 0.0]
+            + [volatility for _, volatility in self.region_volatilities]
+        )
+        random = (
+            house > 0 or supplied.log_house_price is not None,
+            bool(self.short_rate and self.short_rate.volatility) or supplied.short_rate is not None,
+            any(trend.volatility for trend in self.mortality),
+            self.individual_house > 0,
+        )
+        return tuple(name for name, on in zip(DRIVERS, random, strict=True) if on)
+
+    def only(self, driver: str) -> "Stochastic":
+        """The same random numbers, with every other driver held at the base case."""
+        quiet = self
+        if driver != "house_price":
+            quiet = replace(quiet, house_price=None, region_volatilities=())
+        if driver != "short_rate" and self.short_rate:
+            quiet = replace(quiet, short_rate=replace(self.short_rate, volatility=0.0))
+        if driver != "mortality":
+            quiet = replace(quiet, mortality=())
+        if driver != "individual_house":
+            quiet = replace(quiet, individual_house=0.0)
+        if self.supplied:
+            kept = Departures(
+                self.supplied.short_rate if driver == "short_rate" else None,
+                self.supplied.log_house_price if driver == "house_price" else None,
+            )
+            quiet = replace(quiet, supplied=kept)
+        return quiet

@@ -1,0 +1,1 @@
+"""Capital standards, and the risk measures on which they rest."""

@@ -1,0 +1,1 @@
+"""The fair price of a new loan."""

@@ -1,0 +1,195 @@
+"""Pricing by the equivalence principle (수지상등): a fair loan's fees just meet its losses."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from jutaek.errors import InputError, Problem, suggest
+from jutaek.models.assumptions.mortality import SEXES, LifeTable
+from jutaek.models.bounds import require
+from jutaek.models.contract.new_loan import Contract, balance_path, refund_share
+from jutaek.models.options.black import put_and_call
+from jutaek.models.ranges import RANGES, out_of_range
+from jutaek.models.units import Floats, monthly_probability
+from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE, annuity_due
+
+SOLVABLE = ("upfront_fee_rate", "annual_fee_rate", "house_growth", "sale_ratio")
+
+
+@dataclass(frozen=True)
+class PricingBasis:
+    """Every convention of the price. The pricing and discount rates are nominal, monthly."""
+
+    life_table: LifeTable = field(repr=False)
+    _: KW_ONLY
+    pricing_rate: float  # the balance accrues at this rate
+    house_growth: float  # of the mean price
+    upfront_fee_rate: float
+    annual_fee_rate: float
+    discount_rate: float | None = None  # left out: the pricing rate
+    house_volatility: float = 0.0  # above 0, prices are lognormal
+    sale_ratio: float = 1.0
+    move_out_factor: float = 1.0  # the power to which the household's survival is raised
+    limiting_age: int = 100
+    improvement: float = 0.0  # the fall in death rates in each policy year
+    voluntary_rate: float = 0.0  # payoffs in full, with no claim
+    refund_years: int = 0  # above 0, a payoff brings a refund of part of the upfront fee
+
+    def __post_init__(self) -> None:
+        if problems := list(out_of_range(vars(self))):
+            raise InputError(*problems)
+
+
+@dataclass(frozen=True)
+class GuaranteeValue:
+    """Expected present values at entry, to the guarantor."""
+
+    upfront_fee: float
+    annual_fees: float
+    losses: float
+    refunds: float
+
+    @property
+    def npv(self) -> float:
+        return self.upfront_fee + self.annual_fees - self.losses - self.refunds
+
+
+def guarantee_value(basis: PricingBasis, contract: Contract, payment: float) -> GuaranteeValue:
+    """The guarantee of a new loan whose first monthly payment is `payment`."""
+    staying = household_survival(basis, contract) ** basis.move_out_factor
+    months = len(staying) - 1
+    k = np.arange(months)
+    payoff = monthly_probability(float(basis.voluntary_rate))
+    not_paid_off = (1 - payoff) ** k
+    in_force = staying[:-1] * not_paid_off  # at the start of each month
+    exits = -np.diff(staying) * not_paid_off
+    payoffs = staying[1:] * not_paid_off * payoff
+
+    upfront_fee = basis.upfront_fee_rate * contract.house_value
+    opening = upfront_fee + contract.initial_draw
+    advances = contract.advances(payment, months)
+    balance = balance_path(opening, advances, basis.annual_fee_rate, basis.pricing_rate)
+    fees = (np.append(opening, balance[:-1]) + advances) * basis.annual_fee_rate / 12
+
+    years = (k + 1) / 12
+    sale = basis.sale_ratio * contract.house_value * (1 + basis.house_growth) ** years
+    shortfall = expected_crossover_loss(balance, sale, basis.house_volatility * np.sqrt(years))
+    refunds = upfront_fee * refund_share(k, basis.refund_years)
+
+    rate = basis.pricing_rate if basis.discount_rate is None else basis.discount_rate
+    return GuaranteeValue(
+        upfront_fee=upfront_fee,
+        annual_fees=annuity_due(in_force * fees, rate),
+        losses=annuity_due(exits * shortfall, rate) / (1 + rate / 12),
+        refunds=annuity_due(payoffs * refunds, rate) / (1 + rate / 12),
+    )
+
+
+def household_survival(basis: PricingBasis, contract: Contract) -> Floats:
+    """L_0 … L_n, the chance that any borrower is alive. L_n is 0."""
+    limiting_age = int(basis.limiting_age)
+    if contract.younger_age >= limiting_age:
+        message = f"Nobody reaches {contract.younger_age} on this basis."
+        raise InputError(Problem(message, f"Give an age below {limiting_age}.", key="age"))
+    table = basis.life_table.extended(limiting_age)
+    all_dead = np.ones(12 * (limiting_age - contract.younger_age) + 2)
+    for sex, age in contract.lives:
+        q = table.q[sex, age:]
+        if np.isnan(q).any():
+            missing = age + int(np.argmax(np.isnan(q)))
+            message = f"The life table has no {SEXES[sex]} rate at age {missing}."
+            raise InputError(Problem(message, "Use a table that has one.", key="life_table"))
+        q = np.minimum(q * (1 - basis.improvement) ** np.arange(len(q)), 1.0)
+        alive = np.append(1.0, np.cumprod(np.repeat(1 - monthly_probability(q), 12)))
+        all_dead[: len(alive)] *= 1 - alive
+    return 1 - all_dead
+
+
+def expected_crossover_loss(balance: Floats, mean_sale: Floats, deviation: Floats) -> Floats:
+    """E[max(balance − sale, 0)], where ln(sale) is normal with that standard deviation."""
+    return put_and_call(mean_sale, balance, deviation)[0]
+
+
+def fair_payment(basis: PricingBasis, contract: Contract) -> float:
+    """The first monthly payment at which the guarantee has an NPV of zero. No cap applies."""
+    house = contract.house_value
+    failure = Problem(
+        "No monthly payment makes this loan fair on this basis.",
+        "Lower the draw or the line, or check the fees and the house's growth.",
+    )
+    return _root(lambda x: guarantee_value(basis, contract, x).npv, 1e-9 * house, house, failure)
+
+
+def fair_draw(basis: PricingBasis, contract: Contract) -> float:
+    """The fair lump sum at entry of a loan with no payments, net of the upfront fee.
+
+    HECM's principal limit factor is (this + the upfront fee) ÷ house value.
+    """
+
+    def npv(draw: float) -> float:
+        return guarantee_value(basis, replace(contract, initial_draw=draw), 0.0).npv
+
+    house = contract.house_value
+    failure = Problem("No lump sum makes this loan fair on this basis.", "Check the fees.")
+    return _root(npv, 1e-9 * house, 10 * house, failure)
+
+
+def solve_basis(
+    basis: PricingBasis, contract: Contract, payment: float, unknown: str
+) -> PricingBasis:
+    """The basis on which `payment` is fair, found by moving one of SOLVABLE."""
+    if unknown not in SOLVABLE:
+        message = f"{unknown} cannot be solved for."
+        raise InputError(Problem(message, suggest(unknown, SOLVABLE), key="solve"))
+    require(RANGES, payment=payment)
+
+    def moved(value: float) -> PricingBasis:
+        change: dict[str, Any] = {unknown: value}
+        return replace(basis, **change)
+
+    low, high = RANGES[unknown].lowest, RANGES[unknown].highest
+    failure = Problem(
+        f"No {unknown} from {low:g} to {high:g} makes a payment of {payment:,.0f} fair.",
+        "Solve for another assumption, or change the rest of the basis.",
+        key="solve",
+    )
+    return moved(
+        _root(lambda x: guarantee_value(moved(x), contract, payment).npv, low, high, failure)
+    )
+
+
+def actuarial_multiple(basis: PricingBasis, contract: Contract) -> float:
+    """(Loan limit − upfront fee) ÷ expected fees, at the fair payment and ignoring the cap.
+
+    Reconstructed from Song's figures, since that paper gives no formula.
+    """
+    level = contract.as_level()
+    payment = fair_payment(basis, level)
+    value = guarantee_value(basis, level, payment)
+    payments = np.full(12 * (LIMIT_AGE - level.younger_age), payment)
+    net_limit = annuity_due(payments, basis.pricing_rate + basis.annual_fee_rate)
+    return net_limit / (value.upfront_fee + value.annual_fees)
+
+
+def _root(f: Callable[[float], float], a: float, b: float, failure: Problem) -> float:
+    """Ridders' method, written here because importing SciPy's takes longer than a whole quote."""
+    fa, fb = f(a), f(b)
+    if fa * fb >= 0:
+        raise InputError(failure)
+    tolerance = 1e-14 * abs(b - a)
+    settled = 1e-12 * min(abs(fa), abs(fb))
+    while abs(b - a) > tolerance:  # each pass at least halves the bracket
+        middle = (a + b) / 2
+        fm = f(middle)
+        x = middle + (middle - a) * np.sign(fa) * fm / np.sqrt(fm * fm - fa * fb)
+        fx = f(x)
+        if abs(fx) <= settled:
+            return float(x)
+        if fm * fx < 0:
+            a, fa = middle, fm
+        elif fa * fx > 0:
+            a, fa = b, fb
+        b, fb = x, fx
+    return float(b)

@@ -1,0 +1,1 @@
+"""Deals that pass some of the fund's losses to investors."""

@@ -1,0 +1,82 @@
+"""What a review asks for: a basis, the loans, and the studies to make of them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.pricing.equivalence import PricingBasis
+from jutaek.models.risk_transfer.deals import Deals
+
+
+@dataclass(frozen=True)
+class Stress:
+    name: str
+    basis: Basis
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Studies that rerun the book. They share the review's random numbers."""
+
+    sensitivities: bool = False
+    reverse_stress: bool = False
+    risk_shares: bool = False
+    paths: int | None = None  # the first so many, for sensitivities and solvers; None: base case
+    stress_paths: int | None = None  # None: all of them
+
+
+@dataclass(frozen=True)
+class OptionMarket:
+    """Rates are continuously compounded."""
+
+    rate: float
+    volatility: float
+    deferment_rate: float = 0.0
+
+
+@dataclass(frozen=True)
+class Fiscal:
+    years: int = 50
+    exhibit_years: int = 7
+    cutoff_years: int | None = None
+    slow_sales_months: int = 0
+
+    def last_year(self, basis: Basis) -> int:
+        """The fiscal year with which the long view ends."""
+        return basis.programme.fiscal_year(basis.valuation_month + 1) + self.years - 1
+
+
+@dataclass(frozen=True)
+class Capital:
+    """The standards to judge by. BIS defaults are Song's: Basel III with its buffers."""
+
+    appropriate_multiple: float | None = None
+    minimum_capital_ratio: float | None = None
+    bis_ratios: tuple[float, ...] = (0.105, 0.13)
+    risk_weight: float = 0.5
+    conversion_factor: float = 1.0
+    downturn_house_fall: float | None = None
+    pd: float | None = None
+    lgd: float | None = None
+    lifetime_level: float = 0.995
+
+
+@dataclass(frozen=True)
+class ValuationSpec:
+    basis: Basis
+    loans: pd.DataFrame
+    new_loans: pd.DataFrame | None = None
+    group_by: Mapping[str, pd.Series] = field(default_factory=dict)  # each loan's group, by column
+    stresses: tuple[Stress, ...] = ()
+    analysis: Analysis = Analysis()
+    options: OptionMarket | None = None  # None: taken from the basis
+    fiscal: Fiscal = Fiscal()
+    capital: Capital = Capital()
+    pricing: PricingBasis | None = None  # for the actuarial multiple, where a programme has one
+    risk_transfer: Deals | None = None
+
+    @property
+    def paths(self) -> int | None:
+        return self.basis.stochastic.paths if self.basis.stochastic else None

@@ -1,0 +1,1 @@
+"""Who joins HECM, and the model points that stand for future cohorts."""

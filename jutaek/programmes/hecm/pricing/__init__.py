@@ -1,0 +1,1 @@
+"""HECM's dated terms, and what they offer one borrower."""

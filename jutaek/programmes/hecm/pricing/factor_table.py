@@ -1,0 +1,77 @@
+"""HUD's principal limit factors, by age and expected rate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.tabular.columns import Column, map_columns, names_of
+from jutaek.inputs.tabular.frames import typed_frame
+from jutaek.inputs.tabular.layout import open_table
+from jutaek.inputs.tabular.numbers import parse_numbers
+from jutaek.inputs.tabular.reading import Reading
+from jutaek.inputs.tabular.source import Source
+from jutaek.inputs.tabular.table import RawTable
+from jutaek.models.units import Floats, Ints
+
+AGE = Column("age", "integer", ("연령", "나이"), minimum=0, maximum=120)
+RATE = Column("expected_rate", "rate", ("rate", "interest_rate"), positive=True, maximum=0.5)
+FACTOR = Column("factor", "rate", ("plf", "principal_limit_factor"), minimum=0, maximum=1)
+
+
+@dataclass(frozen=True)
+class LimitFactors:
+    ages: Ints  # consecutive
+    rates: Floats  # rising yearly fractions
+    factors: Floats  # [age, rate]
+
+
+def read_limit_factors(source: Source) -> tuple[LimitFactors, Reading]:
+    """Ages down and rates across, or one row for each age, expected_rate and factor."""
+    columns = [AGE, RATE, FACTOR]
+    with open_table(source, [*names_of(columns), "age/rate"]) as table:
+        map_columns(table, columns)
+        if FACTOR.name in table.mapping:
+            cells = typed_frame(table, columns, "A table of factors")
+        else:
+            cells = _from_grid(table)
+        table.problems.raise_any()
+        grid = _whole_grid(cells)
+        factors = LimitFactors(grid.index.to_numpy(), grid.columns.to_numpy(), grid.to_numpy())
+        return factors, table.finish({"ages": len(grid), "rates": grid.shape[1]})
+
+
+def _from_grid(table: RawTable) -> pd.DataFrame:
+    age = table.mapping.setdefault("age", 0)
+    across = [i for i, header in enumerate(table.headers) if header.parts and i != age]
+    names = [table.headers[i].parts[-1] for i in across]
+    parsed = parse_numbers(pa.array(names, pa.string()), "rate", table.decimal)
+    if not names or not np.all(parsed.values > 0) or len(set(names)) < len(names):
+        message = "Each header but age must be a different expected rate, such as 5.125%."
+        cure = "Lay out ages down and rates across, or use columns age, expected_rate and factor."
+        raise InputError(Problem(message, cure, row=table.reading.header_row))
+    rates = parsed.scaled(0.01 if parsed.values.max() >= 1 else 1)  # no expected rate is 100%
+    table.mapping |= dict(zip(names, across, strict=True))
+    wide = typed_frame(table, [AGE, *(Column(n, "rate", minimum=0, maximum=1) for n in names)])
+    table.mapping, table.units = {"age": age}, {}
+    long = wide.melt(["row", "age"], var_name="expected_rate", value_name="factor")
+    return long.assign(expected_rate=np.repeat(rates, len(wide)))
+
+
+def _whole_grid(cells: pd.DataFrame) -> pd.DataFrame:
+    repeated = cells[cells.duplicated(["age", "expected_rate"])]
+    if len(repeated):
+        row = int(repeated["row"].iloc[0])
+        raise InputError(Problem("An age and rate appear twice.", "Remove one.", row=row))
+    grid = cells.pivot(index="age", columns="expected_rate", values="factor")
+    grid = grid.reindex(np.arange(grid.index[0], grid.index[-1] + 1))
+    if len(holes := np.argwhere(grid.isna().to_numpy())):
+        age, rate = grid.index[holes[0, 0]], grid.columns[holes[0, 1]]
+        message = f"{len(holes):,} factors are missing, the first for age {age} at {rate:.3%}."
+        raise InputError(Problem(message, "Give a factor for every age and rate."))
+    if grid.max(axis=None) < 0.05:
+        message = "Every factor is below 0.05, as if fractions had been read as percent."
+        raise InputError(Problem(message, 'Set units = "fraction".'))
+    return grid

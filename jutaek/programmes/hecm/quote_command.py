@@ -1,0 +1,69 @@
+"""What `jutaek quote` does with HECM's flags, and what it prints."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from jutaek.cli.output import print_json, print_table
+from jutaek.cli.read_flag import MAIN, ReadSettings
+from jutaek.errors import Problem, Problems
+from jutaek.programmes.hecm.pricing.quote import HecmLoan
+from jutaek.programmes.hecm.quoting import hecm_quote
+
+HECM_ONLY = {"expected_rate", "costs", "plf"}
+LOAN = [field.name for field in fields(HecmLoan)]
+REQUIRED = ("age", "house_value", "expected_rate")
+TAKEN = {*LOAN, *HECM_ONLY, "programme", "date", "terms", "read", "as_json"}
+MONEY, RATE = ",.2f", ".3%"
+ROWS = {
+    "monthly_payment": ("Monthly payment", MONEY),
+    "payment_months": ("  worked out over months", "d"),
+    "line": ("Line of credit", MONEY),
+    "initial_draw": ("Cash at closing", MONEY),
+    "max_claim": ("Maximum claim amount", MONEY),
+    "principal_limit_factor": ("Principal limit factor", ".4f"),
+    "loan_limit": ("Principal limit", MONEY),
+    "costs": ("Costs financed", MONEY),
+    "net_principal_limit": ("Net principal limit", MONEY),
+    "first_year_limit": ("Most in the first year, with the costs", MONEY),
+    "upfront_fee": ("Upfront premium", MONEY),
+    "annual_fee_rate": ("Annual premium", RATE),
+    "expected_rate": ("Expected rate", RATE),
+}
+
+
+def run(flags: Mapping[str, Any]) -> None:
+    problems = Problems()
+    problems.add(*_usage_problems(flags))
+    if all(name in flags for name in REQUIRED):
+        with problems.gathering():
+            loan = HecmLoan(**{name: flags[name] for name in LOAN if name in flags})
+    problems.raise_any()
+    files, given = ReadSettings(flags.get("read")), _factor(flags.get("plf", "solve"))
+    plf = files.source(MAIN, given) if isinstance(given, Path) else given
+    files.refuse_unused()
+    with files.reading(MAIN):
+        quote = asdict(hecm_quote(loan, flags.get("date"), plf=plf, terms=flags.get("terms")))
+    if flags["as_json"]:
+        print_json({"programme": flags["programme"], **quote})
+        return
+    rows = [(label, format(quote[key], form)) for key, (label, form) in ROWS.items() if quote[key]]
+    print_table("Quote in dollars: {plan}, on the terms of {month}".format(**quote), ["", ""], rows)
+    print(*quote["notes"], sep="\n")
+
+
+def _usage_problems(flags: Mapping[str, Any]) -> Iterator[Problem]:
+    for name in REQUIRED:
+        if name not in flags:
+            yield Problem("This is missing.", "Give it.", key=name)
+    for name, value in flags.items():
+        if name not in TAKEN and value is not False:
+            yield Problem("This has no effect on hecm.", "Drop it.", key=name)
+
+
+def _factor(text: str) -> float | Path | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None if text == "solve" else Path(text)

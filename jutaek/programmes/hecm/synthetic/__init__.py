@@ -1,0 +1,1 @@
+"""Synthetic HECM loans, for the sample review. None is a real borrower."""

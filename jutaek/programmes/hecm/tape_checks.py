@@ -1,0 +1,117 @@
+"""Rules across a HECM tape's columns, and sense checks. A warning names rows, never a borrower."""
+
+import numpy as np
+import pandas as pd
+
+from jutaek.errors import Problem
+from jutaek.inputs.tabular.grid import Mask
+from jutaek.inputs.tabular.table import RawTable
+from jutaek.programmes.hecm.pricing.payment_options import options_with
+from jutaek.programmes.hecm.pricing.terms_reader import load_terms
+
+# The bounds of the sense checks are assumed: wide for any real loan, narrow for a wrong unit.
+HOUSE_DOLLARS = (5e3, 5e7)
+TO_MAX_CLAIM = {"balance": 10, "undrawn_line": 10, "initial_draw": 1, "monthly_payment": 0.1}
+MAX_CLAIM_TO_HOUSE = (0.01, 10)
+EARLIEST_ASSIGNMENT = 0.9  # of the maximum claim amount
+LOWEST_AGE = 62
+
+
+def _among(loans: pd.DataFrame, column: str, *names: str) -> Mask:
+    return np.asarray(loans[column].isin(names))
+
+
+def rates(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
+    adjustable = _among(loans, "rate_type", "monthly", "annual")
+    for name, applies, cure in (
+        ("margin", adjustable, "Give its margin over the index."),
+        ("rate_ceiling", adjustable, "Give the highest note rate that it may ever bear."),
+        ("periodic_cap", _among(loans, "rate_type", "annual"), "Give the most that a reset moves."),
+    ):
+        table.refuse(applies & table.is_blank(name), name, "An adjustable loan needs this.", cure)
+    cure = "Give the bound as a note rate, such as 0.105, and not as a distance from the first one."
+    for name, beyond in (("rate_ceiling", np.greater), ("rate_floor", np.less)):
+        outside = adjustable & beyond(loans["note_rate"], loans[name]).to_numpy()
+        table.refuse(outside, name, "The note rate lies beyond this.", cure)
+
+
+def options(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
+    known = loans["payment_option"].notna().to_numpy()
+    for name, feature in (
+        ("monthly_payment", "pays"),
+        ("term_months", "for_a_term"),
+        ("undrawn_line", "line"),
+    ):
+        having = options_with(feature)
+        stray = known & ~_among(loans, "payment_option", *having) & (loans[name] > 0).to_numpy()
+        cure = f"Write 0, or correct the option to one of: {', '.join(having)}."
+        table.refuse(stray, name, "The loan's payment option has no such thing.", cure)
+    table.refuse(
+        _among(loans, "payment_option", *options_with("for_a_term"))
+        & (loans["term_months"] == 0).to_numpy(),
+        "term_months",
+        "A term loan needs the months for which it pays.",
+        "Count them from the start date.",
+    )
+    table.refuse(
+        _among(loans, "payment_option", *options_with("line")) & table.is_blank("undrawn_line"),
+        "undrawn_line",
+        "A loan with a line of credit needs the amount that is still available.",
+        "Give it, or 0 if the line is used up.",
+    )
+
+
+def dollar_amounts(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
+    house, max_claim = loans["house_value"], loans["max_claim"]
+    odd_house = ~house.between(*HOUSE_DOLLARS)
+    odd_claim = ~(max_claim / house).between(*MAX_CLAIM_TO_HOUSE) & ~odd_house
+    odd = {"house_value": odd_house, "max_claim": odd_claim}
+    for name, most in TO_MAX_CLAIM.items():
+        if name in loans:
+            share = loans[name] / max_claim
+            all_tiny = 0 < share.max() < most / 2_000  # one loan's may be, but not every loan's
+            odd[name] = ((share > most) | (all_tiny & (share > 0))) & ~odd_claim & ~odd_house
+    for name, where in odd.items():
+        warning = Problem(
+            "Amounts look far out of scale.",
+            'Check the unit. Put it in the header, or set units = "thousand dollars".',
+            column=name,
+            korean="금액의 규모가 크게 어긋나 보입니다. 단위를 확인하십시오.",
+        )
+        table.warn(warning, where.to_numpy())
+
+
+def eligibility(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
+    birth, spouse = loans["birth_month"], loans["spouse_birth_month"]
+    elder = np.minimum(birth, spouse.where(spouse >= 0, birth))
+    young = Problem(
+        f"Nobody in the household was {LOWEST_AGE} at the start.",
+        "Check the dates.",
+        column="birth_date",
+        korean=f"가입 당시 {LOWEST_AGE}세 이상인 가구원이 없습니다.",
+    )
+    table.warn(young, (loans["start_month"] - elder < 12 * LOWEST_AGE).to_numpy())
+
+
+def claim_limits(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
+    schedule, start = load_terms(), loans["start_month"].to_numpy()
+    limits = np.array([np.inf, *(era.claim_limit for era in schedule.eras)])
+    above = Problem(
+        "The maximum claim amount is above the national limit of the start date.",
+        "Check the date, and that this is not the appraised value.",
+        column="max_claim",
+        korean="최대청구금액이 가입 당시의 전국 한도를 넘습니다.",
+    )
+    over = loans["max_claim"].to_numpy() > limits[schedule.eras_begun(start)]
+    table.warn(above, over & (start <= schedule.last_known_month))
+
+
+def assignments(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
+    early = Problem(
+        f"Notes are marked as assigned at under {EARLIEST_ASSIGNMENT:.0%} of the maximum claim.",
+        "Check the flag. A part repayment, or a lender's default, would also explain it.",
+        column="assigned",
+        korean=f"잔액이 최대청구금액의 {EARLIEST_ASSIGNMENT:.0%} 미만인데 양도로 표시되었습니다.",
+    )
+    low = loans["balance"] < EARLIEST_ASSIGNMENT * loans["max_claim"]
+    table.warn(early, (loans["assigned"] & low).to_numpy())

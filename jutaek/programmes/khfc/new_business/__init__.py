@@ -1,0 +1,1 @@
+"""Who joins KHFC, and the model points that stand for future cohorts."""

@@ -1,0 +1,1 @@
+"""KHFC's dated terms, and what they offer one borrower."""

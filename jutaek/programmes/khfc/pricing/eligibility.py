@@ -1,0 +1,82 @@
+"""Who may borrow, and what is on offer, in a contract month."""
+
+from collections.abc import Iterator
+
+from jutaek.errors import InputError, Problem, suggest
+from jutaek.models.contract.new_loan import Contract
+from jutaek.models.contract.plans import PRODUCTS
+from jutaek.models.units import month_label
+from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE
+from jutaek.programmes.khfc.pricing.terms import KhfcTerms
+
+YOUNGEST_SPOUSE = 40  # the first age of the built-in life table
+SMALLEST_HOUSE = 1_000_000  # won; anything less was surely written in 만원 or 억원
+SHAPES = {
+    "tenure": "It takes no draw, line or fixed term.",
+    "mixed": "It takes an initial draw or a line, and no fixed term.",
+    "fixed_term": "It takes a number of payment years.",
+    "mortgage_repayment": "It takes the mortgage as its initial draw, and no fixed term.",
+    "preferential": "It takes no fixed term.",
+}
+
+
+def infer_product(contract: Contract) -> str:
+    """The ordinary product that a contract's term and draws amount to."""
+    if contract.payment_years:
+        return "fixed_term"
+    return "mixed" if contract.initial_draw or contract.line else "tenure"
+
+
+def check_eligible(terms: KhfcTerms, month: int, contract: Contract, product: str) -> None:
+    problems = [*_borrower_problems(terms, month, contract)]
+    problems += _product_problems(terms, month, contract, product)
+    if problems:
+        raise InputError(*problems)
+
+
+def _borrower_problems(terms: KhfcTerms, month: int, contract: Contract) -> Iterator[Problem]:
+    when = month_label(month)
+    if max(age for _, age in contract.lives) < terms.minimum_age:
+        message = (
+            f"Age {contract.age} is not eligible: the minimum in {when} is {terms.minimum_age}."
+        )
+        yield Problem(message, "If a spouse has reached it, give the spouse's age too.", key="age")
+    elif contract.younger_age < YOUNGEST_SPOUSE:
+        message = f"A spouse of {contract.younger_age} is too young to price."
+        key = "age" if contract.age == contract.younger_age else "spouse_age"
+        yield Problem(message, f"Ages start at {YOUNGEST_SPOUSE}.", key=key)
+    if terms.ceiling_on_market_value and contract.house_value > terms.house_ceiling:
+        message = f"A house of {contract.house_value:,.0f} won is not eligible in {when}."
+        yield Problem(message, f"The ceiling is {terms.house_ceiling:,.0f}.", key="house_value")
+    if contract.house_value < SMALLEST_HOUSE:
+        message = f"{contract.house_value:,.0f} won is too little for a house."
+        yield Problem(message, "Give it in won: 300000000 for 3억.", key="house_value")
+
+
+def _product_problems(
+    terms: KhfcTerms, month: int, contract: Contract, product: str
+) -> Iterator[Problem]:
+    if product not in PRODUCTS:
+        yield Problem(f"{product} is not a product.", suggest(product, PRODUCTS), key="product")
+        return
+    for key, name, offered in (
+        ("plan", contract.plan, terms.plans),
+        ("product", product, terms.products),
+    ):
+        if name not in offered:
+            message = f"{name} is not on offer in {month_label(month)}."
+            yield Problem(message, f"Choose from: {', '.join(offered)}.", key=key)
+    needed = {"preferential": ("tenure", "mixed"), "mortgage_repayment": ("mixed",)}
+    if infer_product(contract) not in needed.get(product, (product,)):
+        yield Problem(f"The term and draws do not suit {product}.", SHAPES[product], key="product")
+    longest = LIMIT_AGE - min(contract.younger_age, terms.oldest_priced_age)
+    if contract.payment_years > longest:
+        message = f"The term runs past age {LIMIT_AGE}."
+        yield Problem(message, f"Give {longest} years or fewer.", key="payment_years")
+    if contract.payment_years and contract.boost_years >= contract.payment_years:
+        message = "The payments end before the boost does."
+        yield Problem(message, "Choose the level plan.", key="boost_years")
+    ceiling = terms.preferential_ceiling
+    if product == "preferential" and 0 < ceiling <= contract.house_value:
+        message = f"The preferential type is for houses under {ceiling:,.0f} won."
+        yield Problem(message, "Choose another product.", key="house_value")

@@ -1,0 +1,239 @@
+"""One loan's quote: its payment, limit and fee, and how they were reached."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from jutaek.errors import InputError, Problem
+from jutaek.models.bounds import Bounds, require
+from jutaek.models.contract.new_loan import Contract, refund_share
+from jutaek.models.contract.plans import PLANS
+from jutaek.models.pricing.equivalence import (
+    PricingBasis,
+    fair_payment,
+    guarantee_value,
+    solve_basis,
+)
+from jutaek.models.units import month_label
+from jutaek.programmes.khfc.pricing.eligibility import check_eligible
+from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE, LoanLimit, largest_draw_share
+from jutaek.programmes.khfc.pricing.tariff import Tariff, terms_basis
+
+
+@dataclass(frozen=True)
+class Quote:
+    """Amounts are in won."""
+
+    month: str  # YYYY-MM
+    product: str
+    plan: str
+    monthly_payment: float  # the first
+    loan_limit: float
+    capped: bool  # whether the loan cap or the house ceiling leaves part of the house out
+    counted_house_value: float
+    upfront_fee: float
+    upfront_fee_rate: float  # on the counted house value
+    annual_fee_rate: float
+    pricing_rate: float
+    refund_years: int
+    max_withdrawal: float
+    preferential_uplift: float  # 0.12: 12% above the ordinary payment
+    subsidy: float  # the present value at entry of what that uplift costs the guarantor
+    method: str  # table, interpolated, repriced, carried_forward or fair
+    table: str | None  # the published table in force, if the quote follows one
+    estimate: bool
+    notes: tuple[str, ...]
+
+    def refund(self, payoff_month: int) -> float:
+        """What comes back of the upfront fee on a payoff in the loan's month 1, 2, …"""
+        require({"payoff_month": Bounds(1, 1200)}, payoff_month=payoff_month)
+        return self.upfront_fee * float(refund_share(payoff_month - 1, self.refund_years))
+
+
+def tariff_quote(tariff: Tariff, month: int, contract: Contract, product: str) -> Quote:
+    """What KHFC pays: from the table in force, or else an estimate."""
+    terms = tariff.schedule.on(month)
+    check_eligible(terms, month, contract, product)
+    limit = tariff.limit(month, contract.younger_age)
+    level = float(tariff.level_payments(month, limit, np.array([contract.house_value]))[0])
+    ratio = limit.plan_ratio(contract.plan, contract.boost_years, contract.payment_years)
+    payment = level * ratio * (1 - _drawn_share(limit, contract, product))
+    origin = tariff.origin(month)
+    in_force = origin.method == "table"
+    quote = replace(
+        _quote(month, limit, contract, product, payment),
+        method=origin.method,
+        table=origin.table.name if in_force else None,
+        # No published figure checks the rule for a fixed term.
+        estimate=not (in_force and origin.table.covers(contract.younger_age))
+        or bool(contract.payment_years),
+    )
+    notes = (origin.description, *_tariff_notes(tariff, month, contract), *quote.notes)
+    quote = replace(quote, notes=notes)
+    if product != "preferential":
+        return quote
+    return _with_uplift(quote, tariff, month, contract, _explaining_basis(tariff, limit))
+
+
+def fair_quote(
+    tariff: Tariff, month: int, contract: Contract, product: str, basis: PricingBasis
+) -> Quote:
+    """The fair payment on `basis`, within the eligibility, cap and ceiling of that month."""
+    terms = replace(
+        tariff.schedule.on(month),
+        pricing_rate=basis.pricing_rate,
+        upfront_fee_rate=basis.upfront_fee_rate,
+        annual_fee_rate=basis.annual_fee_rate,
+        refund_years=basis.refund_years,
+    )
+    check_eligible(terms, month, contract, product)
+    if contract.younger_age >= LIMIT_AGE:
+        message = f"The loan limit runs to age {LIMIT_AGE}, so there is none at this age."
+        raise InputError(Problem(message, f"Give an age below {LIMIT_AGE}.", key="age"))
+    rate = fair_payment(basis, contract.as_level()) / contract.house_value
+    limit = LoanLimit(terms, contract.younger_age, rate)
+    _drawn_share(limit, contract, product)
+    counted = replace(contract, house_value=limit.counted(contract.house_value))
+    is_level = counted == counted.as_level()
+    payment = rate * counted.house_value if is_level else fair_payment(basis, counted)
+    quote = _quote(month, limit, contract, product, payment)
+    note = "The fair payment by the equivalence principle on the stated basis: not KHFC's offer."
+    quote = replace(quote, notes=(note, *quote.notes))
+    if product != "preferential":
+        return quote
+    return _with_uplift(quote, tariff, month, contract, basis)
+
+
+def _quote(month: int, limit: LoanLimit, contract: Contract, product: str, payment: float) -> Quote:
+    terms, counted = limit.terms, float(limit.counted(contract.house_value))
+    return Quote(
+        month=month_label(month),
+        product=product,
+        plan=contract.plan,
+        monthly_payment=payment,
+        loan_limit=min(round(counted * limit.share, 2), float(terms.loan_cap)),
+        capped=counted < contract.house_value,
+        counted_house_value=counted,
+        upfront_fee=counted * terms.upfront_fee_rate,
+        upfront_fee_rate=terms.upfront_fee_rate,
+        annual_fee_rate=terms.annual_fee_rate,
+        pricing_rate=terms.pricing_rate,
+        refund_years=terms.refund_years,
+        max_withdrawal=counted * limit.net_share * largest_draw_share(terms, product),
+        preferential_uplift=0.0,
+        subsidy=0.0,
+        method="fair",
+        table=None,
+        estimate=True,
+        notes=tuple(_limit_notes(limit, contract, product)),
+    )
+
+
+def _drawn_share(limit: LoanLimit, contract: Contract, product: str) -> float:
+    """The share of (limit − upfront fee) that is drawn or set aside. Too much is refused."""
+    net_limit = float(limit.counted(contract.house_value)) * limit.net_share
+    largest = net_limit * largest_draw_share(limit.terms, product)
+    reserved = contract.initial_draw + contract.line
+    if reserved > largest + 0.5:  # the largest, rounded to the won, is allowed
+        message = f"The draw and the line come to {reserved:,.0f} won, more than {product} allows."
+        key = "initial_draw" if contract.initial_draw else "line"
+        raise InputError(Problem(message, f"Take {largest:,.0f} or less.", key=key))
+    return min(reserved / net_limit, 1.0)
+
+
+def _explaining_basis(tariff: Tariff, limit: LoanLimit) -> PricingBasis:
+    """The terms' own basis, at the sale ratio that makes the ordinary payment fair for a woman."""
+    basis = terms_basis(tariff.schedule, limit.terms)
+    return solve_basis(basis, Contract(limit.age, 1.0), limit.rate, "sale_ratio")
+
+
+def _with_uplift(
+    quote: Quote, tariff: Tariff, month: int, contract: Contract, basis: PricingBasis
+) -> Quote:
+    """우대형 pays more than is fair. The subsidy is the NPV that the guarantor gives up."""
+    age = min(contract.younger_age, tariff.schedule.on(month).oldest_priced_age)
+    uplift = tariff.preferential_uplift(month, age)
+    table = tariff.schedule.nearest_table(month, "preferential")
+    priced = replace(contract, house_value=quote.counted_house_value)
+    notes = [
+        f"The uplift is that of {table.name}, for a house of {table.house_values[0]:,.0f} won. "
+        "The basic pension (기초연금), which this product requires, is not checked."
+    ]
+    if quote.method != "fair":
+        # KHFC's payment turns on one age, whatever the household. It does not say when a line is
+        # drawn, and its limit treats one as drawn at once.
+        priced = replace(priced, age=age, sex="F", spouse_age=None, spouse_sex=None)
+        if priced.draw_rate is None:
+            priced = replace(priced, draw_rate=1.0)
+        notes.append(
+            "The subsidy is an estimate, on the terms' rate and growth, the 2024 female life table "
+            f"and the sale ratio ({basis.sale_ratio:.3f}) that makes the ordinary payment fair."
+        )
+    payment = quote.monthly_payment * (1 + uplift)
+    ordinary, raised = (guarantee_value(basis, priced, p) for p in (quote.monthly_payment, payment))
+    published = table.months_from(month) == 0 and table.covers(age)
+    listed = published and contract.house_value == float(table.house_values[0])
+    return replace(
+        quote,
+        monthly_payment=payment,
+        preferential_uplift=uplift,
+        subsidy=ordinary.npv - raised.npv,
+        estimate=quote.estimate or not listed,
+        notes=(*quote.notes, *notes),
+    )
+
+
+def age_note(tariff: Tariff, month: int, age: int) -> str:
+    """How an age that is no row of the table was filled; empty where it is one."""
+    origin, oldest = tariff.origin(month), tariff.schedule.on(month).oldest_priced_age
+    table = origin.table
+    if age > oldest:
+        return f"Estimate: age {age} is paid as age {oldest}, the oldest that is priced."
+    if age in table.ages:
+        return ""
+    if not table.covers(age):
+        other = tariff.age_shape(table, age)
+        payments = f"the payments in {other.name}" if other else "a woman's fair payments"
+        return (
+            f"Estimate: age {age} is outside the rows of {table.name}. Its nearest row is moved "
+            f"by the ratio of {payments} at the two ages."
+        )
+    below, above = table.ages[table.ages < age][-1], table.ages[table.ages > age][0]
+    return (
+        f"Age {age} is interpolated log-linearly between ages {below} and {above} of {table.name}."
+    )
+
+
+def _tariff_notes(tariff: Tariff, month: int, contract: Contract) -> Iterator[str]:
+    if contract.spouse_age is not None:
+        yield f"A couple is paid by the younger's age, {contract.younger_age}."
+    if note := age_note(tariff, month, contract.younger_age):
+        yield note
+    if contract != contract.as_level():
+        yield (
+            "The payments and any draw or line have the present value of the level payments, "
+            f"to age {LIMIT_AGE} at the pricing rate plus the annual fee."
+        )
+    if contract.payment_years:
+        yield "Estimate: no published figure for a fixed term checks that rule."
+
+
+def _limit_notes(limit: LoanLimit, contract: Contract, product: str) -> Iterator[str]:
+    terms, rule = limit.terms, PLANS[contract.plan]
+    if rule.step != 1:
+        first = (rule.first_step or 12 * contract.boost_years) // 12
+        again = f", and again every {rule.interval} months" if rule.interval else ""
+        yield f"{rule.korean}: the payment is multiplied by {rule.step} after year {first}{again}."
+    if contract.house_value > limit.dearest_house:
+        by_ceiling = limit.dearest_house == terms.house_ceiling
+        reason = (
+            "the ceiling"
+            if by_ceiling
+            else f"where the limit meets its cap of {terms.loan_cap:,.0f}"
+        )
+        yield f"The house counts up to {limit.dearest_house:,.0f} won, {reason}."
+    if contract.house_value > terms.house_ceiling:
+        yield f"Its assessed value (공시가격) must be within {terms.house_ceiling:,.0f} won."
+    if product == "mortgage_repayment":
+        yield f"A draw of up to {terms.repayment_share:.0%}, at the ordinary fees, is assumed."

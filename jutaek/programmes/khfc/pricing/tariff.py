@@ -1,0 +1,145 @@
+"""What KHFC pays on a date: the published table in force, or else an estimate from the tables."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from jutaek.models.contract.new_loan import Contract
+from jutaek.models.pricing.equivalence import PricingBasis, fair_payment, solve_basis
+from jutaek.models.units import Floats, month_label
+from jutaek.programmes.khfc.pricing.loan_limit import LoanLimit
+from jutaek.programmes.khfc.pricing.terms import KhfcSchedule, KhfcTerms, PaymentTable
+
+ANCHOR_AGE = 70  # a table's sale ratio is solved at the row nearest to this age
+CAPPED_BELOW = 0.998  # a cell further below its row's rate than rounding explains is capped
+
+
+def terms_basis(schedule: KhfcSchedule, terms: KhfcTerms) -> PricingBasis:
+    """The terms' own rate, growth and fees, with no move-outs and the full sale price."""
+    return PricingBasis(
+        schedule.life_table,
+        pricing_rate=terms.pricing_rate,
+        house_growth=terms.house_growth,
+        upfront_fee_rate=terms.upfront_fee_rate,
+        annual_fee_rate=terms.annual_fee_rate,
+        refund_years=terms.refund_years,  # which costs nothing until payoffs are assumed
+    )
+
+
+def _price_drivers(terms: KhfcTerms) -> tuple[float, ...]:
+    return terms.pricing_rate, terms.house_growth, terms.upfront_fee_rate, terms.annual_fee_rate
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a month's payments come from."""
+
+    method: str  # table, interpolated, repriced or carried_forward
+    table: PaymentTable  # the one in force, the earlier of two, or the nearest
+    later: PaymentTable | None = None
+
+    @property
+    def description(self) -> str:
+        table = self.table
+        period = f"{month_label(table.first_month)} to {month_label(table.last_month)}"
+        if self.later:
+            return f"Estimate: log-linear in time between {table.name} and {self.later.name}."
+        return {
+            "table": f"Published table {table.name}, in force {period}.",
+            "carried_forward": f"Estimate: {table.name} ({period}), carried on to this date.",
+            "repriced": f"Estimate: {table.name}, moved by the change in a woman's fair payment "
+            "from that table's pricing rate, growth and fees to this date's, on the 2024 life "
+            "table and the sale ratio that explains that table.",
+        }[self.method]
+
+
+class Tariff:
+    """Level payments by contract month and age. It remembers the prices that it has solved."""
+
+    def __init__(self, schedule: KhfcSchedule) -> None:
+        self.schedule = schedule
+        self._sale_ratios: dict[PaymentTable, float] = {}
+        self._fair_rates: dict[tuple[object, ...], float] = {}
+
+    def origin(self, month: int) -> Origin:
+        schedule = self.schedule
+        nearest = schedule.nearest_table(month)
+        if nearest.months_from(month) == 0:
+            return Origin("table", nearest)
+        tables = schedule.tables_of("tenure")
+        earlier = [table for table in tables if table.last_month < month]
+        later = [table for table in tables if table.first_month > month]
+        if earlier and later:
+            return Origin("interpolated", max(earlier, key=lambda t: t.last_month), later[0])
+        same = _price_drivers(schedule.on(month)) == _price_drivers(self._terms_of(nearest))
+        return Origin("carried_forward" if same else "repriced", nearest)
+
+    def limit(self, month: int, age: int) -> LoanLimit:
+        """The loan limit, with the level payment per won of house, for the younger's age."""
+        terms = self.schedule.on(month)
+        age = min(age, terms.oldest_priced_age)
+        origin = self.origin(month)
+        table = origin.table
+        rate = self._table_rate(table, age)
+        if origin.later:
+            elapsed = (month - table.last_month) / (origin.later.first_month - table.last_month)
+            rate *= (self._table_rate(origin.later, age) / rate) ** elapsed
+        elif origin.method == "repriced":
+            rate *= self._fair(table, terms, age) / self._fair(table, self._terms_of(table), age)
+        return LoanLimit(terms, age, rate)
+
+    def level_payments(self, month: int, limit: LoanLimit, house_values: Floats) -> Floats:
+        """Level payments for life. They pass through every cell of a table in force."""
+        table = self.schedule.nearest_table(month)
+        if table.months_from(month) or limit.age not in table.ages:
+            return limit.rate * limit.counted(house_values)
+        row = table.payments[table.ages == limit.age][0]
+        knots = {0.0: 0.0, **dict(zip(table.house_values, row, strict=True))}
+        if row[-1] < CAPPED_BELOW * limit.rate * table.house_values[-1]:
+            knots.setdefault(row[-1] / limit.rate, row[-1])
+        elif limit.dearest_house > table.house_values[-1]:
+            knots[limit.dearest_house] = limit.rate * limit.dearest_house
+        payments: Floats = np.interp(house_values, *np.transpose(sorted(knots.items())))
+        return payments
+
+    def preferential_uplift(self, month: int, age: int) -> float:
+        """How far 우대형 pays above the ordinary payment, in the nearest published table of it."""
+        table = self.schedule.nearest_table(month, "preferential")
+        limit = self.limit(table.first_month, table.nearest_age(age))
+        house = table.house_values[:1]
+        ordinary = self.level_payments(table.first_month, limit, house)
+        return float(table.rate(limit.age) * house[0] / ordinary[0] - 1)
+
+    def age_shape(self, table: PaymentTable, age: int) -> PaymentTable | None:
+        """The nearest table in time that reaches from this one's rows to an age outside them."""
+        edge = table.nearest_age(age)
+        wider = [t for t in self.schedule.tables_of("tenure") if t.covers(age) and t.covers(edge)]
+        return min(wider, key=lambda t: t.months_from(table.first_month), default=None)
+
+    def _terms_of(self, table: PaymentTable) -> KhfcTerms:
+        return self.schedule.on(table.first_month)
+
+    def _table_rate(self, table: PaymentTable, age: int) -> float:
+        """Outside the table's ages, its edge row moves as in another table, or as is fair."""
+        if table.covers(age):
+            return table.rate(age)
+        edge, terms = table.nearest_age(age), self._terms_of(table)
+        if other := self.age_shape(table, age):
+            return table.rate(edge) * other.rate(age) / other.rate(edge)
+        return table.rate(edge) * self._fair(table, terms, age) / self._fair(table, terms, edge)
+
+    def _fair(self, table: PaymentTable, terms: KhfcTerms, age: int) -> float:
+        """A woman's fair payment per won of house, at the sale ratio that explains the table."""
+        key = (table, *_price_drivers(terms), age)
+        if key not in self._fair_rates:
+            basis = replace(terms_basis(self.schedule, terms), sale_ratio=self._sale_ratio(table))
+            self._fair_rates[key] = fair_payment(basis, Contract(age, 1.0))
+        return self._fair_rates[key]
+
+    def _sale_ratio(self, table: PaymentTable) -> float:
+        if table not in self._sale_ratios:
+            age = int(table.ages[np.argmin(abs(table.ages - ANCHOR_AGE))])
+            basis = terms_basis(self.schedule, self._terms_of(table))
+            solved = solve_basis(basis, Contract(age, 1.0), table.rate(age), "sale_ratio")
+            self._sale_ratios[table] = solved.sale_ratio
+        return self._sale_ratios[table]

@@ -1,0 +1,1 @@
+"""Synthetic KHFC loans, for the sample review. None is a real borrower."""

@@ -1,0 +1,126 @@
+"""The book's monthly totals become the guarantor's cash: what is paid, and when."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from jutaek.models.assumptions.basis import Basis, Recovery
+from jutaek.models.units import Floats
+from jutaek.projection.kernel.records import MOVEMENTS, PATH_FLOWS
+from jutaek.projection.scenarios.tables import DiscountFactors
+
+
+@dataclass(frozen=True)
+class CashLine:
+    sign: int  # +1 for income
+    at_start: bool = False  # of its month; otherwise at the end
+
+
+CASH_LINES = {
+    "upfront_fees": CashLine(+1, at_start=True),
+    "fees": CashLine(+1, at_start=True),
+    "contributions": CashLine(+1, at_start=True),
+    "recoveries": CashLine(+1),
+    "note_payoffs": CashLine(+1),
+    "claims": CashLine(-1),
+    "assignment_claims": CashLine(-1),
+    "note_advances": CashLine(-1, at_start=True),
+    "refunds": CashLine(-1),
+    "expenses": CashLine(-1),
+}
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Totals over some loans. Every line is [month from 0, path], and month 0 holds nothing.
+
+    MOVEMENTS are known only as means, so each path is given the mean.
+    """
+
+    flows: Floats  # [month, PATH_FLOWS, path]
+    movements: Floats  # [month, MOVEMENTS]
+    basis: Basis
+
+    @classmethod
+    def empty(cls, basis: Basis, months: int, paths: int) -> "Ledger":
+        flows = np.zeros((months + 1, len(PATH_FLOWS), paths))
+        return cls(flows, np.zeros((months + 1, len(MOVEMENTS))), basis)
+
+    def add(self, flows: Floats, movements: Floats, months: slice = slice(None)) -> None:
+        self.flows[months] += flows
+        self.movements[months] += movements
+
+    def mean(self) -> "Ledger":
+        """The mean over paths, as a ledger of one path."""
+        return Ledger(self.flows.mean(axis=2, keepdims=True), self.movements.copy(), self.basis)
+
+    def __getitem__(self, name: str) -> Floats:
+        if name == "recoveries":
+            return after_lags(self["recoverable"], self.basis.recovery)
+        if name == "contributions":
+            return self.basis.fund.contributions(self["opening_balance"])
+        if name == "expenses":
+            return self.basis.fund.expenses(self["opening_count"], self["opening_balance"])
+        if name in MOVEMENTS:
+            line = self.movements[:, MOVEMENTS.index(name), None]
+            return np.broadcast_to(line, self.flows[:, 0].shape)
+        return self.flows[:, PATH_FLOWS.index(name)]
+
+    def closing_count(self) -> Floats:
+        return self["opening_count"] - self["exits"] - self["payoffs"]
+
+    def closing_balance(self) -> Floats:
+        built_up = self["opening_balance"] + self["advances"] + self["charges"]
+        return built_up - self["exit_balance"] - self["payoff_balance"]
+
+    def in_force(self, stock: str) -> Floats:
+        """The "count" or "balance" at each month's end, from what the next month opens with.
+
+        Unlike the closing figures it is no difference of large sums, so it ends at exactly zero.
+        """
+        entering = self["entrants" if stock == "count" else "entrant_balance"]
+        return next_month(self[f"opening_{stock}"] - entering)
+
+    def net_cash(self, at_start: bool, but: str = "") -> Floats:
+        """Income less outgo, of the lines that fall at the start of a month or of the others."""
+        net = np.zeros(self["fees"].shape)
+        for name in self.basis.programme.cash_lines:
+            line = CASH_LINES[name]
+            if line.at_start == at_start and name != but:
+                net += line.sign * self[name]
+        return net
+
+    def present_values(self, market: DiscountFactors) -> dict[str, Floats]:
+        """Each cash line's value at the valuation date, by path. All are positive amounts."""
+        values = {}
+        for name in self.basis.programme.cash_lines:
+            discount = market.discount[:-1] if CASH_LINES[name].at_start else market.discount[1:]
+            # Summed in order, so that a longer horizon's empty months change no digit.
+            values[name] = np.cumsum(self[name][1:] * discount, axis=0)[-1]
+        return values
+
+    def value_by_month(self, market: DiscountFactors) -> Floats:
+        """The value at the valuation date of each month's events, their later recoveries too."""
+        value = self.net_cash(at_start=False, but="recoveries") * market.discount
+        value += self["recoverable"] * market.recovery_discount
+        value[1:] += self.net_cash(at_start=True)[1:] * market.discount[:-1]
+        return value
+
+
+def after_lags(recoverable: Floats, recovery: Recovery) -> Floats:
+    """What comes in each month, from what each month's exits will fetch."""
+    received = np.zeros(recoverable.shape)
+    for lag in recovery.lags:
+        received[lag.months :] += lag.share * recoverable[: len(recoverable) - lag.months]
+    return received
+
+
+def next_month(line: Floats) -> Floats:
+    return np.concatenate([line[1:], np.zeros((1, *line.shape[1:]))])
+
+
+def net_of(present_values: dict[str, Floats]) -> Floats:
+    """The NPV."""
+    signed = [CASH_LINES[name].sign * value for name, value in present_values.items()]
+    npv: Floats = np.sum(signed, axis=0)
+    return npv

@@ -1,0 +1,1 @@
+"""Studies of a projection, and those that rerun it."""

@@ -1,0 +1,182 @@
+"""Why economic value moved between two reviews: a walk of reruns, one change at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, is_dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from jutaek.errors import InputError, Problem
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.assumptions.curves import Forecast
+from jutaek.models.assumptions.stochastic import Departures
+from jutaek.models.spec import ValuationSpec
+from jutaek.projection.book import Book
+from jutaek.projection.execution.engine import Engine
+from jutaek.projection.kernel.records import VALUES
+
+_NPV = VALUES.index("npv")
+_CAPITAL = ("base_capital", "retained_earnings", "provisions", "recoveries_outstanding")
+_PAYOFFS = ("payoff", "response", "rate_incentive", "payoff_multiplier", "no_payoff_under_water")
+_REPLACED_BY_A_FIT = ("move_out_factor", "payoff", "response")
+_HOUSES = ("house_price", "region_correlation", "region_volatilities", "individual_house")
+
+# Each step's name, its section of the basis, and the fields that it changes. This is their order.
+ASSUMPTION_STEPS = (
+    ("life_table", "mortality", ("table", "table_year", "force_multiplier")),
+    ("mortality_trend", "mortality", ("improvement", "trend")),
+    ("termination_model", "termination", ("fitted",)),
+    ("move_outs", "termination", ("move_out_factor",)),
+    ("defaults", "termination", ("default_rate",)),
+    ("payoffs", "termination", _PAYOFFS),
+    ("fee_refund", "termination", ("upfront_fee_refund",)),
+    ("draws", "servicing", ("draw_rate",)),
+    ("assignments", "servicing", ("assignment_share",)),
+    ("short_rate", "economy", ("short_rate", "rate_shock")),
+    ("house_growth", "economy", ("house_growth", "house_price_shock")),
+    ("depreciation", "economy", ("depreciation", "depreciation_after_years")),
+    ("discount_rate", "economy", ("discount_rate",)),
+    ("sale_ratio", "recovery", ("sale_ratio",)),
+    ("claim_interest", "recovery", ("claim_interest",)),
+    ("recovery_lags", "recovery", ("lags",)),
+    ("contributions", "fund", ("lender_contribution_rate",)),
+    ("expenses", "fund", ("expense_rate", "expense_per_loan")),
+    ("house_price_model", "stochastic", _HOUSES),
+    ("short_rate_model", "stochastic", ("short_rate", "pathwise_discounting")),
+    ("mortality_model", "stochastic", ("mortality",)),
+    ("correlations", "stochastic", ("correlations",)),
+    ("random_paths", "stochastic", ("paths", "seed", "supplied")),
+)
+
+
+@dataclass(frozen=True)
+class ReviewPosition:
+    """One of the two reviews."""
+
+    spec: ValuationSpec
+    economic_value: float  # as it was reported
+
+
+@dataclass(frozen=True)
+class Attribution:
+    currency: str
+    opening_month: int
+    closing_month: int
+    opening_value: float
+    closing_value: float
+    steps: pd.DataFrame  # name, change: every step in its order, with "residual" last
+
+    @property
+    def total_change(self) -> float:
+        return self.closing_value - self.opening_value
+
+
+def require_comparable(old: ValuationSpec, new: ValuationSpec) -> None:
+    if old.basis.programme != new.basis.programme:
+        names = f"{old.basis.programme.name} and {new.basis.programme.name}"
+        raise InputError(Problem(f"The reviews are of {names}.", "Compare two of one programme."))
+    if old.basis.valuation_month > new.basis.valuation_month:
+        raise InputError(Problem("The old review has the later date.", "Name the earlier first."))
+
+
+def analyse_change(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Attribution:
+    require_comparable(old.spec, new.spec)
+    changes = dict(_walk(engine, old, new))
+    changes["residual"] = new.economic_value - old.economic_value - sum(changes.values())
+    steps = pd.DataFrame({"name": list(changes), "change": list(changes.values())})
+    months = old.spec.basis.valuation_month, new.spec.basis.valuation_month
+    return Attribution(
+        old.spec.basis.programme.currency, *months, old.economic_value, new.economic_value, steps
+    )
+
+
+def _walk(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Iterator[tuple[str, float]]:
+    before, after, loans = old.spec.basis, new.spec.basis, new.spec.loans
+    book = Book.of(after, loans)
+
+    def run(basis: Basis, book: Book, stage: str) -> tuple[float, np.ndarray]:
+        paths = basis.stochastic.paths if basis.stochastic else None
+        projection = engine.for_reruns.project(basis, book, paths, stage=f"change: {stage}")
+        return projection.economic_value, projection.loan_values[:, _NPV]
+
+    opening, _ = run(before, Book.of(before, old.spec.loans), "the old review")
+    yield "restatement", opening - old.economic_value
+
+    elapsed = after.valuation_month - before.valuation_month
+    interest = opening * (1 / float(before.discount(elapsed)[-1]) - 1)
+    capital = {name: getattr(after.fund, name) for name in _CAPITAL}
+    basis = _rolled_forward(before, elapsed).changed("fund", **capital)
+    basis = basis.changed("mortality", table=basis.mortality.table.filled(after.mortality.table))
+    value, npv = run(basis, book, "the new tape")
+    written = (loans["start_month"] > before.valuation_month).to_numpy()
+    upfront_fees = (loans["count"] * loans.get("upfront_fee", 0.0))[written].sum()
+    new_business = float(npv[written].sum() + upfront_fees)
+    paid_in = after.fund.base_capital - before.fund.base_capital
+    if elapsed and after.fund.capital_paid_in is not None:
+        paid_in = after.fund.capital_paid_in
+    yield "interest", interest
+    yield "experience", value - opening - interest - new_business - paid_in
+    yield "new_business", new_business
+    yield "capital_paid_in", paid_in
+
+    for name, section, names in ASSUMPTION_STEPS:
+        changed = _with_assumption(basis, after, name, section, names)
+        previous = value
+        if not _same(changed, basis):
+            basis, (value, _) = changed, run(changed, book, name)
+        yield name, value - previous
+
+
+def _with_assumption(
+    basis: Basis, after: Basis, step: str, section: str, names: tuple[str, ...]
+) -> Basis:
+    """What replaces something else comes in the same step, so that no basis has neither."""
+    old, new = basis.stochastic, after.stochastic
+    if section == "stochastic" and not (old and new and bool(old.supplied) == bool(new.supplied)):
+        return replace(basis, stochastic=new) if step == "random_paths" else basis
+    if step == "termination_model" and (basis.termination.fitted or after.termination.fitted):
+        names += _REPLACED_BY_A_FIT
+    changed = basis.changed(section, **{n: getattr(getattr(after, section), n) for n in names})
+    if old and new and changed.mortality.trend != basis.mortality.trend:
+        # A Lee-Carter fit gives the trend and its randomness together.
+        changed = changed.changed("stochastic", mortality=new.mortality)
+    return changed if step == "random_paths" else _on_same_supplied_paths(changed, basis)
+
+
+def _on_same_supplied_paths(changed: Basis, basis: Basis) -> Basis:
+    """They are held as distances from the base case, but a new base case does not move them."""
+    if basis.stochastic is None or basis.stochastic.supplied is None:
+        return changed
+    rates, houses = basis.stochastic.supplied.short_rate, basis.stochastic.supplied.log_house_price
+    old, new = basis.without_shocks(), changed.without_shocks()
+    if rates is not None:
+        rates = rates + (old.short_rates(len(rates)) - new.short_rates(len(rates)))[:, None]
+    if houses is not None:
+        moved = old.house_index(len(houses)) / new.house_index(len(houses))
+        houses = houses + np.log(moved[1:, None])
+    return changed.changed("stochastic", supplied=Departures(rates, houses))
+
+
+def _rolled_forward(basis: Basis, months: int) -> Basis:
+    """The old assumptions, as the old review expected them to stand some months later."""
+    if months == 0:
+        return basis
+    economy = basis.economy
+    short_rate, curve = economy.short_rate, economy.discount_rate
+    if short_rate.first_year is None and basis.stochastic and basis.stochastic.short_rate:
+        expected = basis.stochastic.short_rate.expected(short_rate.rates[0], months + 1)
+        short_rate = Forecast((float(expected[-1]),))
+    if len(curve.rates) > 1:
+        curve = replace(curve, elapsed_months=months)
+    later = replace(basis, valuation_month=basis.valuation_month + months)
+    return later.changed(
+        "economy", short_rate=short_rate, discount_rate=curve, house_price_shock=0.0
+    )
+
+
+def _same(a: object, b: object) -> bool:
+    if is_dataclass(a) and type(a) is type(b):
+        return all(_same(getattr(a, field.name), getattr(b, field.name)) for field in fields(a))
+    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
+        return np.array_equal(a, b, equal_nan=True)
+    return not isinstance(a, np.ndarray) and not isinstance(b, np.ndarray) and a == b

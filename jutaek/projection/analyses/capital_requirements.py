@@ -1,0 +1,139 @@
+"""The capital standards side by side, each with what it requires and the multiple it implies."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from jutaek.errors import InputError
+from jutaek.models.capital.basel import bis_multiple, k_function
+from jutaek.models.capital.risk_measures import lower_quantile, tail_mean
+from jutaek.models.contract.new_loan import Contract
+from jutaek.models.pricing.equivalence import PricingBasis, actuarial_multiple
+from jutaek.projection.accounts.measures import Valuation, multiple_limits, ratio
+from jutaek.projection.analyses.loan_values import one_year_pd
+from jutaek.projection.analyses.reruns import Reruns, with_house_fall
+
+PRICED_AGES = range(55, 91)  # an entry age outside them takes the nearest one's multiple
+SHOWN_AGES = (55, 60, 65, 70, 73, 75, 80, 85, 90)
+
+
+@dataclass(frozen=True)
+class OneYearView:
+    """The K-function, and how much of the lifetime risk lies beyond its horizon."""
+
+    pd: float
+    lgd: float
+    pd_stated: bool  # by the user; otherwise it comes from the projection
+    downturn_house_fall: float | None  # None: the user stated the LGD
+    k: float
+    capital: float
+    expected_loss: float  # PD × LGD × the guarantee balance
+    lifetime_expected_loss: float
+    lifetime_unexpected_loss: float | None  # the VaR at the review's lifetime level
+    share_missed: float | None  # of the lifetime losses above, by the one-year ones
+
+
+@dataclass(frozen=True)
+class CapitalRequirements:
+    table: pd.DataFrame
+    actuarial_multiples: pd.DataFrame | None  # by age at entry
+    one_year: OneYearView | None
+
+
+def capital_requirements(
+    reruns: Reruns, headline: Valuation, loans: pd.DataFrame
+) -> CapitalRequirements:
+    spec, balance = reruns.spec, headline.guarantee_balance
+    multiples = _actuarial_multiples(spec.pricing) if spec.pricing else None
+    one_year = _one_year_view(reruns, loans)
+    rows = []
+    for name, level, required, multiple in _requirements(reruns, loans, multiples, one_year):
+        on_value = name == "capital_ratio"
+        available = headline.economic_value if on_value else headline.capital_resources
+        multiple = multiple or ratio(balance, required)
+        rows.append(
+            {
+                "name": name,
+                "level": level,
+                "against": "economic_value" if on_value else "capital_resources",
+                "required": required,
+                "available": available,
+                "surplus": available - required,
+                "multiple": multiple,
+                "room_for_guarantees": multiple and max(available * multiple - balance, 0.0),
+            }
+        )
+    by_age = None
+    if multiples:
+        by_age = pd.DataFrame({"age": SHOWN_AGES, "multiple": [multiples[a] for a in SHOWN_AGES]})
+    return CapitalRequirements(pd.DataFrame(rows), by_age, one_year)
+
+
+def _requirements(
+    reruns: Reruns,
+    loans: pd.DataFrame,
+    multiples: dict[int, float] | None,
+    one_year: OneYearView | None,
+) -> Iterator[tuple[str, float | None, float, float | None]]:
+    """Each standard's name, its level, the capital required, and its multiple if it sets one."""
+    spec, balance = reruns.spec, reruns.book.guarantee_balance
+    capital = spec.capital
+    for name, multiple in multiple_limits(spec.basis.programme, capital).items():
+        yield name, multiple, balance / multiple, multiple
+    if multiples:
+        ages = loans["entry_age"].clip(PRICED_AGES[0], PRICED_AGES[-1])
+        yield (
+            "actuarial",
+            None,
+            float((loans["guarantee_balance"] / ages.map(multiples)).sum()),
+            None,
+        )
+    for level in capital.bis_ratios:
+        multiple = bis_multiple(level, capital.risk_weight, capital.conversion_factor)
+        yield "bis", level, balance / multiple, multiple
+    if one_year:
+        yield "k_function", one_year.k, one_year.capital, None
+    if minimum := capital.minimum_capital_ratio:
+        yield "capital_ratio", minimum, minimum * balance, 1 / minimum
+    if spec.paths:
+        level, npv = capital.lifetime_level, reruns.headline.npv
+        yield "lifetime_var", level, max(-lower_quantile(npv, level), 0.0), None
+        yield "lifetime_tail_mean", level, max(-tail_mean(npv, level), 0.0), None
+
+
+def _actuarial_multiples(pricing: PricingBasis) -> dict[int, float] | None:
+    """For a woman alone, as KHFC's own tables began. None where no payment is fair."""
+    try:
+        return {age: actuarial_multiple(pricing, Contract(age, 1.0)) for age in PRICED_AGES}
+    except InputError:
+        return None
+
+
+def _one_year_view(reruns: Reruns, loans: pd.DataFrame) -> OneYearView | None:
+    spec, capital, balance = reruns.spec, reruns.spec.capital, reruns.book.guarantee_balance
+    lgd = capital.lgd
+    if capital.downturn_house_fall is not None:
+        downturn = with_house_fall(spec.basis, capital.downturn_house_fall)
+        year = reruns.engine.project(downturn, reruns.book.closed(), stage="downturn").existing
+        lgd = ratio(year["shortfall"][1:13].sum(), year["exit_balance"][1:13].sum()) or 0.0
+    if lgd is None:
+        return None
+    chance = one_year_pd(loans) if capital.pd is None else capital.pd
+    irb = k_function(chance, min(float(lgd), 1.0), "mortgage")
+    expected = float(loans["mean_expected_loss" if spec.paths else "expected_loss"].sum())
+    npv = reruns.headline.npv
+    unexpected = float(npv.mean()) - lower_quantile(npv, capital.lifetime_level)
+    seen = ratio((irb.expected_loss + irb.k) * balance, expected + unexpected)
+    return OneYearView(
+        pd=chance,
+        lgd=float(lgd),
+        pd_stated=capital.pd is not None,
+        downturn_house_fall=capital.downturn_house_fall,
+        k=irb.k,
+        capital=irb.k * balance,
+        expected_loss=irb.expected_loss * balance,
+        lifetime_expected_loss=expected,
+        lifetime_unexpected_loss=unexpected if spec.paths else None,
+        share_missed=None if seen is None else 1 - seen,
+    )

@@ -1,0 +1,98 @@
+"""The distribution of economic value over random paths, and the fans of the fund's future."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from jutaek.models.assumptions.stochastic import Stochastic
+from jutaek.models.capital.risk_measures import lower_quantile, standard_error, tail_mean
+from jutaek.models.units import Floats
+from jutaek.projection.accounts.fiscal_years import fiscal_years_of
+from jutaek.projection.execution.engine import Projection
+
+PERCENTILES = (0.5, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.5)
+FAN_PERCENTILES = (5, 25, 50, 75, 95)
+TAIL_LEVELS = (0.95, 0.99, 0.995)
+_FANS = ("guarantee_balance", "claims", "shortfall", "cash", "capital_resources")
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """Of the economic value of the loans in force."""
+
+    seed: int
+    antithetic: bool
+    mean: float
+    standard_error: float | None  # None: too few paths to tell
+    standard_deviation: float
+    percentiles: dict[str, float]
+    chance_negative: float
+    tails: pd.DataFrame  # VaR and the tail's loss are measured down from the mean
+    fans: pd.DataFrame  # by book, measure and year
+    paths: pd.DataFrame  # each path's own results
+    year_ends: tuple[int, ...]  # months from the valuation date, the first being 0
+    yearly_losses: (
+        Floats  # [year, path]: the shortfalls of the loans in force, until all have ended
+    )
+    yearly_discount: Floats  # [year, path], at each year's end
+
+
+def describe(projection: Projection, model: Stochastic, years: int) -> Distribution:
+    values = projection.economic_values
+    mean = float(values.mean())
+    tails = pd.DataFrame({"level": TAIL_LEVELS})
+    tails["percentile"] = [lower_quantile(values, level) for level in TAIL_LEVELS]
+    tails["value_at_risk"] = mean - tails["percentile"]
+    tails["tail_mean"] = [tail_mean(values, level) for level in TAIL_LEVELS]
+    tails["tail_loss"] = mean - tails["tail_mean"]
+    tails["paths_in_tail"] = (len(values) * (1 - tails["level"])).round(6)
+    return Distribution(
+        seed=model.seed,
+        antithetic=model.antithetic,
+        mean=mean,
+        standard_error=standard_error(values, model.antithetic),
+        standard_deviation=float(values.std()),
+        percentiles={f"{p:g}": float(np.percentile(values, p)) for p in PERCENTILES},
+        chance_negative=float((values < 0).mean()),
+        tails=tails,
+        fans=_fans(projection, years),
+        paths=_paths(projection, years),
+        year_ends=tuple(projection.year_ends),
+        yearly_losses=projection.closed.by_path["shortfall"],
+        yearly_discount=projection.closed.by_path["discount"],
+    )
+
+
+def _fans(projection: Projection, years: int) -> pd.DataFrame:
+    books = {"open": projection.open, "closed": projection.closed}
+    if projection.open is projection.closed:
+        del books["open"]
+    fans = []
+    for book, outlook in books.items():
+        for measure in _FANS:
+            values = outlook.by_path[measure][: years + 1]
+            bands = np.percentile(values, FAN_PERCENTILES, axis=1)
+            fan = {
+                "book": book,
+                "measure": measure,
+                "year": fiscal_years_of(projection)[: years + 1],
+                "mean": values.mean(axis=1),
+            }
+            fan |= {f"p{p}": band for p, band in zip(FAN_PERCENTILES, bands, strict=True)}
+            fans.append(pd.DataFrame(fan))
+    return pd.concat(fans, ignore_index=True)
+
+
+def _paths(projection: Projection, years: int) -> pd.DataFrame:
+    lines = projection.basis.programme.cash_lines
+    return pd.DataFrame(
+        {
+            "path": np.arange(1, len(projection.npv) + 1),
+            "economic_value": projection.economic_values,
+            "npv": projection.npv,
+            **{f"pv_{name}": projection.present_values[name] for name in lines},
+            "new_business_npv": projection.new_business_npv,
+            "lowest_cash": projection.open.by_path["lowest_cash"][years],
+        }
+    )

@@ -1,0 +1,130 @@
+"""What it would take: the injection or the fee that meets a target, and the subsidy for 우대형."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from jutaek.projection.accounts.fiscal_years import fiscal_table, fiscal_years_of
+from jutaek.projection.accounts.measures import multiple_limits
+from jutaek.projection.analyses.reruns import Reruns, first_root
+from jutaek.projection.book import EXISTING, Book
+from jutaek.projection.scenarios.tables import Horizon
+
+_FEE_RISES = (0.0, 0.005, 0.015, 0.04)  # tried in turn, on the yearly rate
+_FEE_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class ManagementActions:
+    injections: pd.DataFrame
+    fees: pd.DataFrame | None  # None: no new business
+    subsidy: pd.DataFrame | None  # None: no preferential loans
+
+
+def management_actions(reruns: Reruns, outlook: pd.DataFrame) -> ManagementActions:
+    """`outlook` is the long view, open to new business."""
+    return ManagementActions(_injections(reruns, outlook), _fees(reruns, outlook), _subsidy(reruns))
+
+
+def _injections(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame:
+    """What, paid in now and earning the fund's return, holds each target until a given year."""
+    spec, mean = reruns.spec, reruns.headline.open.mean
+    rows_kept = len(outlook)
+    balance = outlook["guarantee_balance"]
+    needs = {
+        name: (balance / level - outlook["capital_resources"]) / mean["accumulation"][:rows_kept]
+        for name, level in multiple_limits(spec.basis.programme, spec.capital).items()
+    }
+    grown = (mean["discounted_accumulation"] / mean["discount"])[:rows_kept]
+    if minimum := spec.capital.minimum_capital_ratio:
+        needs["capital_ratio"] = (minimum * balance - outlook["economic_value"]) / grown
+    needs["economic_value"] = -outlook["economic_value"] / grown
+    spans = sorted({0, min(spec.fiscal.exhibit_years, spec.fiscal.years), spec.fiscal.years})
+    rows = [
+        (name, outlook["year"][span], max(need[: span + 1].max(), 0.0))
+        for name, need in needs.items()
+        for span in spans
+    ]
+    return pd.DataFrame(rows, columns=["target", "until_year", "injection"])
+
+
+def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
+    """The change in the annual fee on the exhibit years' new loans, their payments unchanged."""
+    spec, span = reruns.spec, min(reruns.spec.fiscal.exhibit_years, reruns.spec.fiscal.years)
+    year, segments = outlook["year"][span], reruns.book.segments
+    new = reruns.book.where((segments != EXISTING) & (segments <= year))
+    if not new.loans["count"].any():
+        return None
+    rates = 12 * new.loans["fee_rate_monthly"]
+    horizon = Horizon.of(spec.basis, new, span)
+    discount = reruns.headline.open.mean["discount"][: span + 1]
+
+    def standing(table: pd.DataFrame) -> np.ndarray:
+        value = table["new_book_value"][: span + 1] @ discount
+        return np.array([value, table["economic_value"][span], table["guarantee_balance"][span]])
+
+    @cache
+    def rerun(rise: float) -> np.ndarray:
+        book = new.with_values(fee_rate_monthly=(rates + rise) / 12)
+        run = reruns.engine.project(spec.basis, book, reruns.analysis_paths, horizon, "fee")
+        return standing(fiscal_table(run, open_book=True))
+
+    # Each target is a weighted sum of the three figures in `standing`, which is to reach zero.
+    targets = {"new_business_breaks_even": (1.0, 0.0, 0.0)}
+    if minimum := spec.capital.minimum_capital_ratio:
+        targets["capital_ratio"] = (0.0, 1.0, -minimum)
+    current = float(np.average(rates, weights=new.loans["count"]))
+    rows = []
+    for name, weights in targets.items():
+
+        def margin(rise: float, weights: tuple[float, ...] = weights) -> float:
+            return float((standing(outlook) + rerun(rise) - rerun(0.0)) @ weights)
+
+        met = margin(0.0) >= 0
+        trials = (0.0, -float(rates.min())) if met else _FEE_RISES
+        rise = first_root(margin, trials, _FEE_TOLERANCE)
+        rows.append(
+            {
+                "target": name,
+                "until_year": year,
+                "met_now": met,
+                "annual_fee_rate": current,
+                "required_fee_rate": None if rise is None else current + rise,
+                "searched_to": current + trials[-1],
+                "paths": reruns.analysis_paths,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
+    """What the preferential payment costs the guarantor, against the ordinary one.
+
+    The first row is for the loans in force, from now on. Each other is for that year's new loans.
+    """
+    spec = reruns.spec
+    book = reruns.book.where(reruns.book.loans["preferential_uplift"] > 0)
+    if len(book.loans) == 0:
+        return None
+    horizon = Horizon.of(spec.basis, book, spec.fiscal.years)
+    paths = reruns.analysis_paths or spec.paths
+
+    def rerun(loans: Book) -> pd.DataFrame:
+        run = reruns.engine.project(spec.basis, loans, paths, horizon, "subsidy")
+        table = fiscal_table(run, open_book=True)
+        table.loc[0, "new_book_value"] = run.npv.mean()
+        return table.head(spec.fiscal.years + 1)
+
+    ordinary_payment = book.loans["first_payment"] / (1 + book.loans["preferential_uplift"])
+    paid, ordinary = rerun(book), rerun(book.with_values(first_payment=ordinary_payment))
+    return pd.DataFrame(
+        {
+            "year": fiscal_years_of(reruns.headline)[: len(paid)],
+            "loans": [paid["loans_in_force"][0], *paid["new_loans"][1:]],
+            "extra_payments": paid["advances"] - ordinary["advances"],
+            "subsidy": ordinary["new_book_value"] - paid["new_book_value"],
+            "paths": paths,
+        }
+    )

@@ -1,0 +1,134 @@
+"""One block of work: the whole book over up to 128 paths, boiled down to what a review keeps."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.units import Floats, Ints
+from jutaek.projection.accounts.fund import FundPaths, project_fund, provisions_held
+from jutaek.projection.accounts.ledger import Ledger, net_of
+from jutaek.projection.accounts.self_checks import gap, roll_forward_gaps
+from jutaek.projection.book import EXISTING, Book, Chunk
+from jutaek.projection.kernel import Rolled, roll
+from jutaek.projection.kernel.records import VALUES
+from jutaek.projection.scenarios import tables as scenarios
+from jutaek.projection.scenarios.draws import Block
+from jutaek.projection.scenarios.tables import DiscountFactors, Horizon
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]  # as `map`, keeping order
+
+
+@dataclass(frozen=True)
+class BlockResult:
+    """Arrays with a path axis have it last. The others are sums over the block's paths."""
+
+    present_values: dict[str, Floats]  # of the existing book's cash lines, by path
+    new_business_npv: Floats  # by path
+    loan_values: Floats  # [loan, VALUES]: existing loans and then new ones, in their tables' order
+    existing: Ledger  # the mean over the block's paths
+    segment_values: dict[int, Floats]  # by month: see `Ledger.value_by_month`
+    closed: FundPaths
+    open: FundPaths
+    gaps: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Part:
+    """One of `Book.parts` over one block of paths: a task that a machine can do on its own."""
+
+    market: DiscountFactors
+    opening_count: float
+    opening_balance: float
+    existing: Ledger
+    new: Ledger | None
+    segment_values: dict[int, Floats]  # of new business
+    loan_values: list[tuple[Ints, Floats]]  # each chunk's rows, and their values
+
+
+def run_block(
+    basis: Basis, book: Book, horizon: Horizon, block: Block, map_chunks: Map = map
+) -> BlockResult:
+    parts = (run_part(basis, part, horizon, block, map_chunks) for part in book.parts())
+    return join_parts(basis, horizon, block, parts)
+
+
+def run_part(
+    basis: Basis, book: Book, horizon: Horizon, block: Block, map_chunks: Map = map
+) -> Part:
+    scenario, market = scenarios.build(basis, book, horizon, block)
+    existing, new = (Ledger.empty(basis, horizon.months, block.lanes) for _ in range(2))
+    loan_values = []
+    segment_values: dict[int, Floats] = {}
+
+    def project(chunk: Chunk) -> tuple[Chunk, Rolled]:
+        return chunk, roll(basis.programme.name, chunk.loans, scenario)
+
+    for chunk, rolled in map_chunks(project, book.chunks(basis.mortality.limiting_age)):
+        loan_values.append((chunk.rows, rolled.values))
+        months, ledger = rolled.months, Ledger(rolled.flows, rolled.movements, basis)
+        (existing if chunk.segment == EXISTING else new).add(ledger.flows, ledger.movements, months)
+        if chunk.segment != EXISTING:
+            by_month = segment_values.setdefault(chunk.segment, np.zeros(horizon.months + 1))
+            by_month[months] += ledger.value_by_month(market.during(months)).sum(axis=1)
+    return Part(
+        market,
+        float(book.loans["count"][: book.existing_count].sum()),
+        book.guarantee_balance,
+        existing,
+        new if book.has_new_business else None,
+        segment_values,
+        loan_values,
+    )
+
+
+def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Part]) -> BlockResult:
+    """Add up the parts in their order, and run the fund on the sum."""
+    existing, whole = (Ledger.empty(basis, horizon.months, block.lanes) for _ in range(2))
+    segment_values: dict[int, Floats] = {}
+    by_chunk, count, balance = [], 0.0, 0.0
+    for part in parts:
+        market, count, balance = (
+            part.market,
+            count + part.opening_count,
+            balance + part.opening_balance,
+        )
+        by_chunk += part.loan_values
+        existing.add(part.existing.flows, part.existing.movements)
+        if part.new:
+            whole.add(part.new.flows, part.new.movements)
+        for segment, by_month in part.segment_values.items():
+            segment_values[segment] = segment_values.get(segment, 0.0) + by_month
+    has_new_business = bool(segment_values)
+    segment_values[EXISTING] = existing.value_by_month(market).sum(axis=1)
+    loan_values = np.empty((sum(len(rows) for rows, _ in by_chunk), len(VALUES)))
+    for rows, values in by_chunk:
+        loan_values[rows] = values
+
+    provisions = provisions_held(basis, existing)
+    closed = project_fund(basis, existing, market, horizon, provisions)
+    present_values = existing.present_values(market)
+    whole_values, open_fund = present_values, closed
+    if has_new_business:
+        whole.add(existing.flows, existing.movements)
+        whole_values = whole.present_values(market)
+        open_fund = project_fund(basis, whole, market, horizon, provisions)
+
+    gaps = roll_forward_gaps((whole if has_new_business else existing).mean(), count, balance)
+    gaps["loans_sum_to_total"] = gap(
+        loan_values[:, VALUES.index("npv")].sum(),
+        net_of(whole_values).sum(),
+        np.sum(list(whole_values.values())),
+    )
+    return BlockResult(
+        present_values=present_values,
+        new_business_npv=net_of(whole_values) - net_of(present_values),
+        loan_values=loan_values,
+        existing=existing.mean(),
+        segment_values=segment_values,
+        closed=closed,
+        open=open_fund,
+        gaps=gaps,
+    )

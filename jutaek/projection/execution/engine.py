@@ -1,0 +1,132 @@
+"""A whole projection: the base case, or many paths, gathered block by block."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.units import Floats
+from jutaek.projection.accounts.fund import FundPaths, year_ends
+from jutaek.projection.accounts.ledger import Ledger, net_of
+from jutaek.projection.accounts.self_checks import Check, require
+from jutaek.projection.book import Book
+from jutaek.projection.execution.block import BlockResult
+from jutaek.projection.execution.workers import Workers
+from jutaek.projection.scenarios.draws import blocks
+from jutaek.projection.scenarios.tables import Horizon
+
+# The yearly measures that are kept for every path. Of the rest only the mean is kept.
+BY_PATH = ("guarantee_balance", "claims", "shortfall", "cash", "capital_resources", "discount")
+
+Progress = Callable[[str, int, int], None]  # a stage's name, the work done, and the work in all
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    """Report nothing."""
+
+
+@dataclass
+class FundOutlook:
+    """The fund over all paths, closed to new business or open to it."""
+
+    keep_paths: bool = True
+    mean: dict[str, Floats] = field(default_factory=dict)  # [year], and cash by [month]
+    by_path: dict[str, Floats] = field(default_factory=dict)  # [year, path]
+
+    def add(self, fund: FundPaths, ends: list[int], lanes: slice, paths: int) -> None:
+        monthly = {"monthly_cash": fund.cash, "monthly_cash_if_sales_slow": fund.cash_if_sales_slow}
+        for name, values in (fund.yearly | monthly).items():
+            self.mean[name] = self.mean.get(name, 0.0) + values.sum(axis=1) / paths
+        if not self.keep_paths:
+            return
+        kept = {name: fund.yearly[name] for name in BY_PATH}
+        kept["lowest_cash"] = np.minimum.accumulate(fund.cash)[ends]
+        kept["lowest_cash_if_sales_slow"] = np.minimum.accumulate(fund.cash_if_sales_slow)[ends]
+        for name, values in kept.items():
+            if name not in self.by_path:
+                self.by_path[name] = np.empty((len(values), paths))
+            self.by_path[name][:, lanes] = values
+
+
+@dataclass
+class Projection:
+    """Arrays by path have one path in the base case. All else is the mean over paths."""
+
+    basis: Basis
+    horizon: Horizon
+    paths: int | None  # None: the base case
+    year_ends: list[int]
+    existing: Ledger  # the existing book's mean monthly flows, as one path
+    present_values: dict[str, Floats] = field(default_factory=dict)  # existing book, by path
+    new_business_npv: Floats = field(default_factory=lambda: np.zeros(0))  # by path
+    loan_values: Floats = field(default_factory=lambda: np.zeros(()))  # [loan, VALUES]
+    segment_values: dict[int, Floats] = field(default_factory=dict)
+    closed: FundOutlook = field(default_factory=FundOutlook)
+    open: FundOutlook = field(default_factory=FundOutlook)
+    gaps: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def npv(self) -> Floats:
+        return net_of(self.present_values)
+
+    @property
+    def economic_values(self) -> Floats:
+        values: Floats = self.basis.fund.economic_value(self.npv)
+        return values
+
+    @property
+    def economic_value(self) -> float:
+        return float(self.economic_values.mean())
+
+    def add(self, block: BlockResult) -> None:
+        paths, done = self.paths or 1, len(self.new_business_npv)
+        lanes = slice(done, done + len(block.new_business_npv))
+        for name, values in block.present_values.items():
+            self.present_values.setdefault(name, np.zeros(paths))[lanes] = values
+        self.new_business_npv = np.append(self.new_business_npv, block.new_business_npv)
+        self.loan_values = self.loan_values + block.loan_values / paths
+        share = len(block.new_business_npv) / paths
+        self.existing.add(share * block.existing.flows, share * block.existing.movements)
+        for segment, values in block.segment_values.items():
+            self.segment_values[segment] = self.segment_values.get(segment, 0.0) + values / paths
+        self.closed.add(block.closed, self.year_ends, lanes, paths)
+        if self.open is not self.closed:
+            self.open.add(block.open, self.year_ends, lanes, paths)
+        for name, found in block.gaps.items():
+            self.gaps[name] = float(np.maximum(self.gaps.get(name, 0.0), found))
+
+
+@dataclass(frozen=True)
+class Engine:
+    workers: Workers
+    progress: Progress = no_progress
+    keep_paths: bool = True
+
+    @property
+    def for_reruns(self) -> "Engine":
+        """An engine that keeps only means by year, so a rerun takes little memory of its own."""
+        return replace(self, keep_paths=False)
+
+    def project(
+        self,
+        basis: Basis,
+        book: Book,
+        paths: int | None = None,
+        horizon: Horizon | None = None,
+        stage: str = "",
+    ) -> Projection:
+        """Project the first `paths` of the basis's paths, or its base case, and check it."""
+        horizon = horizon or Horizon.of(basis, book)
+        ends = year_ends(basis, horizon.months).tolist()
+        projection = Projection(basis, horizon, paths, ends, Ledger.empty(basis, horizon.months, 1))
+        projection.closed = FundOutlook(self.keep_paths)
+        opened = book.has_new_business
+        projection.open = FundOutlook(self.keep_paths) if opened else projection.closed
+        work = blocks(paths)
+        self.progress(stage, 0, len(work))
+        for done, block in enumerate(self.workers.run_blocks(basis, book, horizon, work), start=1):
+            projection.add(block)
+            self.progress(stage, done, len(work))
+        require([Check(name, found) for name, found in projection.gaps.items()])
+        return projection

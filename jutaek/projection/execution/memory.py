@@ -1,0 +1,47 @@
+"""Refusing at once a run that would not fit in memory."""
+
+from pathlib import Path
+
+import psutil
+
+from jutaek.errors import InputError, Problem
+from jutaek.projection.execution.engine import BY_PATH
+from jutaek.projection.kernel.records import LOAN, VALUES
+from jutaek.projection.scenarios.tables import Horizon
+
+# Rough on purpose, and on the high side. benchmarks/stochastic.py shows the real figures.
+_FIXED_BYTES = 600e6
+_BYTES_PER_LOAN = 3 * LOAN.itemsize + 8 * 8 * len(VALUES) + 400
+
+
+def available_bytes() -> int:
+    """Free memory, or what is left of a container's allowance if that is less."""
+    free = int(psutil.virtual_memory().available)
+    return min(free, _container_limit() - int(psutil.Process().memory_info().rss))
+
+
+def _container_limit() -> int:
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        try:
+            return int((Path("/sys/fs/cgroup") / name).read_text(encoding="ascii"))
+        except (OSError, ValueError):
+            continue
+    return 2**62
+
+
+def require_memory(loans: int, paths: int, horizon: Horizon, books: int) -> None:
+    """`books` is 2 if the fund is run both open and closed to new business."""
+    per_path = 8 * ((len(BY_PATH) + 3) * (horizon.months // 12 + 2) * books + 100)
+    for_loans = _BYTES_PER_LOAN * loans + (_FIXED_BYTES if paths > 1 else _FIXED_BYTES / 4)
+    needed, available = for_loans + per_path * paths, available_bytes()
+    if needed <= available:
+        return
+    message = (
+        f"{loans:,} loans × {paths:,} paths need about {needed / 1e9:,.1f} GB of memory, "
+        f"and {available / 1e9:,.1f} GB is free."
+    )
+    if (fitting := int((available - for_loans) // per_path)) >= 1:
+        raise InputError(Problem(message, f"Up to {fitting:,} paths fit.", key="stochastic.paths"))
+    fitting = max(int((available - _FIXED_BYTES) // _BYTES_PER_LOAN), 0)
+    cure = f"About {fitting:,} rows fit. Group like loans with `count`, or free some memory."
+    raise InputError(Problem(message, cure, key="portfolio.loans"))

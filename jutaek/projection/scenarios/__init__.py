@@ -1,0 +1,1 @@
+"""Random draws, and the kernel's look-up tables."""

@@ -1,0 +1,146 @@
+"""Random departures from the base case, one block of paths at a time.
+
+Each block and each driver has a stream of its own, drawn month by month. A path is therefore the
+same whatever the number of paths, the horizon, the stress, or the order in which blocks are run.
+"""
+
+from dataclasses import dataclass, replace
+from zlib import crc32
+
+import numpy as np
+from scipy.special import ndtri
+
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.assumptions.economy import Cir
+from jutaek.models.assumptions.stochastic import Stochastic
+from jutaek.models.units import Floats
+from jutaek.projection.kernel.records import LANES
+
+IDIOSYNCRATIC_DRAWS = 1024
+_HOUSE, _RATE, _MORTALITY, _IDIOSYNCRATIC, _REGION = range(5)  # streams
+
+
+@dataclass(frozen=True)
+class Block:
+    """Paths LANES × number onwards, or the base case alone."""
+
+    number: int | None = None
+    lanes: int = 1
+
+
+def blocks(paths: int | None) -> list[Block]:
+    if paths is None:
+        return [Block()]
+    return [Block(first // LANES, min(LANES, paths - first)) for first in range(0, paths, LANES)]
+
+
+@dataclass(frozen=True)
+class Draws:
+    short_rate: Floats  # [month from 1, path], added to the base case's
+    log_house: Floats  # [month from 1, region, path], ln(index ÷ the base case's)
+    mortality: Floats  # [calendar year from month 1's, path], a standard random walk
+    log_idiosyncratic_shocks: Floats  # [draw, path]
+
+
+def draw(basis: Basis, block: Block, months: int, regions: tuple[str, ...]) -> Draws:
+    december = 11 - (basis.valuation_month + 1) % 12  # the first, counting month 1 as 0
+    year_ends = np.arange(december, months + 11, 12)
+    years = len(year_ends)
+    model = basis.stochastic
+    if block.number is None or model is None:
+        house = np.zeros((months, 1, 1))
+        return Draws(np.zeros((months, 1)), house, np.zeros((years, 1)), np.zeros((0, 1)))
+
+    streams = _Streams(model, block.number, block.lanes)
+    # Mortality moves once in each calendar year, so the last year is drawn whole.
+    drawn = int(year_ends[-1]) + 1
+    independent = np.stack([streams.normals(drawn, key) for key in (_HOUSE, _RATE, _MORTALITY)])
+    house_shocks, rate_shocks, mortality_shocks = np.einsum(
+        "ij,jtp->itp", model.correlations.mixing(), independent
+    )
+    rates = _rate_gap(basis, model, rate_shocks[:months])
+    houses = _house_gaps(model, streams, house_shocks[:months], regions)
+    if model.supplied:
+        paths = slice(LANES * block.number, LANES * block.number + block.lanes)
+        if model.supplied.short_rate is not None:
+            rates = _held(model.supplied.short_rate[:, paths], months)
+        if model.supplied.log_house_price is not None:
+            houses = _held(model.supplied.log_house_price[:, paths], months)[:, None]
+    return Draws(
+        short_rate=rates,
+        log_house=houses,
+        mortality=np.cumsum(mortality_shocks, axis=0)[year_ends] / np.sqrt(12),
+        log_idiosyncratic_shocks=_idiosyncratic_shocks(model.individual_house, streams),
+    )
+
+
+@dataclass(frozen=True)
+class _Streams:
+    model: Stochastic
+    block: int
+    lanes: int
+
+    def generator(self, *key: int) -> np.random.Generator:
+        seed = np.random.SeedSequence(self.model.seed, spawn_key=(self.block, *key))
+        return np.random.Generator(np.random.PCG64(seed))
+
+    @property
+    def width(self) -> int:
+        return LANES // 2 if self.model.antithetic else LANES
+
+    def as_paths(self, shocks: Floats) -> Floats:
+        if self.model.antithetic:
+            shocks = np.stack([shocks, -shocks], axis=-1).reshape(len(shocks), LANES)
+        return shocks[:, : self.lanes]
+
+    def normals(self, months: int, *key: int) -> Floats:
+        return self.as_paths(self.generator(*key).standard_normal((months, self.width)))
+
+
+def _held(supplied: Floats, months: int) -> Floats:
+    """Past their last month, supplied paths keep their last distance from the base case."""
+    return supplied[np.minimum(np.arange(months), len(supplied) - 1)]
+
+
+def _rate_gap(basis: Basis, model: Stochastic, shocks: Floats) -> Floats:
+    if model.short_rate is None:
+        return np.zeros(shocks.shape)
+    start = float(basis.economy.short_rate.monthly(basis.valuation_month, 1)[0])
+    if isinstance(model.short_rate, Cir):
+        # A review may not start it below zero, but `compare` pairs an old model with a new rate.
+        start = max(start, 0.0)
+    expected = model.short_rate.expected(start, len(shocks))
+    return model.short_rate.simulate(start, shocks) - expected[:, None]
+
+
+def _house_gaps(
+    model: Stochastic, streams: _Streams, national: Floats, regions: tuple[str, ...]
+) -> Floats:
+    prices = model.house_price
+    if prices is None:
+        return np.zeros((len(national), 1, streams.lanes))
+    if not model.by_region:
+        return prices.log_factor(national)[:, None]
+    common, own = np.sqrt(model.region_correlation), np.sqrt(1 - model.region_correlation)
+    volatilities = dict(model.region_volatilities)
+    gaps = []
+    for region in regions:
+        local = streams.normals(len(national), _REGION, crc32(region.encode("utf-8")))
+        regional = replace(prices, volatility=volatilities.get(region, prices.volatility))
+        gaps.append(regional.log_factor(common * national + own * local))
+    return np.stack(gaps, axis=1)
+
+
+def _idiosyncratic_shocks(volatility: float, streams: _Streams) -> Floats:
+    """The yearly moves from which each house picks one.
+
+    Every path holds the same quantiles of the normal distribution in an order of its own. So the
+    moves have exactly the mean and variance asked for, and add no risk common to all houses.
+    """
+    if volatility == 0:
+        return np.zeros((0, streams.lanes))
+    quantiles = ndtri((np.arange(IDIOSYNCRATIC_DRAWS) + 0.5) / IDIOSYNCRATIC_DRAWS)
+    moves = volatility * quantiles / quantiles.std()
+    ordered = np.repeat(moves[:, None], streams.width, axis=1)
+    shuffled = streams.as_paths(streams.generator(_IDIOSYNCRATIC).permuted(ordered, axis=0))
+    return shuffled - float(np.log(np.mean(np.exp(moves))))

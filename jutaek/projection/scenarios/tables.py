@@ -1,0 +1,156 @@
+"""A basis and a block of paths become the tables that the kernel looks up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.contract.new_loan import refund_share
+from jutaek.models.contract.plans import payment_profile
+from jutaek.models.units import Floats, monthly_probability
+from jutaek.projection.book import Book
+from jutaek.projection.kernel import records
+from jutaek.projection.kernel.arithmetic import power_coefficients
+from jutaek.projection.kernel.records import Records, Rules, Scenario, blank
+from jutaek.projection.scenarios.draws import Block, Draws, draw
+
+_NO_CUTOFF = 1_000_000
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """How far a projection looks, in months from the valuation date."""
+
+    months: int  # until every loan has ended, every recovery is in, and a fiscal year ends
+    cutoff_years: int | None = None  # policy years, for the value within a cut-off
+    slow_sales_months: int = 0  # the further delay under which the need for cash is measured
+
+    @classmethod
+    def of(
+        cls,
+        basis: Basis,
+        book: Book,
+        fiscal_years: int = 0,
+        cutoff_years: int | None = None,
+        slow_sales_months: int = 0,
+    ) -> "Horizon":
+        last = book.last_month(basis.mortality.limiting_age)
+        last += basis.recovery.longest_lag + slow_sales_months
+        last = max(last, 12 * fiscal_years)
+        to_year_end = (basis.programme.year_end - 1 - basis.valuation_month - last) % 12
+        return cls(last + to_year_end, cutoff_years, slow_sales_months)
+
+
+@dataclass(frozen=True)
+class DiscountFactors:
+    """One block's paths, [month from 0, path]."""
+
+    discount: Floats  # the value at the valuation date of 1 paid at the month's end
+    recovery_discount: Floats  # the same for 1 that is recovered over the lags from that month
+
+    def during(self, months: slice) -> "DiscountFactors":
+        return DiscountFactors(self.discount[months], self.recovery_discount[months])
+
+
+def build(
+    basis: Basis, book: Book, horizon: Horizon, block: Block
+) -> tuple[Scenario, DiscountFactors]:
+    months, lanes = horizon.months, block.lanes
+    draws = draw(basis, block, months, book.regions)
+    base_rates = basis.short_rates(months)[:, None]
+    rates = base_rates + draws.short_rate
+    discount = np.repeat(basis.discount(months)[:, None], lanes, axis=1)
+    if basis.stochastic and basis.stochastic.pathwise_discounting:
+        discount[1:] *= np.cumprod((1 + base_rates / 12) / (1 + rates / 12), axis=0)
+    recovery_discount = np.zeros(discount.shape)
+    for lag in basis.recovery.lags:
+        recovery_discount[: months + 1 - lag.months] += lag.share * discount[lag.months :]
+
+    market = blank(records.MARKET, months + 1)
+    market["short_rate"][1:, :lanes] = rates
+    market["opening_discount"][1:, :lanes] = discount[:-1]
+    market["discount"][:, :lanes] = discount
+    market["recovery_discount"][:, :lanes] = recovery_discount
+    contribution, expense = basis.fund.contributions(1.0), basis.fund.expenses(0.0, 1.0)
+    market["per_balance"][1:, :lanes] = contribution * discount[:-1] - expense * discount[1:]
+    market["per_loan"][:, :lanes] = -basis.fund.expenses(1.0, 0.0) * discount
+    if basis.termination.rate_incentive:
+        market["rate_incentive"][1:, :lanes] = basis.termination.rate_incentive.log_odds(rates)
+
+    scenario = Scenario(
+        lanes=lanes,
+        rules=_rules(basis, horizon),
+        policy=_policy_months(basis, book, months),
+        market=market,
+        houses=_houses(basis, draws),
+        survival=_survival(basis, book, draws.mortality),
+        idiosyncratic_shocks=_index(draws.log_idiosyncratic_shocks),
+    )
+    return scenario, DiscountFactors(discount, recovery_discount)
+
+
+def _rules(basis: Basis, horizon: Horizon) -> Rules:
+    termination = basis.termination
+    return Rules(
+        sale_ratio=float(basis.recovery.sale_ratio),
+        claim_accrual=basis.recovery.claim_accrual,
+        move_out_factor=termination.survival_power,
+        power_series=power_coefficients(termination.survival_power),
+        coefficients=tuple(map(tuple, termination.coefficients().astype(float))),
+        default_chance=monthly_probability(termination.default_rate),
+        assignment_share=float(basis.servicing.assignment_share),
+        fitted=termination.fitted is not None,
+        no_payoff_under_water=termination.no_payoff_under_water,
+        first_calendar_month=(basis.valuation_month + 1) % 12,
+        cutoff_months=12 * (horizon.cutoff_years or _NO_CUTOFF),
+    )
+
+
+def _policy_months(basis: Basis, book: Book, months: int) -> Records:
+    count = months + 1 - int(book.loans["start"].min(initial=0))
+    k = np.arange(count)
+    table = blank(records.POLICY_MONTH, len(book.schedules), count + 1)
+    table["depreciation_factor"] = np.concatenate([[1.0], basis.economy.depreciation_factor(count)])
+    table["log_depreciation_factor"] = np.log(table["depreciation_factor"])
+    table["payoff_odds"][:, 1:] = basis.termination.payoff_odds(count)
+    draw_rates = np.array(basis.servicing.draw_rate)
+    table["draw"][:, 1:] = monthly_probability(draw_rates[np.minimum(k // 12, len(draw_rates) - 1)])
+    for row, (plan, boost_years, payment_years, refund_years) in enumerate(book.schedules):
+        table["payment"][row, 1:] = payment_profile(plan, count, boost_years, payment_years)
+        if basis.termination.upfront_fee_refund:
+            table["refund"][row, 1:] = refund_share(k, refund_years)
+    return table
+
+
+def _index(logs: Floats) -> Records:
+    index = blank(records.INDEX, *logs.shape[:-1])
+    index["log"][..., : logs.shape[-1]] = logs
+    index["level"][..., : logs.shape[-1]] = np.exp(logs)
+    return index
+
+
+def _houses(basis: Basis, draws: Draws) -> Records:
+    """[month, region]. Where regions share one index there is one, which all loans read."""
+    gaps = np.concatenate([np.zeros((1, *draws.log_house.shape[1:])), draws.log_house])
+    return _index(np.log(basis.house_index(len(gaps) - 1))[:, None, None] + gaps)
+
+
+def _survival(basis: Basis, book: Book, walk: Floats) -> Records:
+    """The chance of living through a month, by [calendar year, sex, age]; 0 at the limiting age."""
+    mortality, (years, lanes) = basis.mortality, walk.shape
+    limit = mortality.limiting_age
+    births = np.maximum(book.loans["birth"], book.loans["spouse_birth"])
+    youngest = int(((book.loans["first_month"] - births) // 12).min(initial=limit))
+    q = mortality.death_rates((basis.valuation_month + 1) // 12, years)[:, :, youngest:, None]
+    with np.errstate(divide="ignore"):
+        log_chance = np.log1p(-q) / 12
+    trends = basis.stochastic.mortality if basis.stochastic else ()
+    if trends:
+        deviation = np.array([t.sensitivity(limit)[youngest:] * t.volatility for t in trends])
+        log_chance = log_chance * np.exp(deviation[:, :, None] * walk[:, None, None, :])
+    table = blank(records.SURVIVAL, years, 2, limit + 1)
+    table["chance"][:, :, youngest:limit, :lanes] = np.exp(log_chance)
+    exits = -np.expm1(basis.termination.survival_power * log_chance)
+    table["exit"][:, :, youngest:limit, :lanes] = exits
+    table["exit"][:, :, limit] = 1.0
+    return table

@@ -1,0 +1,54 @@
+"""What the wording's templates can see: the keys of results.json, and a few more."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+from jutaek import __version__
+from jutaek.models.programmes import Programme
+from jutaek.projection.accounts.measures import Valuation
+from jutaek.projection.analyses.portfolio_profile import profile
+from jutaek.reports.results import Results, plain
+
+THIN_TAIL = 10  # paths. A tail measure that rests on fewer is flagged
+
+Fields = dict[str, set[str]]
+
+NAMES = (
+    *("programme", "currency", "valuation_date", "synthetic", "loans_in_force", "headline", "base"),
+    *("max_claim", "limits", "cutoff", "cohorts", "cash_flows", "new_business_npv"),
+    *("fiscal_years", "closed_fiscal_years", "milestones", "cash_needs", "capital_standards"),
+    *("actuarial_multiples", "k_function", "decisions", "stochastic", "stresses", "sensitivities"),
+    *("risk_shares", "reverse_stress", "options", "attribution", "assumptions", "checks"),
+    *("warnings", "book", "fund", "fiscal", "capital", "date", "disclosures", "stress_labels"),
+    *("has_multiples", "thin_tail", "version"),
+)
+
+
+def context_of(results: Results) -> dict[str, Any]:
+    spec, stated = results.review.spec, results.review.config
+    document = replace(results, groups={}).to_dict()  # a group may be a single borrower
+    document |= {
+        "book": plain(profile(spec, results.loans)),
+        "fund": plain(spec.basis.fund),
+        "fiscal": plain(spec.fiscal),
+        "capital": plain(spec.capital),
+        "date": stated.valuation_date,
+        "disclosures": dict(stated.disclosures),
+        "stress_labels": {name: each.label or name for name, each in stated.stresses.items()},
+        "has_multiples": has_multiples(results),
+        "thin_tail": THIN_TAIL,
+        "version": __version__,
+    }
+    return {name: document[name] for name in NAMES}
+
+
+def known_fields(programme: Programme) -> Fields:
+    """The fields of the figures that templates use most, as far as they are known before a run."""
+    valuation = {each.name for each in fields(Valuation)} - {"present_values"}
+    valuation |= {f"pv_{line}" for line in programme.cash_lines}
+    return {"headline": valuation, "base": valuation - {"basis"}}
+
+
+def has_multiples(results: Results) -> bool:
+    """Whether the programme is managed by an operating multiple."""
+    return bool(results.review.spec.basis.programme.legal_multiples)

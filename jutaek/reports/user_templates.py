@@ -1,0 +1,84 @@
+"""A user's own templates are checked before the run, so that a slip does not cost one."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from jinja2 import TemplateSyntaxError, meta, nodes
+
+from jutaek.errors import InputError, Problem, Problems, suggest
+from jutaek.inputs.config.load import LoadedReview
+from jutaek.models.programmes import Programme
+from jutaek.reports.document.context import NAMES, Fields, known_fields
+from jutaek.reports.document.wording import LANGUAGES, Wording, files_in, strings_in
+from jutaek.reports.writers.html import LAYOUT_FILES, page_environment
+
+_KEY = "reports.templates"
+
+
+def user_template_folder(review: LoadedReview) -> Path | None:
+    """A snapshot keeps no templates, and is never made into reports."""
+    name = review.config.reports.templates
+    return None if name is None or review.origin.copies else review.files.where(name)
+
+
+def check_folder(folder: Path, programme: Programme) -> None:
+    layouts = [name for name in LAYOUT_FILES if (folder / name).is_file()]
+    if not layouts and not any(files_in(folder, each, programme) for each in LANGUAGES):
+        message = "It holds no template." if folder.is_dir() else "The folder does not exist."
+        cure = f"Name a folder with any of en/*.toml, ko/*.toml, {', '.join(LAYOUT_FILES)}."
+        raise InputError(Problem(message, cure, file=str(folder), key=_KEY))
+    problems = Problems()
+    for language in LANGUAGES:
+        built_in = Wording(language, programme, {})
+        for path in files_in(folder, language, programme):
+            with problems.gathering():
+                problems.add(*_wording_faults(path, built_in, known_fields(programme)))
+    for name in layouts:
+        file = str(folder / name)
+        try:
+            page_environment(folder).get_template(name)
+        except TemplateSyntaxError as error:
+            problems.add(Problem(f"{error.message}", "Mend the template.", file, error.lineno))
+        except UnicodeDecodeError:
+            problems.add(Problem("The file is not UTF-8.", "Save it as UTF-8.", file))
+    problems.raise_any()
+
+
+def _misspelt(template: nodes.Template, fields: Fields) -> Iterator[tuple[str, str]]:
+    """A message and a cure for each field that is not there, such as headline.nvp."""
+    rebound = {each.name for each in template.find_all(nodes.Name) if each.ctx != "load"}
+    for each in template.find_all(nodes.Getattr):
+        name = each.node.name if isinstance(each.node, nodes.Name) else ""
+        known = None if name in rebound else fields.get(name)
+        if known and each.attr not in known and not hasattr(dict, each.attr):
+            yield f"There is no figure named {name}.{each.attr}.", suggest(each.attr, known)
+
+
+def _wording_faults(path: Path, built_in: Wording, fields: Fields) -> Iterator[Problem]:
+    def names_in(source: str) -> set[str]:
+        return meta.find_undeclared_variables(built_in.environment.parse(source))
+
+    for key, source in strings_in(path).items():
+        parent, _, last = key.rpartition(".")
+        siblings = [f"{parent}.{part}" for part in ("title", "text", "note")]
+        is_added = last in ("text", "note") and f"{parent}.title" in built_in.strings
+        if key not in built_in.strings and not is_added:
+            message, cure = "The reports have no such text.", suggest(key, built_in.strings)
+            cure = cure if cure.startswith("Did") else "Copy the key from the built-in wording."
+        elif not isinstance(source, str):
+            message, cure = "This is not text.", "Put it in quotes."
+        else:
+            try:
+                built_in.environment.from_string(source)
+            except TemplateSyntaxError as error:
+                message, cure = f"Line {error.lineno}: {error.message}", "Mend the template."
+            else:
+                theirs = (built_in.strings.get(each, "") for each in (key, *siblings))
+                known = set(NAMES).union(*map(names_in, theirs))
+                unknown = sorted(names_in(source) - known)
+                faults = [(f"There is no figure named {n}.", suggest(n, known)) for n in unknown]
+                faults += _misspelt(built_in.environment.parse(source), fields)
+                if not faults:
+                    continue
+                message, cure = faults[0]
+        yield Problem(message, cure, file=str(path), key=key)

@@ -1,0 +1,50 @@
+"""Write one file, whole or not at all, and never over a file that is someone else's."""
+
+import os
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from jutaek.errors import InputError, Problem
+
+WORKBOOK_MARK = "jutaek tables"  # a workbook's author, so that we know our own file
+
+
+def write_atomically(
+    path: Path, content: bytes, what: str, is_ours: Callable[[Path], bool]
+) -> None:
+    """`what` names the kind of file, as "a chart". An existing one must pass `is_ours`."""
+    try:
+        if path.exists() and not (path.is_file() and is_ours(path)):
+            message = f"This exists and is not {what} that jutaek wrote, so it is left alone."
+            raise InputError(Problem(message, "Give another name.", file=str(path)))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Not in a temporary folder: on Windows it would keep that folder's owner-only access.
+        draft = path.with_name(f".jutaek-{os.getpid()}.draft")
+        try:
+            draft.write_bytes(content)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        message = f"The file cannot be written: {error.strerror}."
+        cure = "Close it in any other program, or give another place."
+        raise InputError(Problem(message, cure, file=str(path))) from None
+
+
+def is_our_workbook(path: Path) -> bool:
+    """Saving in Excel changes who last modified it, so an edited workbook is no longer ours."""
+    try:
+        with zipfile.ZipFile(path) as workbook:
+            properties = workbook.read("docProps/core.xml")
+    except (zipfile.BadZipFile, KeyError, IsADirectoryError):
+        return False
+    return f"<cp:lastModifiedBy>{WORKBOOK_MARK}<".encode() in properties
+
+
+def text_safe_sheet(book: Any, name: str) -> Any:
+    """A sheet on which no text, such as a table's name, can become a formula or a link."""
+    sheet = book.add_worksheet(name)
+    sheet.add_write_handler(str, type(sheet).write_string)
+    return sheet

@@ -1,0 +1,150 @@
+"""One worksheet, written from the top down, with its print set-up.
+
+Text is only ever written as a string, so a user's `=1+1` stays those four characters.
+"""
+
+import math
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from jutaek.reports.document.wording import Wording
+from jutaek.reports.writers.excel.styles import Styles
+
+LINE, ROW, CHART_ROWS = 14.0, 17.0, 15  # heights in points; a chart's, in rows
+_TEXT_WIDTH, _PORTRAIT_WIDTH = 96, 135  # in characters
+_POINTS_PER_CHARACTER, _A4 = 5.6, (595 - 72, 842 - 110)  # the page within its margins
+_TALLEST_ROW = 409.0
+
+
+@dataclass(frozen=True)
+class Book:
+    workbook: Any
+    styles: Styles
+    translate: Wording
+    synthetic: bool
+
+
+def width_of(text: str) -> float:
+    """In widths of a digit. Hangul takes nearly two."""
+    if text.isascii():
+        return len(text)
+    return sum(1.9 if unicodedata.east_asian_width(letter) in "WF" else 1.0 for letter in text)
+
+
+def lines_of(text: str, width: float) -> int:
+    return sum(max(math.ceil(width_of(line) / (width - 1)), 1) for line in text.split("\n"))
+
+
+class Sheet:
+    def __init__(self, book: Book, name: str, widths: Sequence[float]) -> None:
+        self.book, self.name, self.row = book, name, 0
+        self.cells = book.workbook.add_worksheet(name)
+        spare = _TEXT_WIDTH - sum(widths)
+        self.widths = [*widths, spare] if spare > 1 else list(widths)
+        for column, width in enumerate(self.widths):
+            self.cells.set_column(column, column, width)
+        reach = [sum(self.widths[: n + 1]) for n in range(len(self.widths))]
+        self._last = next(n for n, width in enumerate(reach) if width >= _TEXT_WIDTH - 1)
+        self.text_width = reach[self._last]
+        self._breaks: list[int] = []
+        self._used, self._subtitle = 0.0, ""
+        self._page = self._set_up_page()
+
+    def _set_up_page(self) -> float:
+        """Returns the height of a page, in the sheet's own points."""
+        cells, width = self.cells, sum(self.widths)
+        across, down = _A4
+        if width > _PORTRAIT_WIDTH:
+            cells.set_landscape()
+            across, down = 842 - 72, 595 - 110
+        pages_across = math.ceil(width / 220)
+        cells.hide_gridlines(2)
+        cells.set_paper(9)  # A4
+        cells.set_margins(0.5, 0.5, 0.6, 0.8)
+        cells.fit_to_pages(pages_across, 0)
+        if pages_across > 1:
+            cells.repeat_columns(0)
+        mark = self.book.translate.word("words.synthetic") if self.book.synthetic else ""
+        cells.set_footer(f"&L&8&A&C&8{mark.replace('&', '&&')}&R&8&P / &N")
+        return down * max(width / pages_across * _POINTS_PER_CHARACTER / across, 1.0)
+
+    def advance(self, height: float = ROW) -> None:
+        self.cells.set_row(self.row, min(height, _TALLEST_ROW))
+        self._used += height
+        self.row += 1
+
+    def new_page(self) -> None:
+        self._breaks.append(self.row)
+        self.cells.set_h_pagebreaks(self._breaks)
+        self._used = 0.0
+
+    def _across(self, text: str, style: Any, height: float) -> None:
+        if self._last:
+            self.cells.merge_range(self.row, 0, self.row, self._last, "", style)
+        self.text(0, text, style)
+        self.advance(height)
+
+    def text(self, column: int, text: str, style: Any) -> None:
+        # XlsxWriter takes a string that is wrapped in <r> and </r> for XML, and does not escape it.
+        self.cells.write_string(self.row, column, text + " " * text.endswith("</r>"), style)
+
+    def heading(self, title: str, subtitle: str) -> None:
+        styles = self.book.styles
+        if self.book.synthetic:
+            self._across(self.book.translate.word("report.synthetic_short"), styles("banner"), ROW)
+        else:
+            self._across(subtitle, styles("muted"), ROW)
+        self._across(title, styles("title"), 26)
+        self._subtitle = subtitle if self.book.synthetic else ""
+
+    def navigation(self, summary: str, more_below: bool) -> None:
+        translate, styles = self.book.translate, self.book.styles
+        text = translate.word("workbook.back", charts=more_below)
+        self.cells.write_url(self.row, 0, _address(summary), styles("muted", "link"), text)
+        self.advance()
+
+    def alert(self, condition: str, text: str) -> None:
+        """The subtitle, until the condition holds and `text` takes its place in red."""
+        said, otherwise = (each[:250].replace('"', '""') for each in (text, self._subtitle))
+        formula, style = f'=IF({condition},"{said}","{otherwise}")', self.book.styles("muted")
+        self.cells.write_formula(self.row, 0, formula, style, self._subtitle[:250])
+        red = self.book.workbook.add_format({"font_color": "#b3261e", "bold": True})
+        rule = {"type": "formula", "criteria": f"={condition}", "format": red}
+        self.cells.conditional_format(self.row, 0, self.row, 0, rule)
+        self.advance(22)
+
+    def subheading(self, text: str, gap: bool = True) -> None:
+        if gap:
+            self.advance(8)
+        self.text(0, text, self.book.styles("subheading"))
+        self.advance(20)
+
+    def paragraphs(self, texts: Sequence[str], style: str = "body") -> None:
+        for text in texts:  # Excel does not fit a merged row to its text
+            height = lines_of(text, self.text_width) * LINE + 6
+            self._across(text, self.book.styles(style), height)
+
+    def link(self, text: str, sheet: str) -> None:
+        self.cells.write_url(self.row, 0, _address(sheet), self.book.styles("link", "indent"), text)
+        self.advance(LINE + 1)
+
+    def freeze(self, rows: int = 0, columns: int = 0) -> None:
+        """Everything written so far stays in view. A later call replaces an earlier one."""
+        self.cells.freeze_panes(self.row + rows, columns)
+
+    def reserve_charts(self, count: int) -> list[int]:
+        """The first row of each chart's room. None of them straddles two printed pages."""
+        rows = []
+        for _ in range(count):
+            if self._used + (CHART_ROWS + 2) * ROW > 0.9 * self._page:
+                self.new_page()
+            rows.append(self.row)
+            for _ in range(CHART_ROWS + 1):
+                self.advance()
+        return rows
+
+
+def _address(sheet: str) -> str:
+    return "internal:'{}'!A1".format(sheet.replace("'", "''"))

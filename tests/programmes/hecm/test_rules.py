@@ -1,0 +1,127 @@
+"""The kernel's HECM rules against a calculation that shares no code with it."""
+
+import numpy as np
+import pytest
+
+from jutaek import run_review
+from jutaek.inputs.config.load import load_review
+from jutaek.projection.analyses.trace import trace_by_id
+from tests.programmes.hecm.support import (
+    FIXED,
+    LOAN,
+    by_hand,
+    present_values,
+    write_review,
+    write_tape,
+)
+
+ANNUAL = {"rate_type": "annual", "periodic_cap": 0.02, "rate_ceiling": 0.11, "rate_floor": 0.025}
+LINE = {"payment_option": "line_of_credit", "monthly_payment": 0}
+CASES = {
+    "passes 98%": {},
+    "annual caps and floor": ANNUAL,
+    "fixed lump sum": FIXED,
+    "large line": LINE | {"balance": 5_000, "undrawn_line": 220_000},
+    "term": {"payment_option": "modified_term", "term_months": 180, "monthly_payment": 1_500},
+    "term that is over": {"payment_option": "term", "term_months": 60, "undrawn_line": 0},
+    "already assigned": {"assigned": "Y", "balance": 300_000},
+    "a draw leaps past the maximum claim": LINE | {"balance": 244_000, "undrawn_line": 200_000},
+    "far under water": {"house_value": 40_000},
+}
+NEW = {name: value for name, value in LOAN.items() if name not in ("balance", "assigned")}
+NEW |= {
+    "loan_id": "N",
+    "start_date": "2027-02-01",
+    "upfront_fee_rate": 0.02,
+    "initial_draw": 90_000,
+}
+START_OF_MONTH = ("upfront_fees", "fees", "note_advances")
+
+
+def traced(folder, loan, settings=None, loan_id="A"):
+    return trace_by_id(load_review(write_review(folder, loan), settings).spec, loan_id)
+
+
+def assert_agrees(trace, loan, **assumptions):
+    balances, flows = by_hand(loan, **assumptions)
+    assert trace.months["balance"].dropna().tolist() == pytest.approx(balances, rel=1e-11)
+    for name, line in flows.items():
+        expected = [line[t - (name in START_OF_MONTH)] for t in trace.months["month"]]
+        assert trace.months[name].tolist() == pytest.approx(expected, rel=1e-9, abs=1e-9), name
+    assert trace.present_values == pytest.approx(present_values(flows) | {"contributions": 0})
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_flow_of_every_month(tmp_path, case):
+    loan = LOAN | CASES[case]
+    assert_agrees(traced(tmp_path, loan), loan)
+
+
+def test_a_loan_is_assigned_once_in_the_month_that_it_passes_98_percent(tmp_path):
+    months = traced(tmp_path, LOAN).months
+    (when,) = np.flatnonzero(months["assignment_claims"])
+    assert months["balance"][when - 1] < 245_000 <= months["balance"][when]
+    for line in ("note_advances", "note_payoffs", "recoveries"):
+        assert not months[line][: when + 1].any() and months[line].sum() > 1_000
+
+
+def test_an_annual_rate_moves_on_anniversaries_within_its_caps(tmp_path):
+    months = traced(tmp_path, LOAN | ANNUAL).months.set_index("date")["loan_rate"]
+    march = [months[f"{year}-03"] for year in range(2026, 2038)]
+    assert march == pytest.approx(
+        [0.06, 0.08, 0.1, 0.11, 0.11, 0.09, 0.07, 0.05, 0.03, 0.025, 0.025, 0.045]
+    )
+    assert months["2027-02"] == pytest.approx(0.06)
+
+
+def test_a_shortfall_claim_stops_at_the_maximum_claim_amount(tmp_path):
+    loan = LOAN | FIXED | {"house_value": 40_000}
+    trace = traced(tmp_path, loan, {"servicing.assignment_share": 0})
+    assert_agrees(trace, loan, assignment_share=0)
+    months = trace.months.dropna(subset="balance")
+    each = months["claims"] / (months["in_force"].shift(fill_value=1) * months["exit_rate"])
+    assert each.iloc[0] < 200_000 and each.max() == pytest.approx(250_000)
+    assert months["balance"].max() > 1_000_000
+
+
+def test_draws_use_up_the_growing_line_and_never_pass_it(tmp_path):
+    """At the line's own rate of growth, all draws together are worth the opening line."""
+    loan = LOAN | FIXED | LINE | {"undrawn_line": 50_000}
+    draws = traced(tmp_path, loan, {"servicing.draw_rate": 0.6}).months["advance"].dropna()
+    worth = np.cumsum(draws / (1 + 0.0725 / 12) ** np.arange(len(draws)))
+    assert worth.max() <= 50_000 and worth.max() == pytest.approx(50_000)
+    assert draws.sum() > 53_000
+
+
+def test_a_future_loan_pays_its_premium_on_the_maximum_claim(tmp_path):
+    write_tape(tmp_path / "new.csv", loan := NEW | FIXED)
+    trace = traced(tmp_path, LOAN, {"new_business.loans": "new.csv"}, "N")
+    assert trace.months["upfront_fees"].sum() == pytest.approx(5_000)
+    assert_agrees(trace, loan)
+
+
+def test_the_review_adds_the_loans_up(tmp_path):
+    loans = [LOAN | changes | {"loan_id": name} for name, changes in CASES.items()]
+    results = run_review(write_review(tmp_path, *loans), workers=1)
+    values = [present_values(by_hand(loan)[1]) for loan in loans]
+    income = ("fees", "recoveries", "note_payoffs")
+    npv = sum(x if name in income else -x for each in values for name, x in each.items())
+    balance = sum(loan["balance"] for loan in loans)
+    assert results.headline.economic_value == pytest.approx(10_000 + npv)
+    assert results.headline.capital_ratio == pytest.approx((10_000 + npv) / balance)
+    assert results.max_claim.in_force == 250_000 * len(loans)
+    assert results.limits.set_index("name")["limit"].to_dict() == {
+        "capital_ratio": 0.02,
+        "economic_value": 0,
+    }
+
+
+def test_a_lender_who_has_let_the_balance_pass_the_maximum_claim_does_not_assign(tmp_path):
+    """Otherwise FHA buys a note of 400,000 for 250,000, and does so again at every review."""
+    trace = traced(tmp_path, LOAN | {"balance": 400_000, "house_value": 900_000})
+    assert trace.present_values["assignment_claims"] == 0
+
+
+def test_a_term_ends_in_its_own_month(tmp_path):
+    loan = LOAN | {"payment_option": "modified_term", "term_months": 137}
+    assert_agrees(traced(tmp_path, loan), loan)

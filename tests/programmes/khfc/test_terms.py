@@ -1,0 +1,108 @@
+from importlib.resources import files
+
+import pytest
+
+from jutaek.errors import InputError
+from jutaek.inputs.dated_terms import month
+from jutaek.models.contract.new_loan import Contract
+from jutaek.programmes.khfc.pricing.terms_reader import TERM_KEYS, load_terms
+from jutaek.programmes.khfc.quoting import quote
+
+ERA = """format = 1
+[[era]]
+from = "2027-03"
+status = "assumed"
+source = "A test"
+pricing_rate = 0.055
+"""
+TABLE = """format = 1
+[[table]]
+name = "Mine"
+from = "2027-01"
+until = 2027-12-31
+status = "assumed"
+source = "A test"
+house_values = [100_000_000, 500_000_000]
+[table.payments]
+70 = [300000, 1500000]
+80 = [480000, 2400000]
+"""
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(text):
+        (tmp_path / "terms.toml").write_text(text, encoding="utf-8")
+        return tmp_path / "terms.toml"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("when", "expected"),
+    [
+        ("2007-07", (0.02, 0.005, 300e6, 65)),
+        ("2009-03", (0.02, 0.005, 300e6, 65)),
+        ("2009-04", (0.02, 0.005, 500e6, 60)),
+        ("2015-02", (0.015, 0.0075, 500e6, 60)),
+        ("2021-08", (0.015, 0.0075, 500e6, 55)),
+        ("2023-10", (0.015, 0.0075, 600e6, 55)),
+        ("2026-03", (0.01, 0.0095, 600e6, 55)),
+    ],
+)
+def test_published_terms(when, expected):
+    terms = load_terms().on(month(when))
+    assert (
+        terms.upfront_fee_rate,
+        terms.annual_fee_rate,
+        terms.loan_cap,
+        terms.minimum_age,
+    ) == expected
+    assert set(terms.provenance) == set(TERM_KEYS)
+
+
+@pytest.mark.parametrize("name", ["terms.toml", "payment_tables.toml"])
+def test_the_built_in_files_pass_the_checks_on_a_users(name):
+    assert len(load_terms(files("jutaek.programmes.khfc") / "data" / name).eras) == len(
+        load_terms().eras
+    )
+
+
+def test_a_users_era_reprices_the_latest_table(written):
+    before = quote(Contract(70, 5e8), "2027-06")
+    after = quote(Contract(70, 5e8), "2027-06", terms=written(ERA))
+    assert (before.method, before.monthly_payment) == ("carried_forward", pytest.approx(1_539_000))
+    assert (after.method, after.annual_fee_rate) == ("repriced", 0.0095)
+    assert after.monthly_payment < before.monthly_payment
+
+
+def test_a_users_table_takes_over_from_its_first_month(written):
+    path = written(TABLE)
+    assert quote(Contract(70, 5e8), "2026-12", terms=path).monthly_payment == 1_539_000
+    assert quote(Contract(70, 5e8), "2027-01", terms=path).monthly_payment == 1_500_000
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (ERA.replace("format = 1", "format = 2"), "Upgrade"),
+        (ERA.replace("format = 1", ""), "format = 1"),
+        (ERA.replace("0.055", "5.5"), r"era\[1\].pricing_rate.*write 0.055"),
+        (ERA.replace("0.055", "nan"), "not nan"),
+        (ERA.replace("0.055", '"5%"'), "not a number"),
+        (ERA.replace("pricing_rate", "price_rate"), "Did you mean pricing_rate"),
+        (ERA.replace("2027-03", "2027-13"), "not a date"),
+        (ERA.replace("2027-03", "2001-03"), "before the programme"),
+        (ERA.replace('source = "A test"', ""), "source.*missing"),
+        (ERA.replace("[[era]]", "[era]"), "Head each entry"),
+        (ERA + 'plans = ["step_up"]', "priced from level"),
+        (ERA + "minimum_age = 55.5", "whole number"),
+        (TABLE.replace("2027-12-31", "2026-12-31"), "ends before"),
+        (TABLE.replace("[300000, 1500000]", "[300, 1500]"), "out of scale"),
+        (TABLE.replace("[300000, 1500000]", "[300000]"), "Give 2 numbers"),
+        (TABLE.replace("70 =", "seventy ="), "not an age"),
+    ],
+)
+def test_a_bad_file_names_its_fault(written, text, words):
+    with pytest.raises(InputError, match=words):
+        load_terms(written(text))
