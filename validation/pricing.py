@@ -12,11 +12,11 @@ from jutaek.models.assumptions.mortality import LifeTable
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.equivalence import (
     PricingBasis,
-    actuarial_multiple,
     fair_draw,
     fair_payment,
     solve_basis,
 )
+from jutaek.programmes.khfc.pricing.actuarial_multiple import actuarial_multiple
 from jutaek.programmes.khfc.pricing.loan_limit import LoanLimit
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms

@@ -11,9 +11,9 @@ from jutaek.models.assumptions.mortality import SEXES, LifeTable
 from jutaek.models.bounds import require
 from jutaek.models.contract.new_loan import Contract, balance_path, refund_share
 from jutaek.models.options.black import put_and_call
+from jutaek.models.pricing.annuity import annuity_due
 from jutaek.models.ranges import RANGES, out_of_range
 from jutaek.models.units import Floats, monthly_probability
-from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE, annuity_due
 
 SOLVABLE = ("upfront_fee_rate", "annual_fee_rate", "house_growth", "sale_ratio")
 
@@ -158,19 +158,6 @@ def solve_basis(
     return moved(
         _root(lambda x: guarantee_value(moved(x), contract, payment).npv, low, high, failure)
     )
-
-
-def actuarial_multiple(basis: PricingBasis, contract: Contract) -> float:
-    """(Loan limit − upfront fee) ÷ expected fees, at the fair payment and ignoring the cap.
-
-    Reconstructed from Song's figures, since that paper gives no formula.
-    """
-    level = contract.as_level()
-    payment = fair_payment(basis, level)
-    value = guarantee_value(basis, level, payment)
-    payments = np.full(12 * (LIMIT_AGE - level.younger_age), payment)
-    net_limit = annuity_due(payments, basis.pricing_rate + basis.annual_fee_rate)
-    return net_limit / (value.upfront_fee + value.annual_fees)
 
 
 def _root(f: Callable[[float], float], a: float, b: float, failure: Problem) -> float:

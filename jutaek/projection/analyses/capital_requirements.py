@@ -9,7 +9,8 @@ from jutaek.errors import InputError
 from jutaek.models.capital.basel import bis_multiple, k_function
 from jutaek.models.capital.risk_measures import lower_quantile, tail_mean
 from jutaek.models.contract.new_loan import Contract
-from jutaek.models.pricing.equivalence import PricingBasis, actuarial_multiple
+from jutaek.models.pricing.equivalence import PricingBasis
+from jutaek.programmes.khfc.pricing.actuarial_multiple import actuarial_multiple
 from jutaek.projection.accounts.measures import Valuation, multiple_limits, ratio
 from jutaek.projection.analyses.loan_values import one_year_pd
 from jutaek.projection.analyses.reruns import Reruns, with_house_fall

@@ -6,15 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from jutaek.models.contract.plans import payment_profile
-from jutaek.models.units import Floats, Number
+from jutaek.models.pricing.annuity import annuity_due
+from jutaek.models.units import Number
 from jutaek.programmes.khfc.pricing.terms import KhfcTerms
 
 LIMIT_AGE = 101  # the limit counts the payments made before this age
-
-
-def annuity_due(payments: Floats, nominal_rate: float) -> float:
-    """The present value of monthly payments in advance."""
-    return float(payments @ (1 + nominal_rate / 12) ** -np.arange(len(payments)))
 
 
 @lru_cache(maxsize=8192)  # a book asks for the same few many thousands of times
