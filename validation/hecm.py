@@ -33,7 +33,7 @@ def vintages() -> pd.DataFrame:
     """By fiscal year: HUD's figures, and those of the synthetic loans before any has ended."""
     published = pd.read_csv(PUBLISHED / "hecm_endorsements.csv", index_col="fiscal_year")
     past, random = Endorsements(load_history(), VALUATION_MONTH), np.random.default_rng(1)
-    loans = past.closed(past.written(LOANS, random), random)
+    loans = past.closed(past.sample_written(LOANS, random), random)
     youngest_birth = loans[["birth_month", "spouse_birth_month"]].max(axis=1)
     by_year = loans.assign(age=(loans["start_month"] - youngest_birth) / 12).groupby(
         HECM.fiscal_year(loans["start_month"])

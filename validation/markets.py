@@ -9,7 +9,7 @@ from jutaek.markets.models.american import Chances, exercise
 from jutaek.markets.models.mbs_prices import Paths
 from jutaek.markets.models.mbs_study import StructureGap, Study, structure_gap, study
 from jutaek.markets.models.replacement import TARGET, Replacement
-from jutaek.markets.models.sampling import mirrored_shocks
+from jutaek.markets.models.sampling import antithetic_normals
 from jutaek.markets.reports.mbs import PUBLISHED_GAP_BP
 from jutaek.models.capital.risk_measures import standard_error
 from validation.markdown import table
@@ -114,7 +114,7 @@ class Put:
 
     def _chances(self, stream: int, paths: int) -> Chances:
         dates, dt = self.years * self.dates_per_year, 1 / self.dates_per_year
-        shocks = mirrored_shocks(1, stream, dates, paths)
+        shocks = antithetic_normals(1, stream, dates, paths)
         steps = (self.rate - self.volatility**2 / 2) * dt + self.volatility * dt**0.5 * shocks
         logs = np.vstack([np.zeros(paths), np.cumsum(steps, axis=0)])
         discount = np.exp(-self.rate * dt * np.arange(dates + 1))[:, None] * np.ones(paths)

@@ -12,6 +12,7 @@ from statsmodels.tools.numdiff import approx_fprime
 from statsmodels.tools.sm_exceptions import PerfectSeparationWarning
 
 from jutaek.errors import InputError, Problem
+from jutaek.models.roots import find_root
 from jutaek.models.units import Floats
 
 PERCENTILE = 0.9  # the high path; the low path is its mirror image
@@ -136,4 +137,4 @@ def _pearson_dispersion(counts: Floats, mean: Floats, freedom: int) -> float:
     if excess(_NO_DISPERSION) <= 0:
         return _NO_DISPERSION
     most = float(np.sum((counts / mean - 1) ** 2)) / freedom
-    return float(optimize.brentq(excess, _NO_DISPERSION, 2 * most))
+    return find_root(excess, _NO_DISPERSION, 2 * most, tolerance=2e-12)

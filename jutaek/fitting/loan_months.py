@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from jutaek.fitting.series import TimeSeries
 from jutaek.models.assumptions.mortality import Mortality
+from jutaek.models.assumptions.survival import CohortSurvival, last_survivor
 from jutaek.models.assumptions.termination import AGE_CENTRE
+from jutaek.models.contract.balance import accrue_month
 from jutaek.models.contract.plans import payment_profile
 from jutaek.models.units import Floats, Ints
 
@@ -82,22 +84,19 @@ def _economy(basis: ExperienceBasis, months: Ints) -> tuple[Floats, Floats]:
 
 
 def _death_odds(loans: pd.DataFrame, mortality: Mortality, months: Ints) -> Iterator[Floats]:
-    """d / (1 − d), where d = 1 − L_t / L_{t−1}; infinite once no life can be left."""
-    years = months // 12 - months[0] // 12
-    survival = (1 - mortality.death_rates(months[0] // 12, years[-1] + 1)) ** (1 / 12)
-    survival = np.pad(survival, ((0, 0), (0, 0), (0, 1)))  # nobody outlives the limiting age
+    """Each month's odds that a household's last survivor dies; infinite past the limiting age."""
+    survival = CohortSurvival(mortality, months)
     births = loans[["birth_month", "spouse_birth_month"]].to_numpy().T
     sexes = np.array([loans["sex"] == "F", loans["spouse_sex"] == "F"], dtype=int)
     alive_month = loans["alive_month"].to_numpy()
     alive = (births >= 0).astype(float)
     household = np.ones(len(loans))
-    for month, year in zip(months, years, strict=True):
-        ages = np.clip((month - births) // 12, 0, mortality.limiting_age)
-        running = (month >= alive_month) & (births >= 0)
-        alive *= np.where(running, survival[year, sexes, ages], 1.0)
-        before, household = household, alive[0] + alive[1] - alive[0] * alive[1]
+    for month in months:
+        at_risk = (month >= alive_month) & (births >= 0)
+        alive *= np.where(at_risk, survival.through(month, births, sexes), 1.0)
+        previous, household = household, last_survivor(alive[0], alive[1])
         with np.errstate(divide="ignore", invalid="ignore"):
-            odds = before / household - 1
+            odds = previous / household - 1
         yield odds
 
 
@@ -111,6 +110,6 @@ def _balances(loans: pd.DataFrame, rates: Floats, months: Ints) -> Iterator[tupl
     start = loans["start_month"].to_numpy()
     for month, rate in zip(months, rates, strict=True):
         payment = first_payment * profiles[plan, np.maximum(month - start, 0)]
-        accrued = (balance + payment) * (1 + fee_rate / 12) * (1 + (rate + margin) / 12)
+        accrued = accrue_month(balance + payment, fee_rate, rate + margin)
         opening, balance = balance, np.where(month >= start, accrued, balance)
         yield opening, balance

@@ -8,6 +8,7 @@ from scipy.special import xlogy
 
 from jutaek.errors import InputError, Problem
 from jutaek.models.assumptions.fits import Cell, Estimate, Fit, FitTable, Note
+from jutaek.models.assumptions.mortality import force_of_mortality
 from jutaek.models.units import Floats
 
 MIN_YEARS = 10
@@ -101,7 +102,7 @@ def _log_force(q: Floats) -> Floats:
                 "Leave that age out with --ages, or give deaths and exposures.",
             )
         )
-    return np.log(-np.log1p(-q))
+    return np.log(force_of_mortality(q))
 
 
 def _by_svd(log_force: Floats) -> tuple[_Surface, float]:

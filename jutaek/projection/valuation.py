@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError
-from jutaek.models.contract.new_loan import balance_path
+from jutaek.models.contract.balance import balance_path
 from jutaek.models.options.sensitivity import OptionBasis, Sensitivity, sensitivities
 from jutaek.models.risk_transfer.deals import RiskTransfer
 from jutaek.models.spec import OptionMarket, ValuationSpec

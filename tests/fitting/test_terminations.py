@@ -12,7 +12,7 @@ from jutaek.fitting.series import TimeSeries
 from jutaek.fitting.terminations import fit_terminations
 from jutaek.models.assumptions.fits import baseline_gap, competing_risks
 from jutaek.models.assumptions.mortality import LifeTable, Mortality
-from jutaek.models.contract.new_loan import balance_path
+from jutaek.models.contract.balance import balance_path
 from jutaek.models.contract.plans import payment_profile
 
 Q = np.array([[0.10], [0.05]])  # men and women, at every age

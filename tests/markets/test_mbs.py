@@ -9,7 +9,7 @@ from jutaek.markets.inputs.deal import EXAMPLES, load_deal, read_deal
 from jutaek.markets.models.mbs_prices import Paths, Run, implied_adjustment
 from jutaek.markets.models.mbs_study import structure_gap, study
 from jutaek.markets.models.prepayment import Gdp, Kau, KolbeZagst, Shocks
-from jutaek.markets.models.sampling import mirrored_shocks
+from jutaek.markets.models.sampling import antithetic_normals
 from jutaek.models.assumptions.economy import Vasicek
 from validation.markets import textbook_cells, textbook_deal, textbook_study
 
@@ -205,7 +205,7 @@ def test_schwartz_torous_scales_the_log_logistic_hazard():
 
 
 def test_random_baselines_have_their_long_run_moments():
-    shocks = Shocks(*(mirrored_shocks(1, stream, 180, 8000) for stream in (0, 1)))
+    shocks = Shocks(*(antithetic_normals(1, stream, 180, 8000) for stream in (0, 1)))
     ages = np.arange(180.0)
     kau = Kau(0.0, 1.0, 0.2, 0.3, months=60).hazard(ages, shocks)
     assert (kau[-1].mean(), kau[-1].var()) == pytest.approx((0.2, 0.2 * 0.09 / 2), rel=0.06)

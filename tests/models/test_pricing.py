@@ -7,7 +7,8 @@ from scipy.integrate import quad
 from scipy.stats import norm
 
 from jutaek.errors import InputError
-from jutaek.models.contract.new_loan import Contract, balance_path, refund_share
+from jutaek.models.contract.balance import balance_path
+from jutaek.models.contract.new_loan import Contract, refund_share
 from jutaek.models.pricing.equivalence import (
     SOLVABLE,
     expected_crossover_loss,

@@ -13,7 +13,8 @@ from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading, list_rows
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
-from jutaek.models.assumptions.mortality import SEXES, LifeTable
+from jutaek.models.assumptions.graduation import graduate_interval_rates, graduate_one_year_rates
+from jutaek.models.assumptions.mortality import SEXES, LifeTable, death_probability
 
 _DATA = Path(__file__).parents[2] / "data"
 BUILT_IN = {
@@ -62,7 +63,9 @@ def read_mortality_history(source: Source) -> tuple[pd.DataFrame, Reading]:
             wide = wide.drop(columns=["deaths", "exposure"], errors="ignore")
         if "deaths" in wide and not (cells["item"] == "q").any():
             observed = wide[(wide["exposure"] > 0) & wide["deaths"].notna()]
-            history = observed.assign(q=-np.expm1(-observed["deaths"] / observed["exposure"]))
+            history = observed.assign(
+                q=death_probability(observed["deaths"] / observed["exposure"])
+            )
             history = history.reset_index()
         else:
             rates = _single_ages(table, cells[cells["item"] == "q"])
@@ -169,8 +172,8 @@ def _one_table(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
         + ("its whole interval." if intervals else "one year."),
         f"간이생명표의 사망확률을 {'구간' if intervals else '1년'} 확률로 보고 보간했습니다.",
     )
-    expand = abridged.from_intervals if intervals else abridged.from_one_year_rates
-    return pd.DataFrame({"age": np.arange(ages[0], end), "q": expand(ages, q, end)})
+    graduate = graduate_interval_rates if intervals else graduate_one_year_rates
+    return pd.DataFrame({"age": np.arange(ages[0], end), "q": graduate(ages, q, end)})
 
 
 def _gap(cell: pd.Series, last_age: int) -> Problem:

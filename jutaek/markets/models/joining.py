@@ -8,7 +8,7 @@ from scipy.interpolate import RectBivariateSpline
 
 from jutaek.markets.models.american import NEVER, Chances, Exercise, exercise
 from jutaek.markets.models.joining_payoff import Offer, Outlook, payoffs
-from jutaek.markets.models.sampling import mirrored_shocks
+from jutaek.markets.models.sampling import antithetic_normals
 from jutaek.models.assumptions.economy import MONTH, HousePrices
 from jutaek.models.capital.risk_measures import standard_error
 from jutaek.models.units import Floats, Ints
@@ -119,7 +119,7 @@ def _economy(
 ) -> tuple[Floats, Floats, Floats]:
     """The short rate, the house's growth and the household's discount, as [date, path]."""
     rate_shocks, own_shocks = (
-        mirrored_shocks(simulation.seed, stream + n, months[-1] + 1, simulation.paths)
+        antithetic_normals(simulation.seed, stream + n, months[-1] + 1, simulation.paths)
         for n in (0, 1)
     )
     rates = outlook.rate_model.simulate(outlook.short_rate, rate_shocks)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.models.assumptions.economy import Cir
-from jutaek.models.contract.new_loan import balance_path
+from jutaek.models.contract.balance import balance_path
 from jutaek.models.pricing.equivalence import expected_crossover_loss
 from jutaek.models.units import Floats
 from jutaek.programmes.khfc.pricing.tariff import Tariff

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from scipy.optimize import brentq
 
 from jutaek.errors import InputError, Problem
 from jutaek.markets.models.deal import Deal
 from jutaek.markets.models.pool import collect
 from jutaek.markets.models.prepayment import Shocks
-from jutaek.markets.models.sampling import mirrored_shocks
+from jutaek.markets.models.sampling import antithetic_normals
 from jutaek.markets.models.waterfall import Payments, distribute
 from jutaek.models.assumptions.economy import MONTH
+from jutaek.models.roots import find_root
 from jutaek.models.units import Floats
 
 SPREADS = (-0.2, 1.0)  # the range searched
@@ -31,7 +31,8 @@ class Paths:
     def draw(cls, deal: Deal) -> "Paths":
         market = deal.market
         rate, baseline, gdp = (
-            mirrored_shocks(market.seed, stream, deal.months, market.paths) for stream in range(3)
+            antithetic_normals(market.seed, stream, deal.months, market.paths)
+            for stream in range(3)
         )
         flat = np.full(rate.shape, market.short_rate)
         rates = market.model.simulate(market.short_rate, rate) if market.model else flat
@@ -73,7 +74,7 @@ class Holding:
                 f"No spread from {SPREADS[0]:.0%} to {SPREADS[1]:.0%} gives a price of {price:g}."
             )
             raise InputError(Problem(message, "Give the price per 100 of face.", key="price"))
-        return float(brentq(lambda spread: self.price(spread) - price, *SPREADS, xtol=1e-14))
+        return find_root(lambda spread: self.price(spread) - price, *SPREADS, tolerance=1e-14)
 
     def price_at_yield(self, rate: float, payment_months: int) -> float:
         """Of the mean payments, at a flat yield that compounds on each payment date."""
@@ -123,5 +124,5 @@ def implied_adjustment(deal: Deal, paths: Paths, name: str, price: float) -> Adj
         for a, b in ((inner, outer), (-inner, -outer)):
             moves = abs(excess(a) - excess(b)) > 1e-9  # a bullet's price says nothing of prepayment
             if moves and excess(a) * excess(b) <= 0:
-                return Adjustment(float(brentq(excess, a, b, xtol=1e-8)), min(met), max(met))
+                return Adjustment(find_root(excess, a, b, tolerance=1e-8), min(met), max(met))
     return Adjustment(None, min(met), max(met))

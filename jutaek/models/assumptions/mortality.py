@@ -40,6 +40,16 @@ class LifeTable:
         return float(np.cumprod(1 - self.q[SEXES.index(sex), age:]).sum() + 0.5)
 
 
+def force_of_mortality(q: Floats) -> Floats:
+    """The constant force under which the probability of dying within the period is q."""
+    return -np.log1p(-q)
+
+
+def death_probability(force: Floats) -> Floats:
+    """The inverse of `force_of_mortality`."""
+    return -np.expm1(-force)
+
+
 def kannisto(q: Floats, ages: Floats) -> Floats:
     """Death probabilities at `ages`, from a line through logit(force of mortality) at 80–99."""
     fitted = KANNISTO_AGES
@@ -52,10 +62,9 @@ def kannisto(q: Floats, ages: Floats) -> Floats:
                 "Supply those ages, or lower the limiting age to the table's last age plus one.",
             )
         )
-    force = -np.log1p(-observed)
+    force = force_of_mortality(observed)
     slope, intercept = np.polyfit(fitted, np.log(force / (1 - force)), 1)
-    extended: Floats = -np.expm1(-1 / (1 + np.exp(-(intercept + slope * ages))))
-    return extended
+    return death_probability(1 / (1 + np.exp(-(intercept + slope * ages))))
 
 
 @dataclass(frozen=True)

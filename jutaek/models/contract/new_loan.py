@@ -1,4 +1,4 @@
-"""A new loan and its own arithmetic: its advances, its balance, and the refund on early payoff."""
+"""A new loan and its own arithmetic: its advances, and the refund on early payoff."""
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
@@ -83,20 +83,6 @@ def line_draws(draw_rate: float, months: int) -> Floats:
     monthly = monthly_probability(float(draw_rate))
     draws: Floats = monthly * (1 - monthly) ** np.arange(months, dtype=float)
     return draws
-
-
-def balance_path(
-    opening_balance: float, advances: Floats, annual_fee_rate: float, loan_rate: float | Floats
-) -> Floats:
-    """Month-end balances B_1 … B_n, where each advance is paid at the start of its month.
-
-    B_t = (B_{t−1} + advance_t) × (1 + annual_fee_rate / 12) × (1 + loan_rate_t / 12).
-    `loan_rate` is nominal: one rate, or one for each month.
-    """
-    growth = np.broadcast_to((1 + annual_fee_rate / 12) * (1 + loan_rate / 12), len(advances))
-    accumulated = np.cumprod(growth)
-    balances: Floats = accumulated * (opening_balance + np.cumsum(advances * growth / accumulated))
-    return balances
 
 
 def refund_share(policy_month: int | Ints | Floats, refund_years: float | Ints | Floats) -> Floats:

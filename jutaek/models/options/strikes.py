@@ -6,7 +6,7 @@ import numpy as np
 
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.models.bounds import require
-from jutaek.models.contract.new_loan import balance_path
+from jutaek.models.contract.balance import balance_path
 from jutaek.models.options.black_scholes import BOUNDS
 from jutaek.models.units import Floats
 

@@ -8,8 +8,10 @@ import numpy as np
 
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.models.assumptions.mortality import SEXES, LifeTable
+from jutaek.models.assumptions.survival import survival_curve
 from jutaek.models.bounds import require
-from jutaek.models.contract.new_loan import Contract, balance_path, refund_share
+from jutaek.models.contract.balance import balance_path
+from jutaek.models.contract.new_loan import Contract, refund_share
 from jutaek.models.options.black import put_and_call
 from jutaek.models.pricing.annuity import annuity_due
 from jutaek.models.ranges import RANGES, out_of_range
@@ -102,7 +104,7 @@ def household_survival(basis: PricingBasis, contract: Contract) -> Floats:
             message = f"The life table has no {SEXES[sex]} rate at age {missing}."
             raise InputError(Problem(message, "Use a table that has one.", key="life_table"))
         q = np.minimum(q * (1 - basis.improvement) ** np.arange(len(q)), 1.0)
-        alive = np.append(1.0, np.cumprod(np.repeat(1 - monthly_probability(q), 12)))
+        alive = survival_curve(q)
         all_dead[: len(alive)] *= 1 - alive
     return 1 - all_dead
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from jutaek.models.capital.risk_measures import standard_error
 from jutaek.models.risk_transfer.losses import FundDistribution, Losses, Position, layer
+from jutaek.models.roots import find_root
 from jutaek.models.units import Floats
 
 
@@ -72,7 +72,7 @@ def value_bond(bond: SurvivorBond, all_losses: Losses, fund: FundDistribution) -
             return float(coupon - risk_free - cost / annuity.mean())
 
         enough = (1 + loading) * losses.present_value(claimed).mean() / annuity.mean()
-        return float(brentq(surplus, risk_free, risk_free + enough + 0.01, xtol=1e-15))
+        return find_root(surplus, risk_free, risk_free + enough + 0.01, tolerance=1e-15)
 
     coupon = par_coupon(bond.loading) if bond.coupon is None else bond.coupon
     paid = payouts(coupon)

@@ -6,9 +6,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from jutaek.models.roots import first_root
 from jutaek.projection.accounts.fiscal_years import fiscal_table, fiscal_years_of
 from jutaek.projection.accounts.measures import multiple_limits
-from jutaek.projection.analyses.reruns import Reruns, first_root
+from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.book import EXISTING, Book
 from jutaek.projection.scenarios.tables import Horizon
 

@@ -1,16 +1,14 @@
 """Studies that rerun the book on the same random numbers: stresses, sensitivities and solvers."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from jutaek.models.assumptions.basis import Basis, RateShock
 from jutaek.models.capital.risk_measures import standard_error
+from jutaek.models.roots import first_root
 from jutaek.models.spec import ValuationSpec
 from jutaek.models.units import Floats
 from jutaek.projection.accounts.fiscal_years import fiscal_years_of, lowest_cash
@@ -121,17 +119,6 @@ class Reruns:
             size = first_root(value, (0.0, *trials), tolerance)
             rows.append((name, size, trials[-1], self.analysis_paths))
         return pd.DataFrame(rows, columns=["name", "size", "searched_to", "paths"])
-
-
-def first_root(
-    function: Callable[[float], float], trials: Sequence[float], tolerance: float
-) -> float | None:
-    """The zero between the first two neighbouring trials that differ in sign."""
-    remembered = cache(function)
-    for a, b in pairwise(trials):
-        if remembered(a) * remembered(b) <= 0:
-            return float(brentq(remembered, a, b, xtol=tolerance))
-    return None
 
 
 def with_house_fall(basis: Basis, fall: float) -> Basis:

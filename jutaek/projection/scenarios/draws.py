@@ -10,6 +10,7 @@ from zlib import crc32
 import numpy as np
 from scipy.special import ndtri
 
+from jutaek.models.antithetic import antithetic_pairs
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.economy import Cir
 from jutaek.models.assumptions.stochastic import Stochastic
@@ -90,7 +91,7 @@ class _Streams:
 
     def as_paths(self, shocks: Floats) -> Floats:
         if self.model.antithetic:
-            shocks = np.stack([shocks, -shocks], axis=-1).reshape(len(shocks), LANES)
+            shocks = antithetic_pairs(shocks)
         return shocks[:, : self.lanes]
 
     def normals(self, months: int, *key: int) -> Floats:

@@ -37,7 +37,7 @@ def test_a_seed_gives_one_tape():
 def test_every_balance_line_and_flag_follows_from_the_loans_own_past():
     history = replace(load_history(), assignment_share=1.0)
     past, random = Endorsements(history, VALUATION), np.random.default_rng(3)
-    written = past.closed(past.survivors(300, random), random, StatedFactor(0.6))
+    written = past.closed(past.sample_in_force(300, random), random, StatedFactor(0.6))
     rolled = roll_forward(past, written, random)
     assert written["payment_option"].nunique() == 6 and 0 < rolled["assigned"].mean() < 1
     for loan, now in zip(written.itertuples(), rolled.itertuples(), strict=True):

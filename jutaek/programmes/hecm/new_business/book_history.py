@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
 
 from jutaek.models.assumptions.curves import by_month
 from jutaek.models.pricing.equivalence import expected_crossover_loss
 from jutaek.models.programmes import HECM
+from jutaek.models.roots import find_root
 from jutaek.models.units import Floats, Ints
 from jutaek.programmes.hecm.new_business.borrowers import Mix
 from jutaek.programmes.hecm.pricing.terms import HecmSchedule
@@ -58,7 +58,8 @@ class History:
             below = expected_crossover_loss(limits, np.full(len(limits), mean_house), deviation)
             return float(np.mean(limits - below)) - vintage.mean_max_claim
 
-        house = brentq(excess, vintage.mean_max_claim / 2, 10 * vintage.mean_max_claim)
+        low, high = vintage.mean_max_claim / 2, 10 * vintage.mean_max_claim
+        house = find_root(excess, low, high, tolerance=2e-12)
         return replace(vintage.mix, mean_house_value=house)
 
     def mix_at(self, valuation_month: int) -> Mix:

@@ -6,23 +6,28 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from jutaek.errors import InputError, Problem
 from jutaek.models.assumptions.curves import by_month
-from jutaek.models.assumptions.mortality import Mortality
+from jutaek.models.assumptions.mortality import SEXES, Mortality
+from jutaek.models.assumptions.survival import CohortSurvival, monthly_survival, survival_to_end
 from jutaek.models.bounds import Bounds, require
-from jutaek.models.contract.borrower_sampling import stratified_uniforms
+from jutaek.models.contract.balance import accrue_month
 from jutaek.models.programmes import HECM
-from jutaek.models.units import Floats, Ints, month_label, monthly_probability
+from jutaek.models.units import Floats, Ints, monthly_probability
 from jutaek.programmes.hecm.kernel import ASSIGNABLE_AT
 from jutaek.programmes.hecm.new_business.book_history import History, months_of
 from jutaek.programmes.hecm.new_business.borrowers import close_loans, households, houses
 from jutaek.programmes.hecm.new_business.history_reader import load_history
 from jutaek.programmes.hecm.pricing.payment_options import RESET_MONTHS
 from jutaek.programmes.hecm.pricing.principal_limit_factors import Factors, SolvedFactors
-from jutaek.programmes.khfc.synthetic.survivors import BATCH, POINTS_PER_MONTH, uniforms
-from jutaek.synthetic.borrowers import as_survivors, borrower_columns
+from jutaek.synthetic.borrowers import (
+    Originations,
+    as_survivors,
+    borrower_columns,
+    random_uniforms,
+    require_within_history,
+)
 
-TABLE_YEAR = 1980  # the middle of the life table's three
+TABLE_YEAR = 1980  # the middle year of the 1979–81 life table
 AMOUNTS = [
     *("house_value", "max_claim", "balance", "monthly_payment", "undrawn_line"),
     *("initial_house_value", "upfront_fee"),
@@ -40,7 +45,9 @@ def generate_tape(
     """That many loans in force at the end of the valuation month, ready for `to_csv`."""
     require({"loans": Bounds(1), "seed": Bounds(0)}, loans=loans, seed=seed)
     past, random = Endorsements(load_history(), valuation_month), np.random.default_rng(seed)
-    book = roll_forward(past, past.closed(past.survivors(loans, random), random, factors), random)
+    book = roll_forward(
+        past, past.closed(past.sample_in_force(loans, random), random, factors), random
+    )
     return book.assign(
         **borrower_columns(as_survivors(book)),
         **book[AMOUNTS].round().astype(np.int64),
@@ -50,59 +57,32 @@ def generate_tape(
 
 
 @dataclass(frozen=True)
-class Endorsements:
-    """Every loan from the first published fiscal year to the end of the valuation month."""
+class Endorsements(Originations):
+    """Every loan, assigned or not, from the first published fiscal year to the valuation month."""
 
     history: History
     valuation_month: int
+    oversampling = 3
 
     def __post_init__(self) -> None:
         years = self.history.vintages
         first, last = months_of(min(years))[0], months_of(max(years))[-1]
-        if not first <= self.valuation_month <= last:
-            message = f"There is no synthetic book at {month_label(self.valuation_month)}."
-            cure = f"Give a date from {month_label(first)} to {month_label(last)}."
-            raise InputError(Problem(message, cure, key="valuation_date"))
+        require_within_history(self.valuation_month, first, last)
 
     @cached_property
     def months(self) -> Ints:
         return np.arange(months_of(min(self.history.vintages))[0], self.valuation_month + 1)
 
     @cached_property
-    def monthly(self) -> Floats:
+    def monthly_volumes(self) -> Floats:
         vintages = self.history.vintages
         return np.array([vintages[HECM.fiscal_year(m)].endorsements / 12 for m in self.months])
-
-    def expected_in_force(self) -> float:
-        """The national number of loans, assigned or not, that the yearly counts imply."""
-        points = stratified_uniforms(POINTS_PER_MONTH, seed=0)
-        start = np.repeat(self.months, len(points))
-        lives = self._lives(start, pd.concat([points] * len(self.months), ignore_index=True))
-        borrower, spouse, stayed = self._chances(lives)
-        in_force = (1 - (1 - borrower) * (1 - spouse)) * stayed
-        return float(in_force.reshape(-1, len(points)).mean(axis=1) @ self.monthly)
-
-    def written(self, loans: int, random: np.random.Generator) -> pd.DataFrame:
-        """Households as they were at closing, whatever became of them."""
-        start = random.choice(self.months, loans, p=self.monthly / self.monthly.sum())
-        return self._lives(start, uniforms(loans, random))
-
-    def survivors(self, loans: int, random: np.random.Generator) -> pd.DataFrame:
-        """Households still in force, and who in each is alive."""
-        batches: list[pd.DataFrame] = []
-        while sum(map(len, batches)) < loans:
-            lives = self.written(min(BATCH, 3 * loans), random)
-            borrower, spouse, stayed = (random.random(len(lives)) < p for p in self._chances(lives))
-            lives = lives.assign(borrower_alive=borrower, spouse_alive=spouse)
-            batches.append(lives[(borrower | spouse) & stayed])
-        sample = pd.concat(batches).iloc[:loans]
-        return sample.sort_values("start_month", kind="stable", ignore_index=True)
 
     def closed(
         self, lives: pd.DataFrame, random: np.random.Generator, factors: Factors | None = None
     ) -> pd.DataFrame:
         """Those households' houses and loans at closing."""
-        history, choices, vintages = self.history, uniforms(len(lives), random), []
+        history, choices, vintages = self.history, random_uniforms(len(lives), random), []
         factors = factors or SolvedFactors(history.schedule.life_table)
         for year, applicants in lives.groupby(HECM.fiscal_year(lives["start_month"])):
             mix, own = history.mix_of(year), choices.loc[applicants.index]
@@ -114,39 +94,33 @@ class Endorsements:
             vintages.append(close_loans(history.schedule, factors, mix, applicants, own))
         return pd.concat(vintages).sort_index()
 
-    def _lives(self, start: Ints, choices: pd.DataFrame) -> pd.DataFrame:
+    def households(self, start_month: Ints, uniforms: pd.DataFrame) -> pd.DataFrame:
         minimum_age = self.history.schedule.on(self.valuation_month).minimum_age
         return pd.concat(
-            households(self.history.vintages[year].mix, minimum_age, start[own.index], own)
-            for year, own in choices.groupby(HECM.fiscal_year(pd.Series(start)))
+            households(self.history.vintages[year].mix, minimum_age, start_month[own.index], own)
+            for year, own in uniforms.groupby(HECM.fiscal_year(pd.Series(start_month)))
         ).sort_index()
 
-    def _chances(self, lives: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
-        """That the borrower is alive, that a spouse is, and that nothing else ended the loan."""
-        since = lives["start_month"].to_numpy() - self.months[0]
+    def survival(self, lives: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
+        start = lives["start_month"].to_numpy() - self.months[0]
         couple = (lives["spouse_birth_month"] >= 0).to_numpy()
         wife = lives["spouse_birth_month"].where(couple, lives["birth_month"])
-        staying = 1 - monthly_probability(by_month(self.history.leaving_rate, self.months))
+        staying = monthly_survival(by_month(self.history.leaving_rate, self.months))
         return (
-            self._alive(since, lives["birth_month"], lives["sex"] == "F"),
-            self._alive(since, wife, pd.Series(couple)) * couple,
-            np.cumprod(staying[::-1])[::-1][since],
+            self._alive(start, lives["birth_month"], lives["sex"] == "F"),
+            self._alive(start, wife, pd.Series(couple)) * couple,
+            survival_to_end(staying)[start],
         )
 
-    def _alive(self, since: Ints, birth: pd.Series, female: pd.Series) -> Floats:
-        """Survival to the valuation date on the improving table. None outlives it."""
-        years = self.months // 12 - self.months[0] // 12
-        mortality = Mortality(
-            self.history.schedule.life_table, TABLE_YEAR, self.history.improvement
-        )
-        q = mortality.death_rates(self.months[0] // 12, years[-1] + 1)
-        q = np.pad(q, ((0, 0), (0, 0), (0, 1)), constant_values=1.0)
-        births, which = np.unique(birth, return_inverse=True)
-        # Months before a loan's start are never read, so any age will do for them.
-        ages = np.clip((self.months - births[:, None]) // 12, 0, mortality.limiting_age)
-        monthly = 1 - monthly_probability(q[years, :, ages])  # [birth, month, sex]
-        from_each_month = np.cumprod(monthly[:, ::-1], axis=1)[:, ::-1]
-        return np.asarray(from_each_month[which, since, female.to_numpy(int)], dtype=float)
+    def _alive(self, start: Ints, birth: pd.Series, female: pd.Series) -> Floats:
+        """Survival to the valuation date from `start`, which is a position in `months`."""
+        history = self.history
+        mortality = Mortality(history.schedule.life_table, TABLE_YEAR, history.improvement)
+        births, cohort = np.unique(birth, return_inverse=True)
+        monthly = CohortSurvival(mortality, self.months).through(
+            self.months[:, None, None], births[:, None], np.arange(len(SEXES))
+        )  # [month, birth cohort, sex]
+        return np.asarray(survival_to_end(monthly)[start, cohort, female.to_numpy(int)])
 
 
 def roll_forward(
@@ -157,7 +131,7 @@ def roll_forward(
     book = book.assign(upfront_fee=book["upfront_fee_rate"] * book["max_claim"])
     balance = (book["upfront_fee"] + book["initial_draw"]).to_numpy(copy=True)
     line, rate = (book[name].to_numpy(copy=True) for name in ("undrawn_line", "note_rate"))
-    payment, premium = book["monthly_payment"].to_numpy(), book["annual_fee_rate"].to_numpy() / 12
+    payment, fee_rate = book["monthly_payment"].to_numpy(), book["annual_fee_rate"].to_numpy()
     term = book["term_months"].replace(0, len(past.months)).to_numpy()
     reset = book["rate_type"].map(RESET_MONTHS).to_numpy(int)
     margin, floor, ceiling = book[["margin", "rate_floor", "rate_ceiling"]].to_numpy().T
@@ -171,9 +145,9 @@ def roll_forward(
         capped = np.clip(index + margin[due], rate[due] - cap[due], rate[due] + cap[due])
         rate[due] = np.clip(capped, floor[due], ceiling[due])
         draw = line[live] * draw_rates[np.minimum(k // 12, len(draw_rates) - 1)]
-        line[live] = (line[live] - draw) * (1 + rate[live] / 12 + premium[live])
+        line[live] = (line[live] - draw) * (1 + rate[live] / 12 + fee_rate[live] / 12)
         advanced = balance[live] + draw + payment[live] * (k < term[live])
-        balance[live] = advanced * (1 + premium[live]) * (1 + rate[live] / 12)
+        balance[live] = accrue_month(advanced, fee_rate[live], rate[live])
 
     assigns = random.random(len(book)) < history.assignment_share
     return book.assign(

@@ -17,8 +17,12 @@ from jutaek.programmes.khfc.new_business.borrowers import contracts, households
 from jutaek.programmes.khfc.new_business.history_reader import load_history
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
-from jutaek.programmes.khfc.synthetic.survivors import TABLE_YEAR, PastContracts, uniforms
-from jutaek.synthetic.borrowers import borrower_columns, iso_dates
+from jutaek.programmes.khfc.synthetic.survivors import TABLE_YEAR, PastContracts
+from jutaek.synthetic.borrowers import (
+    borrower_columns,
+    iso_dates,
+    random_uniforms,
+)
 
 # Assumed. Payoffs are set to stay near KHFC's published 2.8–5.4% a year.
 COEFFICIENTS = {
@@ -77,9 +81,8 @@ def _written(past: PastContracts, loans: int, random: np.random.Generator) -> pd
     """Contracts for life, with any draw taken at the start, since a history records no others."""
     mix = past.history.mix_at(past.valuation_month)
     mix = replace(mix, products={**mix.products, "fixed_term": 0.0}, line_share=0.0)
-    weights = past.monthly_contracts
-    start = np.sort(random.choice(past.months, loans, p=weights / weights.sum()))
-    choices = uniforms(loans, random)
+    start = np.sort(past.sample_start_months(loans, random))
+    choices = random_uniforms(loans, random)
     prices = past.history.house_prices(start - 1, past.valuation_month), np.ones(loans)
     lives = households(past.schedule, mix, start, choices)
     book = contracts(Tariff(past.schedule), mix, lives, choices, prices)

@@ -5,14 +5,19 @@ import pandas as pd
 
 from jutaek.models.assumptions.curves import by_month
 from jutaek.models.bounds import Bounds, require
-from jutaek.models.contract.new_loan import balance_path, line_draws
+from jutaek.models.contract.balance import balance_path
+from jutaek.models.contract.new_loan import line_draws
 from jutaek.models.contract.plans import payment_profile
 from jutaek.programmes.khfc.new_business.borrowers import contracts
 from jutaek.programmes.khfc.new_business.history_reader import load_history
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
-from jutaek.programmes.khfc.synthetic.survivors import PastContracts, uniforms
-from jutaek.synthetic.borrowers import as_survivors, borrower_columns
+from jutaek.programmes.khfc.synthetic.survivors import PastContracts
+from jutaek.synthetic.borrowers import (
+    as_survivors,
+    borrower_columns,
+    random_uniforms,
+)
 
 TAPE_COLUMNS = [
     *("loan_id", "start_date", "birth_date", "sex", "spouse_birth_date", "spouse_sex"),
@@ -48,13 +53,13 @@ def loans_at_entry(past: PastContracts, loans: int, seed: int) -> pd.DataFrame:
     """The tape's loans as they were written, with their first payments and whole lines."""
     require({"loans": Bounds(1), "seed": Bounds(0)}, loans=loans, seed=seed)
     random = np.random.default_rng(seed)
-    lives = past.sample(loans, random)
+    lives = past.sample_in_force(loans, random)
     price_level = past.history.house_prices(
         lives["start_month"].to_numpy() - 1, past.valuation_month
     )
     mix = past.history.mix_at(past.valuation_month)
     prices = price_level, np.ones(loans)
-    book = contracts(Tariff(past.schedule), mix, lives, uniforms(loans, random), prices)
+    book = contracts(Tariff(past.schedule), mix, lives, random_uniforms(loans, random), prices)
     return book.assign(
         house_value=book["initial_house_value"] / price_level,
         upfront_fee=book["upfront_fee_rate"] * book["initial_house_value"],
@@ -62,8 +67,11 @@ def loans_at_entry(past: PastContracts, loans: int, seed: int) -> pd.DataFrame:
 
 
 def _roll_forward(past: PastContracts, book: pd.DataFrame) -> pd.DataFrame:
-    """A balance is linear in the opening balance, first payment and line, so like loans share
-    one path for each."""
+    """The balances, payments and undrawn lines at the valuation date.
+
+    A balance is linear in the opening balance, the first payment and the line. So loans that share
+    a start, rates and a plan need only three paths between them, each for an amount of 1.
+    """
     alike = ["start_month", "margin", "annual_fee_rate"]
     alike += ["payment_plan", "boost_years", "payment_years"]
     short_rates = by_month(past.history.short_rate, past.months)
