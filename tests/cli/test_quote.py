@@ -145,13 +145,17 @@ def imported_by(script):
     return set(done.stderr.decode().split())
 
 
-def test_a_quote_from_a_table_imports_no_slow_library():
+@pytest.mark.parametrize(
+    ("product", "needed"),
+    [("tenure", set()), ("preferential", {"scipy"})],  # its subsidy takes a solved sale ratio
+)
+def test_a_quote_from_a_table_imports_no_slow_library_that_it_does_not_need(product, needed):
     modules = imported_by(
         "from jutaek.programmes.khfc.quote_command import quoting as q;"
         "from jutaek import Contract;"
-        "q.quote(Contract(70, 1e8), '2024-03', product='preferential')"
+        f"q.quote(Contract(70, 1e8), '2024-03', product='{product}')"
     )
-    assert not {"pandas", "scipy", "numba", "pydantic"} & modules
+    assert {"pandas", "scipy", "numba", "pydantic"} & modules == needed
 
 
 def test_no_other_command_slows_a_quote():

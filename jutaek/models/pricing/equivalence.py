@@ -2,19 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.models.assumptions.mortality import SEXES, LifeTable
-from jutaek.models.assumptions.survival import survival_curve
+from jutaek.models.assumptions.survival import last_survivor, survival_curve
 from jutaek.models.bounds import require
 from jutaek.models.contract.balance import balance_path
 from jutaek.models.contract.new_loan import Contract, refund_share
 from jutaek.models.options.black import put_and_call
 from jutaek.models.pricing.annuity import annuity_due
 from jutaek.models.ranges import RANGES, out_of_range
+from jutaek.models.roots import find_root
 from jutaek.models.units import Floats, monthly_probability
 
 SOLVABLE = ("upfront_fee_rate", "annual_fee_rate", "house_growth", "sale_ratio")
@@ -96,7 +98,7 @@ def household_survival(basis: PricingBasis, contract: Contract) -> Floats:
         message = f"Nobody reaches {contract.younger_age} on this basis."
         raise InputError(Problem(message, f"Give an age below {limiting_age}.", key="age"))
     table = basis.life_table.extended(limiting_age)
-    all_dead = np.ones(12 * (limiting_age - contract.younger_age) + 2)
+    any_alive = np.zeros(12 * (limiting_age - contract.younger_age) + 2)
     for sex, age in contract.lives:
         q = table.q[sex, age:]
         if np.isnan(q).any():
@@ -105,8 +107,8 @@ def household_survival(basis: PricingBasis, contract: Contract) -> Floats:
             raise InputError(Problem(message, "Use a table that has one.", key="life_table"))
         q = np.minimum(q * (1 - basis.improvement) ** np.arange(len(q)), 1.0)
         alive = survival_curve(q)
-        all_dead[: len(alive)] *= 1 - alive
-    return 1 - all_dead
+        any_alive[: len(alive)] = last_survivor(any_alive[: len(alive)], alive)
+    return any_alive
 
 
 def expected_crossover_loss(balance: Floats, mean_sale: Floats, deviation: Floats) -> Floats:
@@ -121,7 +123,9 @@ def fair_payment(basis: PricingBasis, contract: Contract) -> float:
         "No monthly payment makes this loan fair on this basis.",
         "Lower the draw or the line, or check the fees and the house's growth.",
     )
-    return _root(lambda x: guarantee_value(basis, contract, x).npv, 1e-9 * house, house, failure)
+    return _break_even(
+        lambda x: guarantee_value(basis, contract, x).npv, 1e-9 * house, house, failure
+    )
 
 
 def fair_draw(basis: PricingBasis, contract: Contract) -> float:
@@ -135,7 +139,7 @@ def fair_draw(basis: PricingBasis, contract: Contract) -> float:
 
     house = contract.house_value
     failure = Problem("No lump sum makes this loan fair on this basis.", "Check the fees.")
-    return _root(npv, 1e-9 * house, 10 * house, failure)
+    return _break_even(npv, 1e-9 * house, 10 * house, failure)
 
 
 def solve_basis(
@@ -158,27 +162,14 @@ def solve_basis(
         key="solve",
     )
     return moved(
-        _root(lambda x: guarantee_value(moved(x), contract, payment).npv, low, high, failure)
+        _break_even(lambda x: guarantee_value(moved(x), contract, payment).npv, low, high, failure)
     )
 
 
-def _root(f: Callable[[float], float], a: float, b: float, failure: Problem) -> float:
-    """Ridders' method, written here because importing SciPy's takes longer than a whole quote."""
-    fa, fb = f(a), f(b)
-    if fa * fb >= 0:
+def _break_even(npv: Callable[[float], float], low: float, high: float, failure: Problem) -> float:
+    """Where the NPV is zero, to the precision of a float."""
+    npv = cache(npv)
+    # A zero at either end is no answer: with no fees, every small payment has an NPV of zero.
+    if npv(low) * npv(high) >= 0:
         raise InputError(failure)
-    tolerance = 1e-14 * abs(b - a)
-    settled = 1e-12 * min(abs(fa), abs(fb))
-    while abs(b - a) > tolerance:  # each pass at least halves the bracket
-        middle = (a + b) / 2
-        fm = f(middle)
-        x = middle + (middle - a) * np.sign(fa) * fm / np.sqrt(fm * fm - fa * fb)
-        fx = f(x)
-        if abs(fx) <= settled:
-            return float(x)
-        if fm * fx < 0:
-            a, fa = middle, fm
-        elif fa * fx > 0:
-            a, fa = b, fb
-        b, fb = x, fx
-    return float(b)
+    return find_root(npv, low, high, tolerance=1e-17 * (high - low))
