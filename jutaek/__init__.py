@@ -7,7 +7,7 @@ is first used, so that the command starts quickly. Type checkers and editors see
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Contract",

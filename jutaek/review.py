@@ -3,21 +3,18 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from jutaek.archive import reading as stored
-from jutaek.archive import writing
-from jutaek.archive.atomic_folder import recover_interrupted_write, staged_folder
-from jutaek.archive.differences import differences
-from jutaek.archive.reading import MANIFEST, RESULTS, SNAPSHOT, Snapshot
-from jutaek.errors import InputError, Problem
+from jutaek.archive.result_folder import open_result, staged_result
+from jutaek.archive.snapshot import Snapshot
+from jutaek.archive.verification import Verified, verify
 from jutaek.inputs.config.load import LoadedReview, load_review
 from jutaek.projection.analyses.analysis_of_change import (
     Attribution,
-    ReviewPosition,
     analyse_change,
     require_comparable,
 )
@@ -25,7 +22,7 @@ from jutaek.projection.execution.cluster import connect
 from jutaek.projection.execution.engine import Engine, Progress, no_progress
 from jutaek.projection.execution.workers import start_workers
 from jutaek.projection.valuation import build_book, run_valuation
-from jutaek.reports.publish import REPORTS, check_templates, write_reports
+from jutaek.reports.publish import check_templates, write_reports
 from jutaek.reports.results import Results
 
 Location = str | PathLike[str]
@@ -62,7 +59,7 @@ def check_review(path: Location, settings: Mapping[str, Any] | None = None) -> C
     check_templates(review)
     build_book(review.spec)
     if review.config.previous is not None:
-        previous = _read_result(review.files.where(review.config.previous))
+        previous = open_result(review.files.where(review.config.previous))
         require_comparable(previous.review.spec, review.spec)
     return Checked(review, previous, perf_counter() - started)
 
@@ -78,22 +75,16 @@ def run_checked(
     with _engine(workers, scheduler, progress) as engine:
         if out is None:
             return _project(review, previous, engine)
-        with staged_folder(Path(out), MANIFEST) as folder:
-            copies = writing.stage_snapshot(review, previous, folder)
-            folder.require_free((RESULTS, writing.LOANS, *REPORTS))
-
+        with staged_result(Path(out), review, previous) as staged:
             started = perf_counter()
             results = _project(review, previous, engine)
             projected = perf_counter()
 
             progress("reports", 0, 1)
-            writing.write_figures(results, copies, folder.staging)
-            write_reports(results, folder.staging)
+            staged.write_figures(results)
+            write_reports(results, staged.path)
             seconds = {"read": checked.seconds, "project": projected - started}
-            writing.write_manifest(
-                results, folder, seconds | {"report": perf_counter() - projected}
-            )
-            folder.commit()
+            staged.commit(results, seconds | {"report": perf_counter() - projected})
             return results
 
 
@@ -101,36 +92,20 @@ def compare_results(
     old: Location, new: Location, *, workers: int | None = None, progress: Progress = no_progress
 ) -> Attribution:
     """Why economic value moved from one result folder to another."""
-    sides = [_side(_read_result(Path(folder))) for folder in (old, new)]
+    positions = [open_result(Path(folder)).position for folder in (old, new)]
     with _engine(workers, None, progress) as engine:
-        return analyse_change(engine, *sides)
-
-
-@dataclass(frozen=True)
-class Verified:
-    files: int
-    identical: bool  # to the last digit; otherwise the rerun agrees to rounding
+        return analyse_change(engine, *positions)
 
 
 def verify_result(
     folder: Location, *, workers: int | None = None, progress: Progress = no_progress
 ) -> Verified:
-    """Check a result folder's hashes, then run its snapshot again. Any mismatch is refused."""
-    path = Path(folder)
-    recover_interrupted_write(path, MANIFEST)
-    hashes = stored.result_hashes(path)
-    if problems := list(stored.altered(path, hashes)):
-        raise InputError(*problems)
-    reported = stored.read_stored(path / RESULTS)
-    snapshot = stored.read_snapshot(path / SNAPSHOT)
+    """Check a result folder's hashes, then run its snapshot again and compare the figures.
+
+    Those that a correction since may move are `restated`. Any other mismatch raises `InputError`.
+    """
     with _engine(workers, None, progress) as engine:
-        rerun = _project(snapshot.review, snapshot.previous(), engine).to_dict()
-    if found := differences(reported, rerun):
-        written_by = stored.read_stored(path / MANIFEST, "versions")["versions"]["jutaek"]
-        message = f"A rerun differs in {len(found):,} figure(s): {'; '.join(found[:5])}."
-        cure = f"jutaek {written_by} wrote it. Verify it with that version, or run it again."
-        raise InputError(Problem(message, cure, file=str(path / RESULTS)))
-    return Verified(len(hashes), identical=reported == rerun)
+        return verify(Path(folder), partial(_project, engine=engine))
 
 
 @contextmanager
@@ -143,14 +118,5 @@ def _engine(workers: int | None, scheduler: str | None, progress: Progress) -> I
 
 
 def _project(review: LoadedReview, previous: Snapshot | None, engine: Engine) -> Results:
-    findings = run_valuation(review.spec, engine, _side(previous) if previous else None)
+    findings = run_valuation(review.spec, engine, previous.position if previous else None)
     return Results(**vars(findings), review=review)
-
-
-def _side(snapshot: Snapshot) -> ReviewPosition:
-    return ReviewPosition(snapshot.review.spec, snapshot.economic_value)
-
-
-def _read_result(folder: Path) -> Snapshot:
-    recover_interrupted_write(folder, MANIFEST)
-    return stored.read_result(folder)

@@ -6,7 +6,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from jutaek.archive.atomic_folder import staged_folder
-from jutaek.archive.writing import write_json
+from jutaek.archive.layout import write_json
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.inputs.fitted_models import DEMO_FITS
 from jutaek.reports.results import FORMAT

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from jutaek.archive.reading import hashes_in
+from jutaek.archive.manifest import output_hashes
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.files import sha256_of
 
@@ -69,7 +69,7 @@ class Folder:
         if not (self.path / self.record).exists():
             return [], set()
         try:
-            hashes = hashes_in(self.path / self.record)
+            hashes = output_hashes(self.path / self.record)
         except InputError as error:
             (found,) = error.problems
             cure = "Upgrade jutaek." if "Upgrade" in found.cure else "Choose another folder."

@@ -1,20 +1,18 @@
-"""What the readers of both programmes' dated terms share. None of it needs a slow library."""
+"""What the readers of every programme's dated terms share. None of it needs a slow library."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from datetime import date
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.built_in import DATA, BuiltInFile, Locate
 from jutaek.models.assumptions.mortality import LifeTable
 from jutaek.models.contract.eras import Provenance
 from jutaek.models.units import month_of
 
-FORMAT = 1
-DATA = files("jutaek") / "data"
 Entry = dict[str, Any]
 When = date | str | None  # a date, "YYYY-MM" or "YYYY-MM-DD"; None is today
 
@@ -51,19 +49,9 @@ def fold_eras(entries: Iterable[Entry], keys: Collection[str]) -> list[Entry]:
     return list(by_month.values())
 
 
-def format_problems(document: Entry) -> Iterator[Problem]:
-    version = document.get("format")
-    if type(version) is int and version > FORMAT:
-        message = f"Format {version} is newer than this jutaek reads."
-        yield Problem(message, "Upgrade jutaek.", key="format")
-    elif version != FORMAT:
-        cure = f"Start it with: format = {FORMAT}"
-        yield Problem("The file does not give its format.", cure, key="format")
-
-
-def built_in_life_table(name: str) -> LifeTable:
+def built_in_life_table(name: str, locate: Locate) -> LifeTable:
     """A table of the package's own, with columns age, male and female."""
-    lines = (DATA / name).read_text(encoding="utf-8").splitlines()
+    lines = locate(BuiltInFile(name, DATA / name)).read_text(encoding="utf-8").splitlines()
     ages, *rates = np.loadtxt(lines, delimiter=",", skiprows=1, unpack=True)
     q = np.full((len(rates), int(ages[-1]) + 1), np.nan)
     q[:, ages.astype(int)] = rates

@@ -1,9 +1,11 @@
 """A user's own templates are checked before the run, so that a slip does not cost one."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
-from jinja2 import TemplateSyntaxError, meta, nodes
+from jinja2 import TemplateError, TemplateSyntaxError, meta, nodes
+from jinja2.loaders import split_template_path
 
 from jutaek.errors import InputError, Problem, Problems, suggest
 from jutaek.inputs.config.load import LoadedReview
@@ -16,9 +18,29 @@ _KEY = "reports.templates"
 
 
 def user_template_folder(review: LoadedReview) -> Path | None:
-    """A snapshot keeps no templates, and is never made into reports."""
+    """None for a stored result, which is never made into reports."""
     name = review.config.reports.templates
-    return None if name is None or review.origin.copies else review.files.where(name)
+    return None if name is None or review.files.in_stored_result else review.files.where(name)
+
+
+def template_files(review: LoadedReview) -> dict[str, Path]:
+    """The user's files that the reports read, by their names within the templates folder."""
+    folder = user_template_folder(review)
+    if folder is None:
+        return {}
+    programme, environment = review.spec.basis.programme, page_environment(folder)
+    wording = [path for each in LANGUAGES for path in files_in(folder, each, programme)]
+    found = {path.relative_to(folder).as_posix(): path for path in wording}
+    layouts = list(LAYOUT_FILES)
+    while layouts:
+        # Jinja reads a template's name in this way, and so never leaves the folder.
+        with suppress(TemplateError, UnicodeDecodeError):  # writing the page reports these
+            name = "/".join(split_template_path(layouts.pop()))
+            if name not in found and (folder / name).is_file():
+                found[name] = folder / name
+                template = environment.parse(found[name].read_text(encoding="utf-8-sig"))
+                layouts += filter(None, meta.find_referenced_templates(template))
+    return found
 
 
 def check_folder(folder: Path, programme: Programme) -> None:

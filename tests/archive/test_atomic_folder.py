@@ -10,7 +10,7 @@ import pytest
 from jutaek import InputError
 from jutaek.archive import atomic_folder as folders
 from jutaek.archive.atomic_folder import WORK, recover_interrupted_write, staged_folder
-from jutaek.archive.writing import write_json
+from jutaek.archive.layout import write_json
 
 RECORD = "manifest.json"
 OLD = {"a.txt": "old a", "sub/b.txt": "old b", "gone/c.txt": "old c"}

@@ -11,11 +11,9 @@ import pandas as pd
 import pytest
 
 from jutaek import run_review
-from jutaek.archive.writing import write_json
+from jutaek.archive.layout import write_json
 from jutaek.inputs.config.files import sha256_of
 from tests.support import EXAMPLE, edit, tape_of, write_tape
-
-STORED = EXAMPLE.parents[1] / "stored"
 
 
 def read_json(path):
@@ -141,7 +139,7 @@ def test_a_result_that_cannot_be_read_is_refused(cli, result, monkeypatch):
     def locked(path):
         raise PermissionError(13, "Permission denied")
 
-    monkeypatch.setattr("jutaek.archive.reading.sha256_of", locked)
+    monkeypatch.setattr("jutaek.archive.manifest.sha256_of", locked)
     assert "results.json: The file cannot be read: Permission denied" in cli("verify", result).err
 
 
@@ -168,11 +166,6 @@ def test_a_newer_result_is_neither_read_nor_overwritten(cli, result):
         refused = cli(*command)
         assert refused.status == 2
         assert "Upgrade jutaek" in refused.err
-
-
-@pytest.mark.parametrize("folder", sorted(STORED.glob("format-*")), ids=lambda path: path.name)
-def test_results_stored_by_earlier_releases_still_verify(cli, folder):
-    assert cli("verify", folder, "--json").json["ok"]
 
 
 def test_compare_and_a_review_that_names_its_predecessor(

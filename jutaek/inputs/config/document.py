@@ -138,7 +138,7 @@ def _keys_at(schema: type[BaseModel], place: list[int | str]) -> list[str]:
     for part in place:
         fields = [model.model_fields[str(part)] for model in models if part in model.model_fields]
         models = [inner for field in fields for inner in _models_in(field.annotation)] or models
-    return [key for model in models for key in model.model_fields]
+    return [each.alias or key for model in models for key, each in model.model_fields.items()]
 
 
 def line_of(text: str, key: str) -> int | None:

@@ -1,4 +1,4 @@
-"""The files that a review names: where each is, and a record of all that were read."""
+"""The files that a review reads: where each is, and a record of all that were read."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.built_in import BuiltInFile
 from jutaek.inputs.fitted_models import read_fit
 from jutaek.inputs.market_data.life_tables import BUILT_IN
 from jutaek.inputs.tabular.reading import Reading
@@ -27,25 +28,56 @@ class UsedFile:
     sha256: str
 
 
+@dataclass(frozen=True)
+class SnapshotCopies:
+    """Where a snapshot keeps the files that its review read."""
+
+    named: Mapping[str, Path]
+    built_in: Mapping[str, Path] | None  # None if release 0.1.0 wrote it, which copied none
+
+    def of_built_in(self, file: BuiltInFile) -> Path:
+        """Data that jutaek has gained since the run can only come from the installed file."""
+        if self.built_in is None:
+            return file.first_release_path if file.first_release_path.is_file() else file.path
+        return self.built_in.get(file.name, file.path)
+
+
 @dataclass
 class Files:
     """Names are paths as the review file writes them. A snapshot gives its own `copies`."""
 
     folder: Path
-    copies: Mapping[str, Path] | None = None
+    copies: SnapshotCopies | None = None
     used: dict[str, UsedFile] = field(default_factory=dict)
+    built_in_used: dict[str, UsedFile] = field(default_factory=dict)
     readings: dict[str, Reading] = field(default_factory=dict)  # by the review's key
     fits: dict[str, Fit] = field(default_factory=dict)  # likewise
     _read: dict[tuple[object, ...], Any] = field(default_factory=dict)
+
+    @property
+    def in_stored_result(self) -> bool:
+        """If so, input that an earlier version accepted may be warned of, but never refused."""
+        return self.copies is not None
 
     def where(self, name: str | Path) -> Path:
         """Where a file or folder is. It may not exist."""
         name = Path(name).as_posix()
         if self.copies is None:
             return BUILT_IN[name].path if name in BUILT_IN else self.folder / name
-        if name not in self.copies:
+        if name not in self.copies.named:
             raise InputError(Problem(f"The snapshot holds no copy of {name}.", "Restore it."))
-        return self.copies[name]
+        return self.copies.named[name]
+
+    def built_in(self, file: BuiltInFile) -> Path:
+        """The `Locate` of a review: built-in data as it was when the review was first run."""
+        path = self.copies.of_built_in(file) if self.copies else file.path
+        if file.name not in self.built_in_used:
+            try:
+                self.built_in_used[file.name] = UsedFile(path, sha256_of(path))
+            except OSError as error:
+                message = f"The file cannot be read: {error.strerror}."
+                raise InputError(Problem(message, "Restore it.", file=str(path))) from None
+        return path
 
     def path(self, name: str | Path, key: str) -> Path:
         try:

@@ -14,7 +14,7 @@ from jutaek.inputs.config.assumptions import Assumptions, MortalitySection
 from jutaek.inputs.config.basis import BasisBuilder
 from jutaek.inputs.config.cross_checks import Loans
 from jutaek.inputs.config.document import Document, line_of, overridden, validated, with_settings
-from jutaek.inputs.config.files import Files
+from jutaek.inputs.config.files import Files, SnapshotCopies
 from jutaek.inputs.config.new_business import read_new_business
 from jutaek.inputs.config.programmes import PROGRAMME_INPUTS
 from jutaek.inputs.config.provenance import Assumption, list_assumptions, stray_sources
@@ -37,7 +37,7 @@ class Origin:
     path: Path
     document: Document
     settings: Mapping[str, Any]  # laid over the document
-    copies: Mapping[str, Path] | None = None  # where a snapshot keeps the files that it names
+    copies: SnapshotCopies | None = None  # if it comes from a stored result
 
 
 @dataclass(frozen=True)

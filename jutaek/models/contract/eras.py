@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Literal, Protocol, TypeVar
 
 from jutaek.errors import InputError, Problem
 from jutaek.models.units import month_label
 
-STATUSES = ("sourced", "recovered", "assumed")
+Status = Literal["sourced", "recovered", "assumed"]
 
 
 @dataclass(frozen=True)
 class Provenance:
-    status: str  # one of STATUSES
+    status: Status
     source: str
 
 

@@ -37,7 +37,9 @@ class HecmReviewTerms:
             message = "On a HECM tape this column is read as payment_option."
             raise InputError(Problem(message, "Group by that name.", key="portfolio.group_by"))
         extra = config.portfolio.terms
-        self._schedule = load_terms(files.path(extra, "portfolio.terms") if extra else None)
+        self._schedule = load_terms(
+            files.path(extra, "portfolio.terms") if extra else None, files.built_in
+        )
         self._files = files
 
     def applied_to(self, loans: pd.DataFrame) -> pd.DataFrame:
@@ -50,7 +52,9 @@ class HecmReviewTerms:
             raise InputError(Problem("New HECM loans are priced at this rate.", cure, key=key))
         if problems := list(EXPECTED_RATE.problems(key, rate)):
             raise InputError(*problems)
-        mix = replace(load_history().mix_at(basis.valuation_month), expected_rate=rate)
+        mix = replace(
+            load_history(self._files.built_in).mix_at(basis.valuation_month), expected_rate=rate
+        )
         mix = mix_like(mix, demand.mix) if demand.mix else mix
         lending = Lending(self._schedule, self._factors(config), mix, bool(config.grow_limits))
         points = stratified_uniforms(config.points_per_year or POINTS_PER_YEAR, POINTS_SEED)

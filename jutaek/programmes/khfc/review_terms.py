@@ -21,7 +21,10 @@ from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 class KhfcReviewTerms:
     def __init__(self, config: ReviewFile, files: Files) -> None:
         extra = config.portfolio.terms
-        self._schedule = load_terms(files.path(extra, "portfolio.terms") if extra else None)
+        self._schedule = load_terms(
+            files.path(extra, "portfolio.terms") if extra else None, files.built_in
+        )
+        self._files = files
 
     def applied_to(self, loans: pd.DataFrame) -> pd.DataFrame:
         starts = loans["start_month"].clip(lower=self._schedule.first_month).to_numpy()
@@ -31,7 +34,7 @@ class KhfcReviewTerms:
         for key in config.given("limit_factors", "expected_rate"):
             message = "This has no effect on khfc."
             raise InputError(Problem(message, "Remove it.", key=f"new_business.{key}"))
-        mix = load_history().mix_at(basis.valuation_month)
+        mix = load_history(self._files.built_in).mix_at(basis.valuation_month)
         months = 12 * (max(demand.contracts) + 1) - basis.valuation_month
         return new_loans(
             self._schedule,

@@ -5,6 +5,7 @@ import pytest
 from jutaek.errors import InputError
 from jutaek.inputs.dated_terms import month
 from jutaek.models.contract.new_loan import Contract
+from jutaek.programmes.khfc.pricing.terms_file import KhfcEra
 from jutaek.programmes.khfc.pricing.terms_reader import TERM_KEYS, load_terms
 from jutaek.programmes.khfc.quoting import quote
 
@@ -106,3 +107,16 @@ def test_a_users_table_takes_over_from_its_first_month(written):
 def test_a_bad_file_names_its_fault(written, text, words):
     with pytest.raises(InputError, match=words):
         load_terms(written(text))
+
+
+def test_a_users_era_may_state_every_term():
+    assert set(KhfcEra.model_fields) == {"first_month", "status", "source", *TERM_KEYS}
+
+
+def test_all_of_a_files_faults_are_listed_together(written):
+    era = ERA.replace("format = 1", "").replace("2027-03", "2001-03").replace("0.055", "5.5")
+    table = TABLE.replace("format = 1", "").replace("from =", "form =")
+    with pytest.raises(InputError, match="Did you mean from") as refusal:
+        load_terms(written(era + table))
+    keys = {"format", "era[1].from", "era[1].pricing_rate", "table[1].from", "table[1].form"}
+    assert {each.key for each in refusal.value.problems} == keys

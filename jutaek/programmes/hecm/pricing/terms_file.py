@@ -1,33 +1,15 @@
-"""A user's file of HECM eras, checked."""
+"""What a user's file of HECM terms may hold."""
 
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated
 
-from pydantic import BeforeValidator, Field
-
-from jutaek.errors import InputError, Problem
-from jutaek.inputs.config.document import validated
-from jutaek.inputs.config.fields import Filled, Number, Section, Whole, fraction, refusal, within
-from jutaek.inputs.dated_terms import format_problems, month
-from jutaek.inputs.tabular.files import naming
-from jutaek.inputs.toml_files import read_toml
-from jutaek.models.units import month_label
+from jutaek.inputs.config.fields import Filled, Number, Section, Whole, fraction, within
+from jutaek.inputs.terms_file import DatedEntry, headed
 
 Premium = Annotated[Number, fraction(0, 0.05)]
 Part = Annotated[Number, fraction(0.1, 1)]
 
 
-def _as_label(value: Any) -> str:
-    try:
-        return month_label(month(value))
-    except InputError as error:
-        raise refusal(error.problems[0].message, error.problems[0].cure) from None
-
-
-class Era(Section):
-    first: Annotated[str, BeforeValidator(_as_label), Field(alias="from")]
-    status: Literal["sourced", "recovered", "assumed"]
-    source: Annotated[str, Filled]
+class HecmEra(DatedEntry):
     claim_limit: Annotated[Number, within(1e4, 1e9)] | None = None
     upfront_fee_rate: Premium | None = None
     high_draw_fee_rate: Premium | None = None
@@ -37,29 +19,5 @@ class Era(Section):
     largest_solved_factor: Part | None = None
 
 
-class TermsFile(Section):
-    format: Literal[1]
-    era: Annotated[list[Era], Filled]
-
-
-def read_eras(path: Path, opening_month: int) -> list[dict[str, Any]]:
-    """An upfront premium given alone holds for every size of first-year draw."""
-    document = read_toml(path)
-    with naming(path):
-        if problems := list(format_problems(document)):
-            raise InputError(*problems)
-        eras = validated(TermsFile, document).era
-        early = [
-            Problem(
-                "This is before the programme began.", "Give a later month.", key=f"era[{n}].from"
-            )
-            for n, era in enumerate(eras, 1)
-            if month(era.first) < opening_month
-        ]
-        if early:
-            raise InputError(*early)
-    return [
-        ({} if era.upfront_fee_rate is None else {"high_draw_fee_rate": era.upfront_fee_rate})
-        | era.model_dump(by_alias=True, exclude_none=True)
-        for era in eras
-    ]
+class HecmTermsFile(Section):
+    era: Annotated[list[HecmEra], Filled, headed("era")]

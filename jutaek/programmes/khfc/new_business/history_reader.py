@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from jutaek.inputs.built_in import Locate, installed
 from jutaek.inputs.dated_terms import month
 from jutaek.models.contract.eras import Provenance
 from jutaek.programmes.khfc.new_business.book_history import BookHistory
@@ -9,8 +10,8 @@ from jutaek.programmes.khfc.new_business.borrowers import BorrowerMix
 from jutaek.programmes.khfc.pricing.terms_reader import read_built_in
 
 
-def load_history() -> BookHistory:
-    document = read_built_in("book.toml")
+def load_history(locate: Locate = installed) -> BookHistory:
+    document = read_built_in("book.toml", locate)
     mix, history = document["mix"], document["history"]
     years = sorted(
         (year, number, Provenance(entry["status"], entry["source"]))

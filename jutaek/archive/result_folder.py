@@ -1,0 +1,75 @@
+"""Writing a whole result folder, and opening one."""
+
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from jutaek.archive import layout
+from jutaek.archive.atomic_folder import Folder, recover_interrupted_write, staged_folder
+from jutaek.archive.manifest import require_unaltered, write_manifest
+from jutaek.archive.snapshot import (
+    Snapshot,
+    copy_inputs,
+    copy_templates,
+    read_snapshot,
+    write_index,
+)
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.config.load import LoadedReview
+from jutaek.reports.publish import REPORTS
+from jutaek.reports.results import Results
+from jutaek.reports.user_templates import template_files
+
+
+def open_result(folder: Path) -> Snapshot:
+    """A result folder's snapshot, once its hashes show that it is whole."""
+    recover_interrupted_write(folder, layout.MANIFEST)
+    require_unaltered(folder, within=f"{layout.SNAPSHOT}/")
+    return read_snapshot(folder / layout.SNAPSHOT)
+
+
+@dataclass(frozen=True)
+class StagedResult:
+    """A result being written. It replaces the earlier one only at `commit`."""
+
+    folder: Folder
+
+    @property
+    def path(self) -> Path:
+        return self.folder.staging
+
+    def write_figures(self, results: Results) -> None:
+        snapshot = self.path / layout.SNAPSHOT
+        write_index(results.review, results.headline.economic_value, snapshot)
+        copy_templates(results.review, snapshot)  # only now, as the reports are about to read them
+        layout.write_json(self.path / layout.RESULTS, results.to_dict())
+        results.loans.to_parquet(self.path / layout.LOANS, index=False)
+        if results.distribution:
+            results.distribution.paths.to_parquet(self.path / layout.PATHS, index=False)
+
+    def commit(self, results: Results, seconds: Mapping[str, float]) -> None:
+        write_manifest(results, self.path, self.folder.staged_hashes(), seconds)
+        self.folder.commit()
+
+
+@contextmanager
+def staged_result(
+    path: Path, review: LoadedReview, previous: Snapshot | None
+) -> Iterator[StagedResult]:
+    """Lock the folder and copy the inputs before the run, as they may be edited during it."""
+    with staged_folder(path, layout.MANIFEST) as folder:
+        if previous and previous.folder.parent.resolve() == path.resolve():
+            message = "This review would overwrite its own predecessor."
+            raise InputError(Problem(message, "Choose another folder.", file=str(path)))
+        snapshot = folder.staging / layout.SNAPSHOT
+        copy_inputs(review, snapshot)
+        shutil.copyfile(review.origin.path, snapshot / layout.REVIEW_FILE)
+        if previous:
+            # Its own predecessor is left behind, so that a chain of reviews does not grow.
+            copy_inputs(previous.review, snapshot / layout.PREVIOUS)
+            write_index(previous.review, previous.economic_value, snapshot / layout.PREVIOUS)
+        templates = [f"{layout.SNAPSHOT}/{layout.TEMPLATES}/{n}" for n in template_files(review)]
+        folder.require_free([*folder.staged(), *templates, layout.RESULTS, layout.LOANS, *REPORTS])
+        yield StagedResult(folder)

@@ -1,0 +1,100 @@
+"""A review as it was run: its document, and a copy of every file that it read."""
+
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from jutaek.archive.layout import (
+    PREVIOUS,
+    SNAPSHOT_INDEX,
+    TEMPLATES,
+    listed_files,
+    read_stored,
+    require_inside,
+    write_json,
+)
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.config.files import SnapshotCopies, UsedFile, sha256_of
+from jutaek.inputs.config.load import LoadedReview, Origin, load
+from jutaek.projection.analyses.analysis_of_change import ReviewPosition
+from jutaek.reports.results import FORMAT
+from jutaek.reports.user_templates import template_files
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    folder: Path
+    review: LoadedReview
+    economic_value: float  # the headline that it reported
+
+    @property
+    def position(self) -> ReviewPosition:
+        return ReviewPosition(self.review.spec, self.economic_value)
+
+    def previous(self) -> "Snapshot | None":
+        return read_snapshot(self.folder / PREVIOUS) if self.review.config.previous else None
+
+
+def read_snapshot(folder: Path) -> Snapshot:
+    path = folder / SNAPSHOT_INDEX
+    index = read_stored(path, "review", "settings", "files", "economic_value")
+
+    def copies(key: str) -> dict[str, Path]:
+        places = listed_files(index, key, path)
+        require_inside(places.values(), path)
+        return {name: folder / place for name, place in places.items()}
+
+    held = SnapshotCopies(copies("files"), copies("built_in") if "built_in" in index else None)
+    review = load(Origin(path, index["review"], index["settings"], held))
+    return Snapshot(folder, review, index["economic_value"])
+
+
+def copy_inputs(review: LoadedReview, folder: Path) -> None:
+    """Copy the files that the review names, and the built-in data that it read."""
+    files = review.files
+    folder.mkdir(parents=True)
+    _copy(files.used, _named_places(review), folder)
+    _copy(files.built_in_used, _built_in_places(review), folder)
+
+
+def copy_templates(review: LoadedReview, folder: Path) -> None:
+    """No figure depends on them. They are kept so that the reports can be made again."""
+    for name, source in template_files(review).items():
+        copy = folder / TEMPLATES / name
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, copy)
+
+
+def write_index(review: LoadedReview, economic_value: float, folder: Path) -> None:
+    index = {
+        "format": FORMAT,
+        "economic_value": economic_value,
+        "review": review.origin.document,
+        "settings": dict(review.origin.settings),
+        "files": _named_places(review),
+        "built_in": _built_in_places(review),
+    }
+    write_json(folder / SNAPSHOT_INDEX, index)
+
+
+def _named_places(review: LoadedReview) -> dict[str, str]:
+    """Each copy has a numbered folder, since two inputs may share a file name."""
+    return {
+        name: f"files/{number}/{used.path.name.replace(':', '_')}"
+        for number, (name, used) in enumerate(review.files.used.items(), start=1)
+    }
+
+
+def _built_in_places(review: LoadedReview) -> dict[str, str]:
+    return {name: f"built_in/{name}" for name in review.files.built_in_used}
+
+
+def _copy(files: Mapping[str, UsedFile], places: Mapping[str, str], folder: Path) -> None:
+    for name, used in files.items():
+        copy = folder / places[name]
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(used.path, copy)
+        if sha256_of(copy) != used.sha256:
+            message = "The file changed while the review was reading it."
+            raise InputError(Problem(message, "Run it again.", file=str(used.path)))
