@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.markets.inputs.deal import EXAMPLES, load_deal, read_deal
-from jutaek.markets.models.american import Chances, exercise
+from jutaek.markets.models.american import ExercisePaths, exercise
 from jutaek.markets.models.mbs_prices import Paths
 from jutaek.markets.models.mbs_study import StructureGap, Study, structure_gap, study
 from jutaek.markets.models.replacement import TARGET, Replacement
@@ -112,13 +112,13 @@ class Put:
         values = exercise(self._chances(0, paths), self._chances(1, paths)).values
         return float(values.mean()), standard_error(values, antithetic=True)
 
-    def _chances(self, stream: int, paths: int) -> Chances:
+    def _chances(self, stream: int, paths: int) -> ExercisePaths:
         dates, dt = self.years * self.dates_per_year, 1 / self.dates_per_year
         shocks = antithetic_normals(1, stream, dates, paths)
         steps = (self.rate - self.volatility**2 / 2) * dt + self.volatility * dt**0.5 * shocks
         logs = np.vstack([np.zeros(paths), np.cumsum(steps, axis=0)])
         discount = np.exp(-self.rate * dt * np.arange(dates + 1))[:, None] * np.ones(paths)
-        return Chances(self.strike - self.spot * np.exp(logs), discount, (logs,))
+        return ExercisePaths(self.strike - self.spot * np.exp(logs), discount, (logs,))
 
 
 PUTS = (Put(36, 0.2, 1), Put(40, 0.4, 1), Put(44, 0.2, 2))

@@ -27,7 +27,7 @@ def fit_correlation(
             )
         )
     observed = float(np.corrcoef(price_shocks[in_prices], rate_shocks[in_rates])[0, 1])
-    dilution = _dilution(prices, index.step)
+    dilution = _aggregation_attenuation(prices, index.step)
     if abs(observed) >= dilution:
         message = f"The shocks have a correlation of {observed:.3f}: they move as one."
         raise InputError(Problem(message, "Check that the two series are different ones."))
@@ -49,7 +49,7 @@ def _over_periods(series: TimeSeries, shocks: Floats, step: int) -> tuple[Ints, 
     return ends[closes], np.convolve(shocks, np.ones(count), "valid")[closes]
 
 
-def _dilution(prices: PriceFit, step: int) -> float:
+def _aggregation_attenuation(prices: PriceFit, step: int) -> float:
     """The correlation of a period's forecast error with the sum of its monthly price shocks.
 
     Under momentum a quarter's early shocks weigh more than its late ones, so this is below 1.

@@ -46,14 +46,14 @@ def regress(counts: Floats, design: Floats, exposure: Floats) -> CountModel:
 
     def solve(family: families.Family) -> Floats:
         with warnings.catch_warnings():
-            # statsmodels takes an exact fit for separation; _complete tests for the real thing.
+            # statsmodels mistakes an exact fit for separation, which is tested for later.
             warnings.simplefilter("ignore", PerfectSeparationWarning)
             found = GLM(counts, design, family, exposure=exposure).fit(maxiter=200, tol=1e-7)
         if not found.converged:
             raise InputError(Problem("The regression did not converge.", "Use fewer terms."))
         return np.asarray(found.params)
 
-    return _complete(_linear, solve, counts, design, exposure)
+    return _fit_negative_binomial(_linear, solve, counts, design, exposure)
 
 
 def take_up_curve(counts: Floats, years: Floats, exposure: Floats) -> CountModel:
@@ -71,7 +71,7 @@ def take_up_curve(counts: Floats, years: Floats, exposure: Floats) -> CountModel
             raise no_ceiling()
         return np.asarray(found.x)
 
-    return _complete(_logistic, solve, counts, years, exposure)
+    return _fit_negative_binomial(_logistic, solve, counts, years, exposure)
 
 
 def no_ceiling() -> InputError:
@@ -94,7 +94,7 @@ def _gradient(log_rate: Callable[[Floats, Floats], Floats], at: Floats, x: Float
     return np.reshape(gradient, (len(x), len(at)))
 
 
-def _complete(
+def _fit_negative_binomial(
     log_rate: Callable[[Floats, Floats], Floats],
     solve: Callable[[families.Family], Floats],
     counts: Floats,
@@ -113,8 +113,8 @@ def _complete(
     dispersion = 0.05
     for _ in range(50):
         parameters, mean = fitted(dispersion)
-        freedom = len(counts) - len(parameters)
-        previous, dispersion = dispersion, _pearson_dispersion(counts, mean, freedom)
+        degrees_of_freedom = len(counts) - len(parameters)
+        previous, dispersion = dispersion, _pearson_dispersion(counts, mean, degrees_of_freedom)
         if abs(dispersion - previous) <= 1e-4 * previous:
             break
     else:
@@ -127,14 +127,16 @@ def _complete(
         message = "A term cannot be told from the others, or picks out years with no contracts."
         raise InputError(Problem(message, "Leave out a --step, a series, or the trend."))
     covariance = np.linalg.inv(weighted.T @ weighted).astype(float)
-    return CountModel(log_rate, parameters, covariance, dispersion, freedom)
+    return CountModel(log_rate, parameters, covariance, dispersion, degrees_of_freedom)
 
 
-def _pearson_dispersion(counts: Floats, mean: Floats, freedom: int) -> float:
+def _pearson_dispersion(counts: Floats, mean: Floats, degrees_of_freedom: int) -> float:
     def excess(dispersion: float) -> float:
-        return float(np.sum((counts - mean) ** 2 / (mean + dispersion * mean**2)) - freedom)
+        return float(
+            np.sum((counts - mean) ** 2 / (mean + dispersion * mean**2)) - degrees_of_freedom
+        )
 
     if excess(_NO_DISPERSION) <= 0:
         return _NO_DISPERSION
-    most = float(np.sum((counts / mean - 1) ** 2)) / freedom
+    most = float(np.sum((counts / mean - 1) ** 2)) / degrees_of_freedom
     return find_root(excess, _NO_DISPERSION, 2 * most, tolerance=2e-12)

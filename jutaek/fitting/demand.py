@@ -81,7 +81,7 @@ def fit_demand(periods: Sequence[Period], drivers: Drivers, model: str = "regres
     paths = _paths(found)
     tables = (FitTable("fitted_by_year", ("period", "observed", "fitted"), history), paths)
     settings = drivers.settings(periods) if model == "regression" else {}
-    notes = _cautions(found, paths)
+    notes = _warnings(found, paths)
     return Fit("demand", model, _estimates(found), diagnostics, settings, notes, tables)
 
 
@@ -145,7 +145,7 @@ def _paths(found: DemandModel) -> FitTable:
     return FitTable("paths", ("year", *PATHS), tuple(zip(years, *paths, strict=True)))
 
 
-def _cautions(found: DemandModel, paths: FitTable) -> tuple[Note, ...]:
+def _warnings(found: DemandModel, paths: FitTable) -> tuple[Note, ...]:
     count, last = len(found.periods), found.drivers.last_year(found.periods)
     notes = [
         Note(

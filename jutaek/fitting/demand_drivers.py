@@ -81,7 +81,7 @@ class Drivers:
     ) -> dict[str, Floats]:
         terms = {"intercept": np.ones(len(periods))}
         if self.trend:
-            # It flattens with time and stops with the data, so it cannot run away.
+            # The trend flattens with time and is held at the last fitted period's level.
             middles = np.clip(
                 [period.middle for period in periods], past[0].middle, past[-1].middle
             )

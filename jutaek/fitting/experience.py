@@ -8,7 +8,7 @@ from jutaek.models.assumptions.fits import Cell, Fit, FitTable, competing_risks
 from jutaek.models.assumptions.termination import AGE_CENTRE, CAUSES, COVARIATES
 from jutaek.models.units import Floats
 
-# The exits at which a count is within 5% of its mean nine times in ten: 1,082.
+# Full credibility: 1,082 exits put a Poisson count within 5% of its mean nine times in ten.
 FULL_CREDIBILITY = float((norm.ppf(0.95) / 0.05) ** 2)
 COLUMNS = (
     *("loan_years", "actual", "expected", "ratio", "low", "high"),

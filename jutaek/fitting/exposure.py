@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
-from jutaek.fitting.loan_months import ExperienceBasis, Month, loan_months
+from jutaek.fitting.loan_months import ExperienceBasis, LoanMonth, loan_months
 from jutaek.models.assumptions.termination import CAUSES
 from jutaek.models.units import Ints, month_label, month_of
 
@@ -73,20 +73,20 @@ def exposure_records(
         raise InputError(Problem(message, "Check --as-of and observed_from."))
     cause, cohort = loans["cause"].to_numpy(), loans["start_month"].to_numpy() // 12
     end = int(last.max())
-    years, year = [], _Year(len(loans))
-    for now in loan_months(loans, basis, end):
-        exposed = (first <= now.month) & (now.month <= last)
-        _require_life_table(loans, now, exposed & ~np.isfinite(now.death_odds))
-        year.add(now, exposed, np.where(last == now.month, cause, IN_FORCE))
-        if now.month % 12 + 1 == year_end or now.month == end:
-            label = (now.month + 12 - year_end) // 12
+    years, year = [], _YearlyExposure(len(loans))
+    for current in loan_months(loans, basis, end):
+        exposed = (first <= current.month) & (current.month <= last)
+        _require_life_table(loans, current, exposed & ~np.isfinite(current.death_odds))
+        year.add(current, exposed, np.where(last == current.month, cause, IN_FORCE))
+        if current.month % 12 + 1 == year_end or current.month == end:
+            label = (current.month + 12 - year_end) // 12
             records = pd.DataFrame(year.columns | {"year": label, "cohort": cohort})
             years.append(records[records["months"] > 0])
-            year = _Year(len(loans))
+            year = _YearlyExposure(len(loans))
     return pd.concat(years, ignore_index=True)
 
 
-class _Year:
+class _YearlyExposure:
     """One record for every loan, filled in as the months pass."""
 
     def __init__(self, loans: int) -> None:
@@ -94,27 +94,27 @@ class _Year:
         self.columns = {name: np.zeros(loans) for name in sums}
         self.columns["cause"] = np.full(loans, IN_FORCE)
 
-    def add(self, now: Month, exposed: np.ndarray, cause: Ints) -> None:
+    def add(self, current: LoanMonth, exposed: np.ndarray, cause: Ints) -> None:
         record = self.columns
         opens = exposed & (record["months"] == 0)
-        for name, values in now.covariates.items():
+        for name, values in current.covariates.items():
             np.copyto(record.setdefault(name, np.zeros(len(values))), values, where=opens)
         exits = exposed & (cause != IN_FORCE)
         stays = exposed & ~exits
         record["months"] += exposed
         record["stays"] += stays
-        record["payoff_stays"] += stays & now.may_pay_off
-        record["stay_odds"] += np.where(stays, now.death_odds, 0)
+        record["payoff_stays"] += stays & current.may_pay_off
+        record["stay_odds"] += np.where(stays, current.death_odds, 0)
         record["cause"][exits] = cause[exits]
-        record["exit_odds"][exits] = now.death_odds[exits]
-        record["exit_may_pay_off"][exits] = now.may_pay_off[exits]
+        record["exit_odds"][exits] = current.death_odds[exits]
+        record["exit_may_pay_off"][exits] = current.may_pay_off[exits]
 
 
-def _require_life_table(loans: pd.DataFrame, now: Month, beyond: np.ndarray) -> None:
+def _require_life_table(loans: pd.DataFrame, current: LoanMonth, beyond: np.ndarray) -> None:
     if beyond.any():
         raise InputError(
             Problem(
-                f"In {month_label(now.month)} the life table has no rate for the lives of "
+                f"In {month_label(current.month)} the life table has no rate for the lives of "
                 f"{beyond.sum():,} loans, of which this is the first.",
                 "Check the birth dates and for a missing exit, or give a table with these ages.",
                 row=int(loans["row"].to_numpy()[beyond][0]),

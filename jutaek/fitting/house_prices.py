@@ -65,7 +65,7 @@ def fit_house_prices(index: TimeSeries, model: str = "momentum", reverting: bool
     }
     variance = found.process.variance(12 * max(HORIZON_YEARS))
     table = deviation_table(np.log(index.values), index.step, variance)
-    notes = _cautions(found, index)
+    notes = _warnings(found, index)
     return Fit("house-prices", model, estimates, diagnostics, notes=notes, tables=(table,))
 
 
@@ -75,13 +75,15 @@ def estimate_prices(index: TimeSeries, model: str, reverting: bool = True) -> Pr
     if changes.std() < 1e-9:
         raise InputError(Problem("The index grows at one fixed rate.", "Give an observed index."))
     if model == "gbm":
-        return _given_dynamics(changes, index.step, 0.0, 0.0)
+        return _fit_trend_and_volatility(changes, index.step, 0.0, 0.0)
     index.require_length(MIN_MOMENTUM_OBSERVATIONS)
     _refuse_explosive(AutoReg(np.log(index.values), 2, "ct") if reverting else AutoReg(changes, 1))
     return _momentum(changes, index.step, reverting)
 
 
-def _given_dynamics(changes: Floats, step: int, momentum: float, reversion: float) -> PriceFit:
+def _fit_trend_and_volatility(
+    changes: Floats, step: int, momentum: float, reversion: float
+) -> PriceFit:
     """Generalised least squares for the trend and volatility. With no dynamics: plain moments."""
     count = len(changes)
     years = np.full(count, step / 12)
@@ -121,8 +123,10 @@ def _whiten(columns: Floats, step: int, momentum: float, reversion: float) -> tu
         return np.apply_along_axis(np.convolve, 0, values, step_ar)[: len(values)]
 
     covariance = filtered(filtered(first_five).T)
-    alike = np.minimum(np.arange(len(columns)), 2)  # the band is constant from the third change
-    root = linalg.cholesky_banded([covariance[alike + lag, alike] for lag in range(3)], lower=True)
+    band_rows = np.minimum(np.arange(len(columns)), 2)  # the band is constant from the third change
+    root = linalg.cholesky_banded(
+        [covariance[band_rows + lag, band_rows] for lag in range(3)], lower=True
+    )
     return linalg.solve_banded((2, 0), root, filtered(columns)), root[0]
 
 
@@ -140,16 +144,17 @@ def _refuse_explosive(regression: AutoReg) -> None:
 
 
 def _momentum(changes: Floats, step: int, reverting: bool) -> PriceFit:
-    def misfit(momentum: float, reversion: float) -> float:
+    def negative_log_likelihood(momentum: float, reversion: float) -> float:
         if HousePrices(1.0, momentum, reversion).explosive:
             return np.inf
-        return -_given_dynamics(changes, step, momentum, reversion).log_likelihood
+        return -_fit_trend_and_volatility(changes, step, momentum, reversion).log_likelihood
 
     start = float(np.clip(autocorrelation(changes), 0.05, 0.95)) ** (1 / step)
     # Quarterly data cannot tell a month-to-month zigzag from a smooth path, so that is ruled out.
     lowest = -_MAX_MOMENTUM if step == 1 else 0.0
     best = optimize.minimize(
-        lambda x: misfit(x[0], x[1] ** 2),  # reversion is tiny: search over its root
+        # Reversion is tiny, so the search is over its square root.
+        lambda x: negative_log_likelihood(x[0], x[1] ** 2),
         [start, 0.04 * reverting],
         method="Nelder-Mead",
         bounds=[(lowest, _MAX_MOMENTUM), (-1, 1) if reverting else (0, 0)],
@@ -159,14 +164,16 @@ def _momentum(changes: Floats, step: int, reverting: bool) -> PriceFit:
     if not best.success or abs(momentum) >= _MAX_MOMENTUM:
         raise InputError(Problem("The momentum model did not converge.", _SIMPLER))
     reverts = reversion > 10 * _MIN_REVERSION
-    return _with_errors(changes, step, np.array([momentum, reversion] if reverts else [momentum]))
+    return _with_standard_errors(
+        changes, step, np.array([momentum, reversion] if reverts else [momentum])
+    )
 
 
-def _with_errors(changes: Floats, step: int, best: Floats) -> PriceFit:
+def _with_standard_errors(changes: Floats, step: int, best: Floats) -> PriceFit:
     """The fit at `best`: momentum, and reversion unless it is on its bound of zero."""
 
     def at(point: Floats) -> PriceFit:
-        return _given_dynamics(changes, step, *np.append(point, 0.0)[:2].tolist())
+        return _fit_trend_and_volatility(changes, step, *np.append(point, 0.0)[:2].tolist())
 
     steps = np.r_[1e-4, best[1:] / 50]
     curvature = approx_hess3(best, lambda x: -at(x).log_likelihood, epsilon=steps)
@@ -185,7 +192,7 @@ def _with_errors(changes: Floats, step: int, best: Floats) -> PriceFit:
     return replace(found, parameters=parameters, volatility_error=error)
 
 
-def _cautions(found: PriceFit, index: TimeSeries) -> tuple[Note, ...]:
+def _warnings(found: PriceFit, index: TimeSeries) -> tuple[Note, ...]:
     years = (index.last - index.first) / 12
     notes = [
         Note(

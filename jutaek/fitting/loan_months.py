@@ -30,7 +30,7 @@ class ExperienceBasis:
 
 
 @dataclass(frozen=True)
-class Month:
+class LoanMonth:
     """Every loan in one calendar month. A figure that the basis cannot give is NaN."""
 
     month: int
@@ -39,7 +39,9 @@ class Month:
     may_pay_off: NDArray[np.bool_]
 
 
-def loan_months(loans: pd.DataFrame, basis: ExperienceBasis, last_month: int) -> Iterator[Month]:
+def loan_months(
+    loans: pd.DataFrame, basis: ExperienceBasis, last_month: int
+) -> Iterator[LoanMonth]:
     """Every month up to `last_month`, whether or not a loan has begun or ended.
 
     `loans` has a history's columns, with start_month, birth_month, spouse_birth_month (−1 for
@@ -67,7 +69,7 @@ def loan_months(loans: pd.DataFrame, basis: ExperienceBasis, last_month: int) ->
             "short_rate": np.full(len(loans), rates[i]),
         }
         barred = basis.no_payoff_under_water & (closing > house_per_index * index[i + 1])
-        yield Month(int(months[i]), covariates, death_odds, ~barred)
+        yield LoanMonth(int(months[i]), covariates, death_odds, ~barred)
 
 
 def _economy(basis: ExperienceBasis, months: Ints) -> tuple[Floats, Floats]:

@@ -54,7 +54,7 @@ def fit_mortality(history: pd.DataFrame, sexes: tuple[str, ...], ages: range, ye
         steps = np.diff(surface.k)
         estimates += _random_walk(sex, steps)
         diagnostics[f"{sex}.share_explained"] = explained
-        notes += _cautions(sex, surface, steps)
+        notes += _warnings(sex, surface, steps)
     if len(sexes) == 2:
         with np.errstate(invalid="ignore"):  # a trend with no volatility has no correlation
             together = np.corrcoef(np.diff(surfaces[0].k), np.diff(surfaces[1].k))[0, 1]
@@ -160,7 +160,7 @@ def _random_walk(sex: str, steps: Floats) -> list[Estimate]:
     ]
 
 
-def _cautions(sex: str, surface: _Surface, steps: Floats) -> list[Note]:
+def _warnings(sex: str, surface: _Surface, steps: Floats) -> list[Note]:
     worsening = int(np.sum(surface.b * steps.mean() > 0))
     if not worsening:
         return []

@@ -54,7 +54,7 @@ def fit_rates(rates: TimeSeries, model: str = "cir") -> Fit:
     years = np.arange(1, 12 * max(HORIZON_YEARS) + 1) / 12
     variance = process.volatility**2 * _unit_variance(process, rates.values.mean(), years)
     table = deviation_table(rates.values, rates.step, variance)
-    return Fit("rates", model, estimates, diagnostics, notes=_cautions(found), tables=(table,))
+    return Fit("rates", model, estimates, diagnostics, notes=_warnings(found), tables=(table,))
 
 
 def _log_moments(rates: TimeSeries) -> Fit:
@@ -126,7 +126,7 @@ def _unit_variance(process: Cir | Vasicek, start: Floats | float, years: Floats 
     return variance
 
 
-def _cautions(found: RateFit) -> tuple[Note, ...]:
+def _warnings(found: RateFit) -> tuple[Note, ...]:
     process, notes = found.process, []
     if process.speed < 3 * found.speed_error:
         errors = process.speed / found.speed_error

@@ -23,7 +23,7 @@ from jutaek.models.units import Floats, month_label
 
 EXITS_PER_COEFFICIENT = 10
 QUIET_MONTHS = 3  # with no exit at the end of a history, before it draws a caution
-NEVER = -30.0  # the intercept of a cause that the history does not record
+UNRECORDED_INTERCEPT = -30.0  # the intercept of a cause that the history does not record
 _BALANCE_COLUMNS = (
     *("initial_house_value", "initial_balance", "initial_payment", "margin", "annual_fee_rate"),
 )
@@ -52,7 +52,7 @@ def default_covariates(
 ) -> dict[str, Sequence[str] | None]:
     """Age and household for every cause; for payoff, all else that the data allow."""
     lives = ["age", "couple"] if history["spouse_birth_date"].isna().nunique() > 1 else ["age"]
-    possible = [name for name in COVARIATES[3:] if not _lacking(name, history, basis)]
+    possible = [name for name in COVARIATES[3:] if not _missing_input(name, history, basis)]
     return {"death": lives, "move_out": lives, "payoff": lives + possible}
 
 
@@ -87,7 +87,7 @@ def fit_terminations(
         "year_end": observation.year_end,
         "couples_alive_at": "start" if observation.couples_alive_at_start else "observation",
     }
-    notes = _cautions(loans, records, observation, covariates)
+    notes = _warnings(loans, records, observation, covariates)
     fitted = {name for names in covariates.values() for name in names or ()}
     if basis.no_payoff_under_water or fitted & {"house_growth", "equity"}:
         notes += (ONE_INDEX,)
@@ -96,7 +96,7 @@ def fit_terminations(
     return replace(fit, tables=(*experience, baseline_table(basis.mortality, last // 12)))
 
 
-def _lacking(name: str, history: pd.DataFrame, basis: ExperienceBasis) -> list[str]:
+def _missing_input(name: str, history: pd.DataFrame, basis: ExperienceBasis) -> list[str]:
     """What a covariate takes that has not been given."""
     lacks = []
     if name in ("house_growth", "equity") and basis.prices is None:
@@ -117,10 +117,10 @@ def _check_covariates(
             if name not in COVARIATES:
                 cure = suggest(name, COVARIATES)
                 problems.add(Problem(f"{name} is not a covariate.", cure, key=_flag(cause)))
-            elif lacks := _lacking(name, history, basis):
+            elif lacks := _missing_input(name, history, basis):
                 message = f"{name} takes {', '.join(lacks)}."
                 problems.add(Problem(message, "Give them, or leave it out.", key=_flag(cause)))
-    if basis.no_payoff_under_water and (lacks := _lacking("equity", history, basis)):
+    if basis.no_payoff_under_water and (lacks := _missing_input("equity", history, basis)):
         message = f"Telling when a loan is under water takes {', '.join(lacks)}."
         problems.add(Problem(message, "Give them.", key="--no-payoff-under-water"))
     problems.raise_any()
@@ -128,7 +128,7 @@ def _check_covariates(
 
 def _check_comparable(against: Fit, history: pd.DataFrame, basis: ExperienceBasis) -> None:
     names = (estimate.name.partition(".")[2] for estimate in against.estimates)
-    needs = dict.fromkeys(lack for name in names for lack in _lacking(name, history, basis))
+    needs = dict.fromkeys(lack for name in names for lack in _missing_input(name, history, basis))
     if baseline_gap(against, basis.mortality) > 1e-3:
         needs["its own life table, improvement and trend"] = None
     if against.settings.get("no_payoff_under_water") != basis.no_payoff_under_water:
@@ -162,7 +162,7 @@ def _fit_cause(cause: str, records: pd.DataFrame, chosen: Sequence[str] | None) 
     if chosen is None:
         if exits or cause == "death":
             raise refusal(f"{cause} cannot be left out: {exits:,} loans ended so.", "Fit it.")
-        return [Estimate(f"{cause}.intercept", NEVER)]
+        return [Estimate(f"{cause}.intercept", UNRECORDED_INTERCEPT)]
     names = [name for name in COVARIATES if name == "intercept" or name in chosen]
     fewer = f"List fewer covariates in {_flag(cause)}; `intercept` alone fits one constant."
     if exits < EXITS_PER_COEFFICIENT * len(names):
@@ -177,7 +177,7 @@ def _fit_cause(cause: str, records: pd.DataFrame, chosen: Sequence[str] | None) 
     used = (trials.months > 0) & (trials.odds > 0)
     design = records.loc[used, names].to_numpy()
     trials = _Trials(trials.exits[used], trials.months[used], trials.odds[used])
-    if flaw := _flaw(design, trials.exits > 0, names):
+    if flaw := _why_not_estimable(design, trials.exits > 0, names):
         raise refusal(f"For {cause}, {flaw}.", fewer)
     found = _logit(design, trials)
     if found is None:
@@ -185,7 +185,7 @@ def _fit_cause(cause: str, records: pd.DataFrame, chosen: Sequence[str] | None) 
     return [Estimate(f"{cause}.{n}", *map(float, x)) for n, *x in zip(names, *found, strict=True)]
 
 
-def _flaw(design: Floats, exited: np.ndarray, names: list[str]) -> str:
+def _why_not_estimable(design: Floats, exited: np.ndarray, names: list[str]) -> str:
     """Why these covariates have no finite estimates, if that can be seen beforehand."""
     for name, values in list(zip(names, design.T, strict=True))[1:]:
         if np.ptp(values) < 1e-12:
@@ -216,7 +216,7 @@ def _logit(design: Floats, trials: _Trials) -> tuple[Floats, Floats] | None:
     return (np.asarray(found.params), errors) if settled else None
 
 
-def _cautions(
+def _warnings(
     loans: pd.DataFrame, records: pd.DataFrame, observation: Observation, covariates: Covariates
 ) -> tuple[Note, ...]:
     notes = []

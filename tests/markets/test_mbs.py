@@ -6,7 +6,7 @@ import pytest
 
 from jutaek.errors import SelfCheckError
 from jutaek.markets.inputs.deal import EXAMPLES, load_deal, read_deal
-from jutaek.markets.models.mbs_prices import Paths, Run, implied_adjustment
+from jutaek.markets.models.mbs_prices import DealProjection, Paths, implied_adjustment
 from jutaek.markets.models.mbs_study import structure_gap, study
 from jutaek.markets.models.prepayment import Gdp, Kau, KolbeZagst, Shocks
 from jutaek.markets.models.sampling import antithetic_normals
@@ -30,7 +30,7 @@ def example(name="2019-16", **settings):
 
 
 def run(deal):
-    return Run.of(deal, Paths.draw(deal))
+    return DealProjection.of(deal, Paths.draw(deal))
 
 
 def small_deal(tranches, short_rate=0.0, **calls):
@@ -71,7 +71,7 @@ def test_sequential_payments_match_the_textbook():
 def test_cash_in_equals_cash_out_every_month(name, prepayment):
     deal = example(name, prepayment=prepayment)
     drawn = Paths.draw(deal)
-    paid = Run.of(deal, drawn).payments
+    paid = DealProjection.of(deal, drawn).payments
     pool, account = paid.pool, np.zeros(20)
     for t, rate in enumerate(drawn.rates):
         came_in = (

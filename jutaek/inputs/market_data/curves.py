@@ -8,7 +8,7 @@ import numpy as np
 
 from jutaek.inputs.tabular.columns import Column, map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
-from jutaek.inputs.tabular.grid import distinct
+from jutaek.inputs.tabular.grid import parse_distinct
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.numbers import parse_number
 from jutaek.inputs.tabular.reading import Reading
@@ -42,7 +42,7 @@ def read_curve(source: Source) -> tuple[dict[float, float], Reading]:
         map_columns(table, [TERM, SPOT_RATE])
         frame = typed_frame(table, [TERM, SPOT_RATE], "A curve")
         monthly = bool(re.search("개월|month", table.heading("term"), re.I))
-        years, index = distinct(
+        years, index = parse_distinct(
             table.cells[table.mapping["term"]], lambda text: _years(table, text, monthly)
         )
         frame["term"] = np.array(years)[index]

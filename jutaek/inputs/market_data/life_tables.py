@@ -8,7 +8,7 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.market_data import abridged
-from jutaek.inputs.tabular.by_age import Item, header_names, read_tag, values_by_age
+from jutaek.inputs.tabular.by_age import Item, header_names, parse_dimensions, values_by_age
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading, list_rows
 from jutaek.inputs.tabular.source import Source
@@ -78,7 +78,7 @@ def read_mortality_history(source: Source) -> tuple[pd.DataFrame, Reading]:
 def _of_each_sex(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
     """The cells of men and of women. A one-sex table may name its sex in a title."""
     if not cells["sex"].isin(SEXES).any():
-        titled = {read_tag(line).sex for line in table.remarks} & set(SEXES)
+        titled = {parse_dimensions(line).sex for line in table.remarks} & set(SEXES)
         sex = table.source.sex or (titled.pop() if len(titled) == 1 else None)
         if sex is None:
             cure = 'Head its columns male and female, or set sex = "male" or "female".'

@@ -9,7 +9,7 @@ import numpy as np
 
 from jutaek.errors import InputError, Problem, Problems
 from jutaek.inputs.tabular.dates import DATE_CURE, DatePeriod, date_style, parse_period
-from jutaek.inputs.tabular.grid import clean, is_none, matches
+from jutaek.inputs.tabular.grid import clean, is_missing, matches
 from jutaek.inputs.tabular.headers import choose
 from jutaek.inputs.tabular.layout import TOTAL, open_table
 from jutaek.inputs.tabular.numbers import Numbers, parse_numbers
@@ -58,13 +58,14 @@ def read_series_table(source: Source, kind: SeriesKind) -> tuple[dict[str, Serie
     One that cannot be read, as for a gap, is left out with a warning.
     """
     with open_table(source, HEADER_NAMES) as table:
-        runs = find_series(table)
-        names = [_chosen(runs, source.series)] if source.series else list(runs)
+        candidates = find_series(table)
+        names = [_choose_series(candidates, source.series)] if source.series else list(candidates)
         found, problems = {}, Problems()
         for name in names:
             with problems.gathering():
-                found[name] = _series(table, runs[name], kind)
-        if not found or len(found) == 1 < len(names):  # a lone survivor would pass for the whole
+                found[name] = _series(table, candidates[name], kind)
+        # If only one of several could be read, it would be taken for the file's only series.
+        if not found or len(found) == 1 < len(names):
             problems.raise_any()
         if left_out := ", ".join(name for name in names if name not in found):
             message = f"Series left out: {left_out}. The first fault: {problems.found[0]}"
@@ -72,69 +73,73 @@ def read_series_table(source: Source, kind: SeriesKind) -> tuple[dict[str, Serie
         return found, table.finish({"series": len(found)})
 
 
-def _chosen(runs: dict[str, RawSeries], wanted: str | None) -> str:
-    coded = [name for name, run in runs.items() if wanted in run.codes and wanted not in runs]
-    return coded[0] if len(coded) == 1 else choose(list(runs), wanted, "series")
+def _choose_series(candidates: dict[str, RawSeries], wanted: str | None) -> str:
+    coded = [
+        name for name, raw in candidates.items() if wanted in raw.codes and wanted not in candidates
+    ]
+    return coded[0] if len(coded) == 1 else choose(list(candidates), wanted, "series")
 
 
 def _read_one(source: Source, kind: SeriesKind, joining: bool) -> tuple[Series, Reading]:
     with open_table(source, HEADER_NAMES) as table:
-        runs = find_series(table)
+        candidates = find_series(table)
         # Publishers rename a series, so among several files the name need only settle a choice.
-        wanted = None if joining and len(runs) == 1 else source.series
-        run = runs[_chosen(runs, wanted)]
-        series = _series(table, run, kind)
-        table.reading = replace(table.reading, columns={"value": run.heading or run.name})
+        wanted = None if joining and len(candidates) == 1 else source.series
+        raw = candidates[_choose_series(candidates, wanted)]
+        series = _series(table, raw, kind)
+        table.reading = replace(table.reading, columns={"value": raw.heading or raw.name})
         span = f"{month_label(series.months[0])} – {month_label(series.months[-1])}"
         table.note(f"Series {series.name}, {span}.", f"계열: {series.name}, {span}.")
         return series, table.finish({"observations": len(series.values)})
 
 
-def _series(table: RawTable, run: RawSeries, kind: SeriesKind) -> Series:
-    numbers = parse_numbers(run.values, "number" if kind == "index" else kind, table.decimal)
-    unit = _unit(table, run, numbers, kind)
+def _series(table: RawTable, raw: RawSeries, kind: SeriesKind) -> Series:
+    numbers = parse_numbers(raw.values, "number" if kind == "index" else kind, table.decimal)
+    unit = _unit(table, raw, numbers, kind)
     values = numbers.scaled(unit.scale if unit else 1)
-    present = ~is_none(run.values, GAP_MARKS)
+    present = ~is_missing(raw.values, GAP_MARKS)
     if kind == "index":
         present &= values != 0  # KB writes 0 for the months before a region was surveyed
-    summary = matches(run.dates, TOTAL)
-    table.skip("total", run.rows[summary].tolist())
+    summary = matches(raw.dates, TOTAL)
+    table.skip("total", raw.rows[summary].tolist())
     where = np.flatnonzero(present & ~summary)
     if not where.size:
-        raise InputError(Problem(f"{run.name} has no values.", "Choose another series."))
-    texts = [clean(text) for text in run.dates.to_pylist()]
+        raise InputError(Problem(f"{raw.name} has no values.", "Choose another series."))
+    texts = [clean(text) for text in raw.dates.to_pylist()]
     style = date_style(texts, table.source.date_order)
     periods = {int(i): parse_period(texts[i], style) for i in where}
     low, high = RANGES[kind]
     faults = [
-        _at(run, i, f'"{texts[i]}" is not a date.', DATE_CURE)
+        _problem_at(raw, i, f'"{texts[i]}" is not a date.', DATE_CURE)
         if period is None
-        else _at(run, i, f'"{run.values[i]}" ({texts[i]}) is not a usable {kind}.', "Correct it.")
+        else _problem_at(
+            raw, i, f'"{raw.values[i]}" ({texts[i]}) is not a usable {kind}.', "Correct it."
+        )
         for i, period in periods.items()
         if period is None or not low <= values[i] <= high
     ]
-    _raise_some(faults)
-    dated = _finest(table, {i: period for i, period in periods.items() if period})
+    _raise_first_few(faults)
+    dated = _highest_frequency(table, {i: period for i, period in periods.items() if period})
     order = sorted(dated, key=lambda i: dated[i].month)
     months = np.array([dated[i].month for i in order], dtype=np.int64)
     step = _step(months, dated[order[0]].months)
     if months[0] % step == 0:  # dated by the period's first month
         months += step - 1
-    _raise_some(_breaks(run, order, months, step))
-    return Series(run.name, months, values[order], step)
+    _raise_first_few(_gaps_and_duplicates(raw, order, months, step))
+    return Series(raw.name, months, values[order], step)
 
 
-def _at(run: RawSeries, position: int, message: str, cure: str) -> Problem:
-    return Problem(message, cure, row=int(run.rows[position]), column=run.heading)
+def _problem_at(raw: RawSeries, position: int, message: str, cure: str) -> Problem:
+    return Problem(message, cure, row=int(raw.rows[position]), column=raw.heading)
 
 
-def _raise_some(faults: list[Problem]) -> None:
+def _raise_first_few(faults: list[Problem]) -> None:
     more = len(faults) - ROWS_LISTED
     if faults:
         raise InputError(*faults[:ROWS_LISTED], *[Problem(f"And {more:,} more.")] * (more > 0))
 
 
-def _finest(table: RawTable, periods: dict[int, DatePeriod]) -> dict[int, DatePeriod]:
+def _highest_frequency(table: RawTable, periods: dict[int, DatePeriod]) -> dict[int, DatePeriod]:
     """KOSIS and ECOS can put years and quarters among the months that they sum up."""
     finest = min(max(period.months, 1) for period in periods.values())
     kept = {i: period for i, period in periods.items() if period.months <= finest}
@@ -153,16 +158,18 @@ def _step(months: Ints, stated: int) -> int:
     return next(step for step in (12, 3, 1) if not np.any(np.diff(months) % step))
 
 
-def _breaks(run: RawSeries, order: list[int], months: Ints, step: int) -> list[Problem]:
+def _gaps_and_duplicates(
+    raw: RawSeries, order: list[int], months: Ints, step: int
+) -> list[Problem]:
     faults = []
     for i in np.flatnonzero(np.diff(months) != step):
         if months[i] == months[i + 1]:
-            message = f"{run.name} has a duplicate value for {month_label(months[i])}."
+            message = f"{raw.name} has a duplicate value for {month_label(months[i])}."
             cure = "Keep one a month. For daily or weekly data, download the monthly series."
         else:
-            message = f"{run.name} has a gap: {_gap(months[i], months[i + 1], step)}."
+            message = f"{raw.name} has a gap: {_gap(months[i], months[i + 1], step)}."
             cure = "Fill it, or cut the series there."
-        faults.append(_at(run, order[i + 1], message, cure))
+        faults.append(_problem_at(raw, order[i + 1], message, cure))
     return faults
 
 
@@ -171,16 +178,16 @@ def _gap(before: int, after: int, step: int) -> str:
     return f"no value for {' to '.join(ends)}"
 
 
-def _unit(table: RawTable, run: RawSeries, numbers: Numbers, kind: SeriesKind) -> Unit | None:
+def _unit(table: RawTable, raw: RawSeries, numbers: Numbers, kind: SeriesKind) -> Unit | None:
     if kind == "index":
-        if run.unit and run.unit.kind == "rate":
-            message = f"{run.name} is in {run.unit.name}, so it is a rate and not an index."
+        if raw.unit and raw.unit.kind == "rate":
+            message = f"{raw.name} is in {raw.unit.name}, so it is a rate and not an index."
             raise InputError(Problem(message, "Supply the index itself, not its changes."))
         return None
-    unit = table.unit("value", kind, run.unit)
+    unit = table.unit("value", kind, raw.unit)
     bare = np.abs(numbers.values[~numbers.has_unit & ~np.isnan(numbers.values)])
     if unit is None and kind == "rate" and bare.size:
-        unit = _unit_by_size(run, bare)
+        unit = _unit_by_size(raw, bare)
         table.note(
             f"The file states no unit; the size of its rates shows them to be in {unit.name}.",
             f"단위가 없어 값의 크기로 {'백분율' if unit is PERCENT else '소수'}로 읽었습니다.",
@@ -190,17 +197,21 @@ def _unit(table: RawTable, run: RawSeries, numbers: Numbers, kind: SeriesKind) -
     return unit
 
 
-def _unit_by_size(run: RawSeries, sizes: Floats) -> Unit:
-    """No rate stays above 50% for long. Small values are less sure: rates were 0.1% for years."""
+def _unit_by_size(raw: RawSeries, sizes: Floats) -> Unit:
+    """Percent or fractions, judged by the values.
+
+    No rate stays above 50% for long, so large values are percentages. Small ones are less sure to
+    be fractions, since real rates stood at 0.1% for years.
+    """
     higher, lower = np.maximum(sizes[1:], sizes[:-1]), np.minimum(sizes[1:], sizes[:-1])
     mixed = np.any((higher >= 1) & (higher > 40 * lower) & (lower > 0))  # as from 0.031 to 3.1
     if np.mean(sizes >= 0.5) >= 0.25 and not mixed:
         return PERCENT
     if sizes.max() < 0.3 and np.median(sizes) < 0.08:
         return FRACTION
-    message = f"{run.name} runs from {sizes.min():g} to {sizes.max():g}: percent, or fractions?"
+    message = f"{raw.name} runs from {sizes.min():g} to {sizes.max():g}: percent, or fractions?"
     cure = 'Add (%) to its header, or set units = "percent" or "fraction".'
-    raise InputError(Problem(message, cure, column=run.heading))
+    raise InputError(Problem(message, cure, column=raw.heading))
 
 
 def _joined(early: Series, late: Series, reading: Reading, kind: SeriesKind) -> Series:
@@ -220,7 +231,7 @@ def _joined(early: Series, late: Series, reading: Reading, kind: SeriesKind) -> 
             f"There is a gap between the files: {_gap(early.months[-1], late.months[0], step)}."
         ]
     cure = "Join only files of one series, on one base, that meet or overlap."
-    _raise_some([Problem(message, cure, file=reading.path.name) for message in messages])
+    _raise_first_few([Problem(message, cure, file=reading.path.name) for message in messages])
     new = late.months > early.months[-1]
     months, values = (
         np.append(early.months, late.months[new]),

@@ -37,13 +37,13 @@ def read_paths(source: Source) -> tuple[SuppliedPaths, Reading]:
             table.refuse(missing, "short_rate", "The value is missing.", "Fill it in.")
         table.problems.raise_any()
         rows = _positions(table, frame)
-        based = bool(frame["month"].min() == 0)
+        has_month_zero = bool(frame["month"].min() == 0)
         rate = house = None
         if "short_rate" in table.mapping:
-            rate = frame["short_rate"].to_numpy()[rows[int(based) :]]
+            rate = frame["short_rate"].to_numpy()[rows[int(has_month_zero) :]]
         if "house_index" in table.mapping:
-            house = _rebased(frame["house_index"].to_numpy()[rows], based)
-        totals = {"paths": rows.shape[1], "months": len(rows) - based}
+            house = _rebased(frame["house_index"].to_numpy()[rows], has_month_zero)
+        totals = {"paths": rows.shape[1], "months": len(rows) - has_month_zero}
         return SuppliedPaths(rate, house), table.finish(totals)
 
 
@@ -66,8 +66,8 @@ def _positions(table: RawTable, frame: pd.DataFrame) -> Ints:
     return np.lexsort((path, month)).reshape(len(months), len(names))
 
 
-def _rebased(index: Floats, based: bool) -> Floats:
-    index = index[1:] / index[0] if based else index
+def _rebased(index: Floats, has_month_zero: bool) -> Floats:
+    index = index[1:] / index[0] if has_month_zero else index
     if not FIRST_MONTH_INDEX[0] < index[0].min() <= index[0].max() < FIRST_MONTH_INDEX[1]:
         raise InputError(
             Problem(

@@ -2,5 +2,5 @@
 
 bytes (files, decoding) → a grid of text (delimited, workbooks, xlsx, documents) → a header and a
 body (header_rows, layout) → typed columns (frames, columns, values, numbers, dates, units), or
-series (runs), or values by age (by_age).
+series (time_series), or values by age (by_age).
 """

@@ -9,7 +9,7 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.columns import Column, map_columns, require
-from jutaek.inputs.tabular.grid import distinct, is_none
+from jutaek.inputs.tabular.grid import is_missing, parse_distinct
 from jutaek.inputs.tabular.headers import Header, choose, key, split_unit
 from jutaek.inputs.tabular.numbers import parse_numbers
 from jutaek.inputs.tabular.table import RawTable
@@ -49,6 +49,7 @@ AGES = re.compile(
     r"(?:(\+|이상|[-~–]$|(?:years )?(?:and|or) (?:over|older|above))|(?:[-~–]|to) ?(\d{1,3}) ?세?)?"
     r"(?: years?)?"
 )
+VALUE_HEADERS = ("value", "values", "데이터", "값")
 ALL_AGES = ("계", "합계", "총계", "전체", "total", "all", "allages")
 
 
@@ -62,22 +63,22 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Tag:
-    """What a header or label says of its values."""
+class Dimensions:
+    """The sex and year that a header or label gives its values, as in "2024 male qx"."""
 
-    sex: str
-    year: int  # 0: not said
-    rest: str
+    sex: str  # "": not stated
+    year: int  # 0: not stated
+    rest: str  # the text that is left, which may name an item
 
 
-def read_tag(text: str) -> Tag:
+def parse_dimensions(text: str) -> Dimensions:
     text = split_unit(text)[0].casefold().replace("_", " ")
     sexes = [sex for sex, words in SEX_WORDS.items() if re.search(words, text)]
     if len(sexes) > 1:  # "Total females" names one sex; "males and females" does not
         sexes = [sex for sex in sexes if sex != "all"]
     years = re.findall(YEAR, text)
     rest = re.sub("|".join([YEAR, *SEX_WORDS.values()]), "", text)
-    return Tag(sexes[0] if len(sexes) == 1 else "", int(years[0]) if years else 0, key(rest))
+    return Dimensions(sexes[0] if len(sexes) == 1 else "", int(years[0]) if years else 0, key(rest))
 
 
 def header_names(items: Sequence[Item]) -> list[str]:
@@ -89,7 +90,7 @@ def values_by_age(table: RawTable, items: Sequence[Item]) -> pd.DataFrame:
     """One row for each cell that holds one of `items`; a value with no item named is the first.
 
     Columns: row, column, age_from, age_to (NaN when open), sex and year ("" and 0 when not
-    said), item, value (NaN when blank), and has_unit. Rows for all ages together are skipped.
+    stated), item, value (NaN when blank), and has_unit. Rows for all ages together are skipped.
     """
     settable = [Column(name, "text") for name in (items[0].name, "male", "female")]
     settable = [column for column in settable if column.name in table.source.columns]
@@ -97,9 +98,11 @@ def values_by_age(table: RawTable, items: Sequence[Item]) -> pd.DataFrame:
     require(table, [AGE], "A table by age")
     table.problems.raise_any()
     spellings = {key(name): item for item in items for name in (item.name, *item.aliases)}
-    tags = _value_columns(table, spellings)
-    labels = _labels(table, tags)
-    frames = [_cells(table, i, tag, labels, spellings) for i, tag in tags.items()]
+    value_columns = _value_columns(table, spellings)
+    labels = _labels(table, value_columns)
+    frames = [
+        _cells(table, i, dimensions, labels, spellings) for i, dimensions in value_columns.items()
+    ]
     table.problems.raise_any()
     if not sum(map(len, frames)):
         cure = f'Head them male and female, or set columns = {{ {items[0].name} = "…" }}.'
@@ -114,25 +117,29 @@ def values_by_age(table: RawTable, items: Sequence[Item]) -> pd.DataFrame:
     return cells
 
 
-def _value_columns(table: RawTable, spellings: Mapping[str, Item]) -> dict[int, Tag]:
+def _value_columns(table: RawTable, spellings: Mapping[str, Item]) -> dict[int, Dimensions]:
     named = {position: name for name, position in table.mapping.items()}
-    tags = {}
+    value_columns = {}
     for i, header in enumerate(table.headers):
-        tag = read_tag(named.get(i, header.text))
-        lowest = read_tag(header.parts[-1]).rest if header.parts else ""
-        tag = replace(tag, rest=lowest) if lowest in spellings else tag
-        is_value = tag.rest in spellings or tag.rest in ("value", "values", "데이터", "값")
-        if is_value or (not tag.rest and (tag.sex or tag.year)):
-            tags[i] = tag if tag.rest in spellings else replace(tag, rest="")
-    return tags
+        dimensions = parse_dimensions(named.get(i, header.text))
+        lowest = parse_dimensions(header.parts[-1]).rest if header.parts else ""
+        dimensions = replace(dimensions, rest=lowest) if lowest in spellings else dimensions
+        is_value = dimensions.rest in (*spellings, *VALUE_HEADERS)
+        if is_value or (not dimensions.rest and (dimensions.sex or dimensions.year)):
+            value_columns[i] = (
+                dimensions if dimensions.rest in spellings else replace(dimensions, rest="")
+            )
+    return value_columns
 
 
-def _labels(table: RawTable, tags: Mapping[int, Tag]) -> pd.DataFrame:
+def _labels(table: RawTable, value_columns: Mapping[int, Dimensions]) -> pd.DataFrame:
     """Each usable row's ages, sex, year and item, indexed by its position in the table."""
-    first_value = min(tags, default=0)
+    first_value = min(value_columns, default=0)
     others = [i for i in range(first_value) if i not in table.mapping.values()]
     unused = [
-        h.text for i, h in enumerate(table.headers) if i not in (*tags, *table.mapping.values())
+        h.text
+        for i, h in enumerate(table.headers)
+        if i not in (*value_columns, *table.mapping.values())
     ]
     table.reading = replace(table.reading, unused_columns=tuple(filter(None, unused)))
     stacked = len(table.cells[table.mapping["age"]].unique()) < len(table.rows)
@@ -143,9 +150,9 @@ def _labels(table: RawTable, tags: Mapping[int, Tag]) -> pd.DataFrame:
     for name in ("item", "sex", "year"):
         if name not in text:
             continue
-        found = text[name].map({label: read_tag(label) for label in text[name].unique()})
+        found = text[name].map({label: parse_dimensions(label) for label in text[name].unique()})
         for part in ("sex", "year", "rest") if name == "item" else (name,):
-            labels[part] = [getattr(tag, part) for tag in found]
+            labels[part] = [getattr(dimensions, part) for dimensions in found]
         if name != "item":
             unread = (labels[name] == ("" if name == "sex" else 0)).to_numpy()
             cure = "Write male or female (남자, 여자)." if name == "sex" else "Write it as 2024."
@@ -159,7 +166,7 @@ def _labels(table: RawTable, tags: Mapping[int, Tag]) -> pd.DataFrame:
 
 def _label_text(table: RawTable, position: int, merged: bool) -> pd.Series:
     """A label merged down several rows is in the first of them only."""
-    texts, index = distinct(table.cells[position], str)
+    texts, index = parse_distinct(table.cells[position], str)
     labels = pd.Series(np.array(texts, dtype=object)[index])
     return labels.mask(labels == "").ffill().fillna("") if merged else labels
 
@@ -177,7 +184,7 @@ def _chosen_rows(table: RawTable, others: list[int]) -> pd.Series | bool:
 
 
 def _ages(table: RawTable, labels: pd.Series) -> list[tuple[float, float]]:
-    spans = {label: _span(label) for label in labels.unique()}
+    spans = {label: _age_range(label) for label in labels.unique()}
     total = labels.map(key).isin(ALL_AGES).to_numpy()
     table.skip("total", table.rows[total].tolist())
     table.refuse(
@@ -189,7 +196,7 @@ def _ages(table: RawTable, labels: pd.Series) -> list[tuple[float, float]]:
     return [spans[label] or (np.nan, np.nan) for label in labels]
 
 
-def _span(label: str) -> tuple[float, float] | None:
+def _age_range(label: str) -> tuple[float, float] | None:
     found = AGES.fullmatch(label.casefold())
     if not found:
         return None
@@ -198,11 +205,15 @@ def _span(label: str) -> tuple[float, float] | None:
 
 
 def _cells(
-    table: RawTable, position: int, tag: Tag, labels: pd.DataFrame, spellings: Mapping[str, Item]
+    table: RawTable,
+    position: int,
+    dimensions: Dimensions,
+    labels: pd.DataFrame,
+    spellings: Mapping[str, Item],
 ) -> pd.DataFrame:
     header = table.headers[position]
     frame = labels.assign(column=header.text, value=np.nan, has_unit=False)
-    frame = frame.assign(**{part: said for part, said in vars(tag).items() if said})
+    frame = frame.assign(**{part: stated for part, stated in vars(dimensions).items() if stated})
     items = {"": next(iter(spellings.values())), **spellings}
     frame = frame[frame["rest"].isin(items)]
     values, has_unit = np.full(len(frame), np.nan), np.zeros(len(frame), dtype=bool)
@@ -215,7 +226,7 @@ def _cells(
         numbers = parse_numbers(cells, item.kind, table.decimal)
         values[where], has_unit[where] = numbers.scaled(unit.scale if unit else 1), bool(unit)
         bad = np.zeros(len(table.rows), dtype=bool)
-        bad[frame.index[where]] = ~(values[where] >= 0) & ~is_none(cells)
+        bad[frame.index[where]] = ~(values[where] >= 0) & ~is_missing(cells)
         table.refuse(bad, header.text, "This is not a number of zero or more.", "Correct it.")
     names = frame["rest"].map({rest: item.name for rest, item in items.items()})
     return frame.assign(item=names, value=values, has_unit=has_unit).drop(columns=["rest", "unit"])

@@ -1,4 +1,4 @@
-"""Dates and periods. What one cell leaves open, such as 03/04/2020, its column may settle."""
+"""Dates and periods. An ambiguous cell, such as 03/04/2020, is read as its column suggests."""
 
 import re
 from collections.abc import Iterable
@@ -41,15 +41,15 @@ class DatePeriod:
 @dataclass(frozen=True)
 class DateStyle:
     order: str = "mdy"
-    point_one: int = 10  # the month of 2020.1
+    month_of_dot_one: int = 10  # the month that 2020.1 means: January, or October less its zero
     short_serials: bool = False  # 9000 is a day in 1924 only among other Excel serials
 
 
 def date_style(texts: Iterable[str], order: str | None) -> DateStyle:
-    """The one way of reading all these cells. Raises if they leave it open."""
+    """The one style that fits all these cells. Raises if they are ambiguous."""
     cells = [TAIL.sub("", text.casefold()) for text in texts]
     serials = any(re.fullmatch(r"\d{5}(\.\d+)?", text) for text in cells)
-    return DateStyle(order or _order(cells), _point_one(cells), serials)
+    return DateStyle(order or _order(cells), _month_of_dot_one(cells), serials)
 
 
 def _order(cells: list[str]) -> str:
@@ -66,7 +66,7 @@ def _order(cells: list[str]) -> str:
     return "dmy" if day_first else "mdy"
 
 
-def _point_one(cells: list[str]) -> int:
+def _month_of_dot_one(cells: list[str]) -> int:
     """Excel turns KOSIS's 2020.10 into 2020.1; but beside 2020.2, that is January."""
     endings = {text[5:] for text in cells if re.fullmatch(rf"{YEAR}\.\d\d?", text)}
     padded = any(ending[0] == "0" for ending in endings)
@@ -98,7 +98,7 @@ def _period(text: str, style: DateStyle | None) -> DatePeriod | None:
         return DatePeriod(date(int(found[1]), 12, 1), 12)
     if found := MONTH.fullmatch(text):
         year, month = _numbers(found)
-        month = (style or DateStyle()).point_one if text[4:] == ".1" else month
+        month = (style or DateStyle()).month_of_dot_one if text[4:] == ".1" else month
         return DatePeriod(date(year, month, 1), 1)
     if found := YEAR_LAST.fullmatch(text):
         month, day, year = _numbers(found)

@@ -5,7 +5,7 @@ import re
 
 from jutaek.errors import InputError, Problem
 
-MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -16,8 +16,8 @@ CURE = 'Save it as UTF-8, or name its encoding, as in encoding = "cp949".'
 
 
 def decode(data: bytes, encoding: str | None = None, cure: str = CURE) -> tuple[bytes, str]:
-    """The text as UTF-8 with no mark, and the encoding that it came in."""
-    name = _marked(data) or _named(encoding) or _detected(data)
+    """The text as UTF-8 with no byte order mark, and the encoding that it came in."""
+    name = _encoding_from_bom(data) or _stated_encoding(encoding) or _detect_encoding(data)
     try:
         utf8 = data if name == "utf-8" and data.isascii() else data.decode(name).encode("utf-8")
     except UnicodeError as error:
@@ -34,16 +34,16 @@ def decode(data: bytes, encoding: str | None = None, cure: str = CURE) -> tuple[
     return utf8.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), name
 
 
-def rough_encoding(head: bytes) -> str:
+def provisional_encoding(head: bytes) -> str:
     """An encoding that gets a file's line ends and delimiters right, if not its letters."""
-    return _marked(head) or _unmarked_utf16(head) or "latin-1"
+    return _encoding_from_bom(head) or _utf16_without_bom(head) or "latin-1"
 
 
-def _marked(data: bytes) -> str | None:
-    return next((name for mark, name in MARKS if data.startswith(mark)), None)
+def _encoding_from_bom(data: bytes) -> str | None:
+    return next((name for mark, name in BYTE_ORDER_MARKS if data.startswith(mark)), None)
 
 
-def _named(encoding: str | None) -> str | None:
+def _stated_encoding(encoding: str | None) -> str | None:
     if encoding is None:
         return None
     try:
@@ -55,7 +55,7 @@ def _named(encoding: str | None) -> str | None:
     return "cp949" if name == "euc_kr" else name  # what Windows calls EUC-KR is its superset
 
 
-def _unmarked_utf16(data: bytes) -> str | None:
+def _utf16_without_bom(data: bytes) -> str | None:
     head = data[:4096]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 8:
@@ -63,8 +63,8 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def _detected(data: bytes) -> str:
-    if utf16 := _unmarked_utf16(data):
+def _detect_encoding(data: bytes) -> str:
+    if utf16 := _utf16_without_bom(data):
         return utf16
     if data.isascii() or _decodes(data, "utf-8"):
         return "utf-8"

@@ -27,7 +27,7 @@ def read_delimited(utf8: bytes, encoding: str, delimiter: str | None) -> Grid:
         utf8 = utf8.replace(b"\r\r\n", b"\n")
     lines = max(utf8.count(b"\n"), utf8.count(b"\r"))
     limits.check(lines, limits.ROWS, "rows")
-    delimiter, width = usual_form(utf8[:SAMPLE_BYTES].decode("utf-8", "ignore"), delimiter)
+    delimiter, width = sniff_delimiter(utf8[:SAMPLE_BYTES].decode("utf-8", "ignore"), delimiter)
     limits.check_shape(lines, width)
     try:
         columns, ragged = _parse(utf8, delimiter, width)
@@ -43,16 +43,16 @@ def read_delimited(utf8: bytes, encoding: str, delimiter: str | None) -> Grid:
     return Grid(columns, container, encoding, delimiter=delimiter, widths=widths)
 
 
-def usual_form(sample: str, delimiter: str | None) -> tuple[str, int]:
-    """The delimiter, unless it is given, and the fields that most of the first lines have."""
+def sniff_delimiter(sample: str, delimiter: str | None) -> tuple[str, int]:
+    """The delimiter, unless it is given, and the commonest number of fields in the sample."""
     if declared := re.match(r'"?sep=([,;\t|])', sample):
         delimiter = delimiter or declared[1]
-    shapes = {mark: _usual_shape(sample, mark) for mark in delimiter or DELIMITERS}
+    shapes = {mark: _commonest_width(sample, mark) for mark in delimiter or DELIMITERS}
     delimiter = max(shapes, key=lambda mark: shapes[mark][0])
     return delimiter, shapes[delimiter][1]
 
 
-def _usual_shape(sample: str, delimiter: str) -> tuple[int, int]:
+def _commonest_width(sample: str, delimiter: str) -> tuple[int, int]:
     """How many of the first lines share one number of fields, and that number."""
     rows = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter)
     widths: Counter[int] = Counter()
@@ -99,7 +99,7 @@ def _parse(utf8: bytes, delimiter: str, width: int) -> tuple[list[Cells], dict[i
 
 
 def _with_ragged(columns: list[Cells], ragged: dict[int, list[str]]) -> list[Cells]:
-    """Put the odd lines back in their places, padded with blanks."""
+    """Put the lines of another width back in their places, padded with blanks."""
     height = len(columns[0])
     extra = columns_of(list(ragged.values()))
     width = max(len(columns), len(extra))

@@ -38,7 +38,7 @@ def read_json(utf8: bytes, encoding: str) -> Grid:
     """An ECOS API reply, HUD's factors by age, or any list of flat records."""
     limits.check(len(utf8), limits.DOCUMENT_BYTES, "bytes")
     try:
-        document = json.loads(utf8, object_pairs_hook=_without_repeats)
+        document = json.loads(utf8, object_pairs_hook=_refuse_duplicate_keys)
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
@@ -46,10 +46,10 @@ def read_json(utf8: bytes, encoding: str) -> Grid:
             Problem(f"This is not valid JSON ({error}).", "Download it again.")
         ) from None
     rows = [["" if cell is None else str(cell) for cell in row] for row in _json_rows(document)]
-    return Grid(columns_of(rows), "json", encoding, warnings=_cut_short(document))
+    return Grid(columns_of(rows), "json", encoding, warnings=_truncation_warnings(document))
 
 
-def _cut_short(document: Any) -> tuple[Problem, ...]:
+def _truncation_warnings(document: Any) -> tuple[Problem, ...]:
     """ECOS answers a page at a time."""
     match document:
         case {"StatisticSearch": {"list_total_count": int(total), "row": rows}} if total > len(
@@ -61,7 +61,7 @@ def _cut_short(document: Any) -> tuple[Problem, ...]:
     return ()
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _refuse_duplicate_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members: dict[str, Any] = {}
     for key, value in pairs:
         if key in members:

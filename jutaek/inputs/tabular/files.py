@@ -13,8 +13,8 @@ from typing import BinaryIO
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular import limits
-from jutaek.inputs.tabular.decoding import decode, rough_encoding
-from jutaek.inputs.tabular.delimited import SAMPLE_BYTES, read_delimited, usual_form
+from jutaek.inputs.tabular.decoding import decode, provisional_encoding
+from jutaek.inputs.tabular.delimited import SAMPLE_BYTES, read_delimited, sniff_delimiter
 from jutaek.inputs.tabular.documents import read_json, read_parquet, read_xtbml
 from jutaek.inputs.tabular.grid import Grid
 from jutaek.inputs.tabular.source import Source, locate
@@ -69,13 +69,15 @@ def _refuse_oversized_text(file: BinaryIO, source: Source) -> None:
     if len(head) < SAMPLE_BYTES or head.startswith((XLSX, XLS, PARQUET)):
         return
     pieces = codecs.iterdecode(
-        chain([head], iter(lambda: file.read(SAMPLE_BYTES), b"")), rough_encoding(head), "ignore"
+        chain([head], iter(lambda: file.read(SAMPLE_BYTES), b"")),
+        provisional_encoding(head),
+        "ignore",
     )
     sample = next(pieces, "")
     if JSON.match(sample.encode()) or MARKUP.match(sample.encode()):
         limits.check(file.seek(0, os.SEEK_END), limits.DOCUMENT_BYTES, "bytes")
         return
-    _, width = usual_form(sample, source.delimiter)
+    _, width = sniff_delimiter(sample, source.delimiter)
     ending, lines = "\n" if "\n" in sample else "\r", 0
     for piece in chain([sample], pieces):
         lines += piece.count(ending)

@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 UNCALCULATED = "\0"  # stands for a formula with no stored result; no text in XML can hold it
 PADDING = " \t\r\n\u00a0\u3000\u200b\ufeff\u202f"
-NONE_MARKS = (
+MISSING_MARKS = (
     *("", "-", "--", "–", "—", "－", "―", ".", "..", "...", "…", "없음", "해당없음", "해당 없음"),
     *("NA", "N/A", "n/a", "NULL", "null", "None", "none", "NaT", "\\N"),
 )
@@ -75,11 +75,11 @@ def matches(cells: Cells, pattern: str) -> Mask:
     return as_mask(pc.match_substring_regex(cells, pattern))
 
 
-def is_none(cells: Cells, marks: Sequence[str] = NONE_MARKS) -> Mask:
+def is_missing(cells: Cells, marks: Sequence[str] = MISSING_MARKS) -> Mask:
     return as_mask(pc.is_in(cells, pa.array(marks)))
 
 
-def distinct(cells: Cells, parse: Callable[[str], T]) -> tuple[list[T], Ints]:
+def parse_distinct(cells: Cells, parse: Callable[[str], T]) -> tuple[list[T], Ints]:
     """Each different cell parsed once, and every cell's position among them."""
     encoded = cells.dictionary_encode()
     parsed = [parse(clean(text)) for text in encoded.dictionary.to_pylist()]

@@ -4,20 +4,20 @@ import re
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.dates import parse_period
-from jutaek.inputs.tabular.grid import NONE_MARKS
+from jutaek.inputs.tabular.grid import MISSING_MARKS
 from jutaek.inputs.tabular.headers import Header, split_unit
 from jutaek.inputs.tabular.units import UNIT_LINE
 
 VALUE = re.compile(r"[-+(₩$\\ ]*\.?\d[-\d.,/:%)+~ eEqQT년월일세이상분기조억만천백원건]*")
-ECOS_STUB = r"통계표|계정항목|단위|가중치|변환|코드.*"
+ECOS_ROW_LABELS = r"통계표|계정항목|단위|가중치|변환|코드.*"
 
 
 def as_line(row: list[str]) -> str:
     return re.sub(":,", ":", ", ".join(filter(None, row))).replace("단위,", "단위:")
 
 
-def values_in(row: list[str]) -> list[str]:
-    return [cell for cell in row if cell and (VALUE.fullmatch(cell) or cell in NONE_MARKS)]
+def value_cells(row: list[str]) -> list[str]:
+    return [cell for cell in row if cell and (VALUE.fullmatch(cell) or cell in MISSING_MARKS)]
 
 
 def _known_cells(row: list[str], known: set[str]) -> int:
@@ -34,10 +34,17 @@ def locate_header(
     if stated and stated > len(head):
         raise InputError(Problem(f"The file has only {len(head)} rows.", key="header_row"))
     first = last = stated - 1 if stated else _main_header_row(head, known)
-    while not stated and first and last - first < 2 and _is_upper(head[first - 1], head[first]):
+    while (
+        not stated
+        and first
+        and last - first < 2
+        and _continues_header_above(head[first - 1], head[first])
+    ):
         first -= 1
     while (
-        last + 1 < len(head) and last - first < 2 and _is_lower(head[last], head[last + 1], known)
+        last + 1 < len(head)
+        and last - first < 2
+        and _continues_header_below(head[last], head[last + 1], known)
     ):
         last += 1
     return first, last, head[first : last + 1]
@@ -47,17 +54,17 @@ def _main_header_row(head: list[list[str]], known: set[str]) -> int:
     filled = [sum(map(bool, row)) for row in head]
     wide = [i for i, count in enumerate(filled) if count >= min(2, max(filled))]
     scores = {i: _known_cells(head[i], known) for i in wide}
-    best = max(wide, key=lambda i: (scores[i], filled[i], not values_in(head[i])))
-    if scores[best] and (not values_in(head[best]) or 2 * filled[best] > max(filled)):
+    best = max(wide, key=lambda i: (scores[i], filled[i], not value_cells(head[i])))
+    if scores[best] and (not value_cells(head[best]) or 2 * filled[best] > max(filled)):
         return best
     return _header_by_shape(head, wide)
 
 
 def _header_by_shape(head: list[list[str]], wide: list[int]) -> int:
-    """A row of periods across, or else the row above the first values."""
-    start = next((i for i in wide if values_in(head[i])[1:]), None)
-    start = next((i for i in wide if values_in(head[i])), wide[0]) if start is None else start
-    row, values = head[start], values_in(head[start])
+    """With no known column name: a row of dates, or else the row above the first values."""
+    start = next((i for i in wide if value_cells(head[i])[1:]), None)
+    start = next((i for i in wide if value_cells(head[i])), wide[0]) if start is None else start
+    row, values = head[start], value_cells(head[start])
     above = [i for i in range(start) if any(head[i][1:])]
     labelled = row[0] not in values
     wider = not above or sum(map(bool, row)) > sum(map(bool, head[above[-1]]))
@@ -70,9 +77,13 @@ def _header_by_shape(head: list[list[str]], wide: list[int]) -> int:
     return above[-1]
 
 
-def _is_upper(row: list[str], header: list[str]) -> bool:
+def _continues_header_above(row: list[str], header: list[str]) -> bool:
     """Whether a row holds group headings for the header under it, and is no title."""
-    if not any(row) or UNIT_LINE.search(as_line(row)) or not all(map(parse_period, values_in(row))):
+    if (
+        not any(row)
+        or UNIT_LINE.search(as_line(row))
+        or not all(map(parse_period, value_cells(row)))
+    ):
         return False
     if any(cell.endswith(":") or (":" in cell and i == 0) for i, cell in enumerate(row)):
         return False
@@ -84,19 +95,21 @@ def _is_upper(row: list[str], header: list[str]) -> bool:
     return (over_header or merged) and (row[start] in ("", header[start]) or any(row[start + 2 :]))
 
 
-def _is_lower(header: list[str], row: list[str], known: set[str]) -> bool:
-    """Whether a row goes on with the header above it, and is no data."""
+def _continues_header_below(header: list[str], row: list[str], known: set[str]) -> bool:
+    """Whether a row is a further line of the header above it, and not the first data."""
     if not any(row) or not any(header):
         return False
     start = next(i for i, cell in enumerate(header) if cell)
     if all(map(_is_unit, row)):
         return True
-    stub_continues = row[start] in ("", header[start])
+    first_cell_continues = row[start] in ("", header[start])
     merged = "" in header[start:] or len(set(header)) < len(header)
-    if values := values_in(row):
-        return stub_continues and merged and len(values) > 1 and all(map(parse_period, values))
+    if values := value_cells(row):
+        return (
+            first_cell_continues and merged and len(values) > 1 and all(map(parse_period, values))
+        )
     under_groups = merged or row[start] == header[start]
-    return (stub_continues and under_groups) or _known_cells(row, known) > 1
+    return (first_cell_continues and under_groups) or _known_cells(row, known) > 1
 
 
 def _is_unit(cell: str) -> bool:
@@ -106,7 +119,7 @@ def _is_unit(cell: str) -> bool:
 
 def _ecos_header(head: list[list[str]]) -> tuple[int, int, list[list[str]]] | None:
     """With its dates down, ECOS heads a series with a row each for table, item, unit and more."""
-    rows = [i for i, row in enumerate(head) if re.fullmatch(ECOS_STUB, row[0])]
+    rows = [i for i, row in enumerate(head) if re.fullmatch(ECOS_ROW_LABELS, row[0])]
     items = [head[i] for i in rows if head[i][0] == "계정항목"]
     units = [
         [f"[{cell}]" if cell else "" for cell in head[i]] for i in rows if head[i][0] == "단위"

@@ -12,7 +12,7 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.dates import parse_period
 from jutaek.inputs.tabular.files import naming, read_grid
 from jutaek.inputs.tabular.grid import Grid, Mask, as_mask, clean, matches
-from jutaek.inputs.tabular.header_rows import VALUE, as_line, headers_of, locate_header, values_in
+from jutaek.inputs.tabular.header_rows import VALUE, as_line, headers_of, locate_header, value_cells
 from jutaek.inputs.tabular.headers import Header, key
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
@@ -23,7 +23,7 @@ TOTAL = (
     r"(?i)^[\[(<]?((.*\s)?(합\s*계|총\s*계|소\s*계|총\s*합계?|누\s*계|평\s*균)|계"
     r"|(.*\s)?(sub-?)?totals?|sum|average)[\])>:]?(\s*\(.*\)|\s+[\d,]+\s*건)?$"
 )
-RULE = r"[-=_+]+"  # a line drawn under the header or above the totals
+HORIZONTAL_RULE = r"[-=_+]+"  # a line drawn under the header or above the totals
 NOTE = (
     r"(?i)^([※○☞]|[*#]+\s*[^\d\s]|\d\)|\(?(주\s*\d*|주석|자료|자료원|출처|비고|참고|단위|작성\S*"
     r"|notes?|sources?|units?)\s*[:：)]|\(\d+ rows)"
@@ -67,7 +67,7 @@ def _table(source: Source, known: set[str], totals: bool) -> RawTable:
     _check_widths(table, grid, slice(first, last + 1))
     for i, (heading, cells) in enumerate(zip(table.headers, table.cells, strict=True)):
         if not heading.parts and pc.any(pc.not_equal(cells, "")).as_py():
-            table.headers[i] = Header((f"(column {i + 1})",))  # so that it is never passed over
+            table.headers[i] = Header((f"(column {i + 1})",))  # so that it is listed as unused
     for warning in grid.warnings:
         table.warn(warning)
     return table
@@ -84,7 +84,7 @@ def _keep_data_rows(table: RawTable, header: list[list[str]], totals: bool) -> N
     header_starts = [next(filter(None, row), "") for row in header]
     suspect = (
         (filled == 1)
-        | matches(leading, f"{NOTE}|^{RULE}$")
+        | matches(leading, f"{NOTE}|^{HORIZONTAL_RULE}$")
         | as_mask(pc.is_in(leading, pa.array(header_starts)))
     )
     if totals:
@@ -96,7 +96,9 @@ def _keep_data_rows(table: RawTable, header: list[list[str]], totals: bool) -> N
     for position, cells in zip(positions, texts, strict=True):
         row = [clean(text) for text in cells]
         reason = (
-            "repeated_header" if row in header else _reason(row, totals, bool(position > last_full))
+            "repeated_header"
+            if row in header
+            else _skip_reason(row, totals, bool(position > last_full))
         )
         if reason:
             skipped.setdefault(reason, np.zeros(len(filled), dtype=bool))[position] = True
@@ -112,15 +114,17 @@ def _keep_data_rows(table: RawTable, header: list[list[str]], totals: bool) -> N
         table.cells = [cells.filter(keep) for cells in table.cells]
 
 
-def _reason(row: list[str], totals: bool, at_end: bool) -> str | None:
+def _skip_reason(row: list[str], totals: bool, at_end: bool) -> str | None:
     first, *rest = [cell for cell in row if cell] or [""]
-    if re.fullmatch(RULE, first + "".join(rest)):
+    if re.fullmatch(HORIZONTAL_RULE, first + "".join(rest)):
         return "blank"
     dated = any(re.search(r"\d[-./년] ?\d\d?[-./월] ?\d", cell) for cell in rest)
-    words = len(rest) - len(values_in(rest))
-    if totals and re.match(TOTAL, first) and not dated and words < 2:  # else a loan called Total
+    words = len(rest) - len(value_cells(rest))
+    if (
+        totals and re.match(TOTAL, first) and not dated and words < 2
+    ):  # not a loan whose id is Total
         return "total"
-    if re.match(NOTE, first) and len(values_in(rest)) <= (1 if at_end else 0):
+    if re.match(NOTE, first) and len(value_cells(rest)) <= (1 if at_end else 0):
         return "footnote"
     is_sentence = " " in first and not VALUE.fullmatch(first) and not parse_period(first)
     return "footnote" if at_end and not rest and is_sentence and len(row) > 1 else None

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from jutaek.inputs.tabular.grid import Cells, Mask, distinct, matches
+from jutaek.inputs.tabular.grid import Cells, Mask, matches, parse_distinct
 from jutaek.models.units import Floats
 
 WITH_POINT = r"([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]*)?|\.[0-9]+"
@@ -30,7 +30,7 @@ class Numbers:
     def scaled(self, scale: float) -> Floats:
         if scale == 1:
             return self.values
-        # Rounding removes the binary dust of scaling, so that 1.1% is exactly 0.011.
+        # Rounding removes the floating-point error of scaling, so that 1.1% is exactly 0.011.
         with np.errstate(over="ignore"):
             scaled = np.round(self.values * scale, 4 if scale > 1 else 15)
         return np.where(self.has_unit, self.values, np.where(np.isinf(scaled), np.nan, scaled))
@@ -44,7 +44,9 @@ def parse_numbers(cells: Cells, kind: str, decimal: str) -> Numbers:
     digits = pc.replace_substring(cells.filter(plain), ",", "" if decimal == "." else ".")
     values[plain] = digits.cast(pa.float64()).to_numpy()
     if not plain.all():
-        parsed, index = distinct(cells.filter(~plain), lambda t: parse_number(t, kind, decimal))
+        parsed, index = parse_distinct(
+            cells.filter(~plain), lambda t: parse_number(t, kind, decimal)
+        )
         values[~plain] = np.array([value for value, _ in parsed])[index]
         has_unit[~plain] = np.array([own for _, own in parsed])[index]
     values[np.isinf(values)] = np.nan

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from jutaek.errors import InputError, Problem, Problems
-from jutaek.inputs.tabular.grid import Cells, Mask, is_none
+from jutaek.inputs.tabular.grid import Cells, Mask, is_missing
 from jutaek.inputs.tabular.headers import Header
 from jutaek.inputs.tabular.numbers import decimal_evidence
 from jutaek.inputs.tabular.reading import ROWS_LISTED, Reading, Skipped, list_rows
 from jutaek.inputs.tabular.source import Source
-from jutaek.inputs.tabular.units import Unit, parse_unit, stated_units, unread_multiple
+from jutaek.inputs.tabular.units import Unit, parse_unit, stated_units, unrecognised_scale
 from jutaek.models.units import Ints
 
 
@@ -42,7 +42,7 @@ class RawTable:
         """Where a column gives no value: everywhere, if the file lacks it."""
         if name not in self.mapping:
             return np.ones(len(self.rows), dtype=bool)
-        return is_none(self.cells[self.mapping[name]])
+        return is_missing(self.cells[self.mapping[name]])
 
     def refuse_half(self, one: str, other: str, cure: str) -> None:
         """Record the rows that give only one of two columns that go together."""
@@ -100,7 +100,7 @@ class RawTable:
         return "."
 
     def unit(self, name: str, kind: str, own: Unit | None) -> Unit | None:
-        """A column's unit: by the setting for it, its header, the general setting or a title."""
+        """A column's unit: from its setting, else its header, the file's setting or a title."""
         setting = self.source.units
         if isinstance(setting, dict) and name in setting:
             return _set_unit(setting[name], kind)
@@ -116,7 +116,7 @@ class RawTable:
             names = " and ".join(unit.name for unit in stated.values())
             cure = f'Put the unit in the header, or set units = {{ {name} = "…" }}.'
             raise InputError(Problem(f"The table states {names}.", cure, column=self.heading(name)))
-        if not stated and kind == "money" and (line := unread_multiple(self.remarks)):
+        if not stated and kind == "money" and (line := unrecognised_scale(self.remarks)):
             cure = 'Set units, as in units = "천원".'
             raise InputError(Problem(f'The unit in "{line}" is not one that jutaek knows.', cure))
         return next(iter(stated.values()), None)

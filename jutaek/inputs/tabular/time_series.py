@@ -11,7 +11,7 @@ import pyarrow as pa
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.columns import Column, map_columns
 from jutaek.inputs.tabular.dates import parse_period
-from jutaek.inputs.tabular.grid import NONE_MARKS, Cells, clean, is_none, matches
+from jutaek.inputs.tabular.grid import MISSING_MARKS, Cells, clean, is_missing, matches
 from jutaek.inputs.tabular.headers import Header
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.units import Unit, parse_unit
@@ -32,7 +32,7 @@ ROLES = (
 HEADER_NAMES = (*DATE_NAMES, *VALUE_NAMES, *UNIT_NAMES, "통계표", "계정항목", "항목")
 NOT_A_NAME = re.compile(r"code|코드|^wgt$|가중치|^변환$|^통계표$|^statname$|source|출처")
 ROW_NUMBERS = frozenset(("no", "순번", "번호", "column1"))  # the last is pandas' unnamed index
-GAP_MARKS = (*NONE_MARKS, "#N/A", "ND", "nan", "NaN")
+GAP_MARKS = (*MISSING_MARKS, "#N/A", "ND", "nan", "NaN")
 
 
 @dataclass(frozen=True)
@@ -51,15 +51,15 @@ class RawSeries:
 def find_series(table: RawTable) -> dict[str, RawSeries]:
     map_columns(table, ROLES)
     across = [i for i, header in enumerate(table.headers) if _period_part(header)]
-    runs = _across(table, across) if len(across) > 1 else _down(table)
-    runs = [run for run in runs if not is_none(run.values, GAP_MARKS).all()]
-    if not runs:
+    candidates = _wide_series(table, across) if len(across) > 1 else _long_series(table)
+    candidates = [series for series in candidates if not is_missing(series.values, GAP_MARKS).all()]
+    if not candidates:
         cure = 'Set header_row, or columns = { date = "…", value = "…" }.'
         raise InputError(Problem("No dates with numbers beside or under them were found.", cure))
-    seen = Counter(run.name for run in runs)
+    seen = Counter(series.name for series in candidates)
     return {
-        run.name if seen[run.name] == 1 else f"{run.name} #{number}": run
-        for number, run in enumerate(runs, 1)
+        series.name if seen[series.name] == 1 else f"{series.name} #{number}": series
+        for number, series in enumerate(candidates, 1)
     }
 
 
@@ -68,12 +68,12 @@ def _period_part(header: Header) -> str:
 
 
 def _sample(cells: Cells) -> list[str]:
-    present = cells.filter(~is_none(cells, GAP_MARKS))
+    present = cells.filter(~is_missing(cells, GAP_MARKS))
     return [clean(text) for text in present[:: max(1, len(present) // 40)].to_pylist()]
 
 
 def _is_dates(table: RawTable, position: int) -> bool:
-    """By its name, or by dates that no amount could be mistaken for."""
+    """Whether a column holds dates: by its name, or by cells that cannot be amounts."""
     keys, sample = table.headers[position].keys, _sample(table.cells[position])
     if not sample:
         return False
@@ -89,14 +89,14 @@ def _is_dates(table: RawTable, position: int) -> bool:
 def _is_numbers(table: RawTable, position: int) -> bool:
     cells = table.cells[position]
     numeric = matches(cells, r"^[-+−△(₩$' ]*[\p{Nd}.,．， ]*\p{Nd}([eE][-+]?\d+)?[ %)건명]*$").sum()
-    return bool(2 * numeric > (~is_none(cells, GAP_MARKS)).sum())
+    return bool(2 * numeric > (~is_missing(cells, GAP_MARKS)).sum())
 
 
 def _is_name(header: Header) -> bool:
     return not any(map(NOT_A_NAME.search, header.keys))
 
 
-def _groups(table: RawTable, labels: list[int], merged: bool) -> dict[str, Ints]:
+def _rows_by_series(table: RawTable, labels: list[int], merged: bool) -> dict[str, Ints]:
     """The positions of each stacked series, by the labels that tell them apart."""
     named = [i for i in labels if _is_name(table.headers[i]) and i != table.mapping.get("unit")]
     texts = pd.DataFrame({i: table.cells[i].to_pandas() for i in named})
@@ -121,7 +121,8 @@ def _unit(table: RawTable, positions: Ints, name: str) -> Unit | None:
     return parse_unit(clean(table.text("unit", int(positions[0]))))
 
 
-def _across(table: RawTable, across: list[int]) -> list[RawSeries]:
+def _wide_series(table: RawTable, across: list[int]) -> list[RawSeries]:
+    """Each row is a series. `across` lists the columns whose headers are dates."""
     items: dict[str, list[int]] = {}
     for i in across:
         header = table.headers[i]
@@ -130,21 +131,21 @@ def _across(table: RawTable, across: list[int]) -> list[RawSeries]:
         if i not in across and table.headers[i].parts:
             message = f'The header "{table.headers[i].text}" lies among dates, but is not one.'
             table.problems.add(Problem(message, "Correct it.", row=table.reading.header_row))
-    runs = []
-    for label, positions in _groups(table, list(range(across[0])), merged=True).items():
+    candidates = []
+    for label, positions in _rows_by_series(table, list(range(across[0])), merged=True).items():
         for item, columns in items.items():
             dates = pa.array([_period_part(table.headers[i]) for i in columns])
             name = " / ".join(filter(None, (label, item))) or table.source.path.stem
             for position in positions:
                 values = pa.array([table.cells[i][position].as_py() for i in columns])
                 rows = np.full(len(columns), table.rows[position])
-                runs.append(
+                candidates.append(
                     RawSeries(name, dates, values, rows, unit=_unit(table, positions, name))
                 )
-    return runs
+    return candidates
 
 
-def _down(table: RawTable) -> list[RawSeries]:
+def _long_series(table: RawTable) -> list[RawSeries]:
     """Each column of numbers goes with the nearest dates on its left, so tables may adjoin."""
     everything = range(len(table.headers))
     stated = table.mapping.get("date") if "date" in table.source.columns else None
@@ -156,12 +157,12 @@ def _down(table: RawTable) -> list[RawSeries]:
     if "value" in table.mapping:
         numeric = [table.mapping["value"]] if dates else []
     labels = [i for i in rest if i not in numeric and not _is_numbers(table, i)]
-    groups = _groups(table, labels, merged=False)
+    groups = _rows_by_series(table, labels, merged=False)
     # Labels that never share a date are remarks on one series, not the names of several.
     if len(groups) > 1 and len((first := dates[min(dates)]).unique()) == len(first):
         groups = {"": np.arange(len(table.rows))}
     coded = [table.cells[i] for i in rest if not _is_name(table.headers[i])]
-    runs = []
+    candidates = []
     for i in numeric:
         header = table.headers[i]
         own = dates[max((d for d in dates if d < i), default=min(dates))]
@@ -172,8 +173,8 @@ def _down(table: RawTable) -> list[RawSeries]:
             unit = header.unit or _unit(table, where, label)
             codes = tuple(cells[where[0]].as_py() for cells in coded)
             cells = own.take(where), table.cells[i].take(where)
-            runs.append(RawSeries(name, *cells, table.rows[where], header.text, unit, codes))
-    return runs
+            candidates.append(RawSeries(name, *cells, table.rows[where], header.text, unit, codes))
+    return candidates
 
 
 def _date_columns(table: RawTable, dated: list[int]) -> dict[int, Cells]:

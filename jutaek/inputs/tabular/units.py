@@ -18,7 +18,7 @@ BASES = {
     **dict.fromkeys(("건", "호", "가구", "contract", "loan", "one"), ("count", "")),
     "": ("any", ""),
 }
-CLOSING_BRACKET = r"[(\[]([^:()\[\]]+)[)\]]$"  # as in 보증 현황 (천원)
+TRAILING_BRACKETS = r"[(\[]([^:()\[\]]+)[)\]]$"  # as in 보증 현황 (천원)
 UNIT_LINE = re.compile(
     r"(?:단위|\bunits?)\s*[:=]\s*([^)\]]+)|\b(in (?:thousands|[mb]illions))", re.I
 )
@@ -62,7 +62,7 @@ def parse_unit(text: str) -> Unit | None:
 def stated_units(lines: list[str]) -> list[Unit]:
     """The units that titles and footnotes give for the whole table."""
     statements = [found[1] or found[2] for line in lines for found in UNIT_LINE.finditer(line)]
-    statements += [inner for line in lines for inner in re.findall(CLOSING_BRACKET, line)]
+    statements += [inner for line in lines for inner in re.findall(TRAILING_BRACKETS, line)]
     units: list[Unit | None] = []
     for statement in statements:
         for part in re.split(r",(?!000)|[/;·]", statement):
@@ -71,7 +71,7 @@ def stated_units(lines: list[str]) -> list[Unit]:
     return [unit for unit in dict.fromkeys(units) if unit]
 
 
-def unread_multiple(lines: list[str]) -> str | None:
+def unrecognised_scale(lines: list[str]) -> str | None:
     """A statement of units that scales the figures in a way that was not understood."""
     found = (match[0] for line in lines for match in UNIT_LINE.finditer(line))
     scaling = (text for text in found if re.search("[백천만억조]|000|thous|illion", text, re.I))

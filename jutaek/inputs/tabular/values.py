@@ -14,14 +14,14 @@ from jutaek.errors import InputError
 from jutaek.inputs.tabular.columns import Column
 from jutaek.inputs.tabular.dates import DATE_CURE, DatePeriod, DateStyle, date_style, parse_period
 from jutaek.inputs.tabular.grid import (
-    NONE_MARKS,
+    MISSING_MARKS,
     Cells,
     Mask,
     as_mask,
     clean,
-    distinct,
-    is_none,
+    is_missing,
     matches,
+    parse_distinct,
 )
 from jutaek.inputs.tabular.headers import key
 from jutaek.inputs.tabular.numbers import parse_numbers
@@ -45,22 +45,24 @@ NUMBER_CURES = {
 def typed(table: RawTable, column: Column, style: DateStyle) -> Any:
     """The column's values. A cell that was refused is left missing."""
     if column.name not in table.mapping:
-        return _absent(column, len(table.rows))
+        return _default_values(column, len(table.rows))
     cells = table.cells[table.mapping[column.name]]
-    none = is_none(cells, [mark for mark in NONE_MARKS if column.kind != "id" or len(mark) < 2])
+    missing = is_missing(
+        cells, [mark for mark in MISSING_MARKS if column.kind != "id" or len(mark) < 2]
+    )
     if not column.blank:
         zero = ", or 0 if it is nil" if column.kind in UNIT_KINDS and not column.positive else ""
-        table.refuse(none, column.name, "The value is missing.", f"Fill it in{zero}.")
+        table.refuse(missing, column.name, "The value is missing.", f"Fill it in{zero}.")
     if column.kind in ("id", "text", "category"):  # any other kind refuses these as unreadable
         failed = as_mask(pc.is_in(cells, pa.array(EXCEL_ERRORS)))
-        fault = _quoting(table, column, "is what Excel shows for a failed formula")
+        fault = _cell_message(table, column, "is what Excel shows for a failed formula")
         table.refuse(failed, column.name, fault, "Mend the formula, or write the value.")
     if column.kind in (*DATE_KINDS, "year"):
-        return _dates(table, column, style, none)
-    return READERS.get(column.kind, _numbers)(table, column, cells, none)
+        return _dates(table, column, style, missing)
+    return READERS.get(column.kind, _numbers)(table, column, cells, missing)
 
 
-def _absent(column: Column, size: int) -> Any:
+def _default_values(column: Column, size: int) -> Any:
     if column.kind in ("choice", "category"):
         default = str(column.default or "")
         names = list(column.choices) or [default]
@@ -68,71 +70,79 @@ def _absent(column: Column, size: int) -> Any:
         return pd.Categorical.from_codes(np.full(size, code, dtype=np.int8), names)
     if column.kind in ("id", "text"):
         return np.full(size, column.default or "")
-    off = {"flag": bool(column.default), "month": NO_MONTH, "date": np.datetime64("NaT", "s")}
-    if column.kind in off:
-        return np.full(size, off[column.kind])
+    empty_values = {
+        "flag": bool(column.default),
+        "month": NO_MONTH,
+        "date": np.datetime64("NaT", "s"),
+    }
+    if column.kind in empty_values:
+        return np.full(size, empty_values[column.kind])
     if column.default is None:
         return np.full(size, np.nan)
     return np.full(size, column.default, dtype=np.int64 if column.kind == "integer" else float)
 
 
-def _quoting(table: RawTable, column: Column, fault: str) -> Callable[[int], str]:
+def _cell_message(table: RawTable, column: Column, fault: str) -> Callable[[int], str]:
     return lambda position: f'"{table.text(column.name, position)}" {fault}.'
 
 
-def _text(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
-    odd = matches(cells, r"[^ -~]|^['=]")
-    if odd.any():
-        cleaned = pa.array([clean(text) for text in cells.filter(odd).to_pylist()])
-        cells = pc.replace_with_mask(cells, pa.array(odd), cleaned)
+def _text(table: RawTable, column: Column, cells: Cells, missing: Mask) -> Any:
+    needs_cleaning = matches(cells, r"[^ -~]|^['=]")
+    if needs_cleaning.any():
+        cleaned = pa.array([clean(text) for text in cells.filter(needs_cleaning).to_pylist()])
+        cells = pc.replace_with_mask(cells, pa.array(needs_cleaning), cleaned)
     if column.kind == "id":
-        _check_ids(table, column, cells, none)
-    return pc.if_else(pa.array(none), column.default or "", cells).to_pandas()
+        _check_ids(table, column, cells, missing)
+    return pc.if_else(pa.array(missing), column.default or "", cells).to_pandas()
 
 
-def _check_ids(table: RawTable, column: Column, cells: Cells, none: Mask) -> None:
+def _check_ids(table: RawTable, column: Column, cells: Cells, missing: Mask) -> None:
     rounded = matches(cells, r"^\d\.\d+[eE]\+\d\d$")
     cure = "Export the file again with this column as text."
-    table.refuse(rounded, column.name, _quoting(table, column, "is an id rounded by Excel"), cure)
+    table.refuse(
+        rounded, column.name, _cell_message(table, column, "is an id rounded by Excel"), cure
+    )
     order = pc.sort_indices(cells).to_numpy()  # stable, and lighter than a hash of every id
     ranked = cells.take(order)
     same = as_mask(pc.equal(ranked[1:], ranked[:-1]))
     earlier = np.full(len(cells), -1)
     earlier[order[1:][same]] = order[:-1][same]
     table.refuse(
-        (earlier >= 0) & ~none & ~rounded,
+        (earlier >= 0) & ~missing & ~rounded,
         column.name,
         lambda i: f"{table.text(column.name, i)} is a duplicate of row {table.rows[earlier[i]]}.",
         "Give each row an id of its own, or remove the repeated row.",
     )
 
 
-def _category(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
-    texts, index = distinct(cells, lambda t: str(column.default or "") if t in NONE_MARKS else t)
+def _category(table: RawTable, column: Column, cells: Cells, missing: Mask) -> Any:
+    texts, index = parse_distinct(
+        cells, lambda t: str(column.default or "") if t in MISSING_MARKS else t
+    )
     names, codes = np.unique(texts, return_inverse=True)
     return pd.Categorical.from_codes(codes[index], names.tolist())
 
 
-def _choice(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
+def _choice(table: RawTable, column: Column, cells: Cells, missing: Mask) -> Any:
     names = list(column.choices)
     spellings = {key(s): i for i, name in enumerate(names) for s in (name, *column.choices[name])}
-    found, index = distinct(cells, lambda text: spellings.get(key(text), -1))
+    found, index = parse_distinct(cells, lambda text: spellings.get(key(text), -1))
     codes = np.array(found)[index]
     choices = ", ".join(
         name + "".join(f" ({s})" for s in column.choices[name][:1]) for name in names
     )
-    fault = _quoting(table, column, f"is not a known {column.name}")
-    table.refuse((codes < 0) & ~none, column.name, fault, f"Use one of: {choices}.")
-    codes[none] = names.index(str(column.default)) if column.blank and column.default else -1
+    fault = _cell_message(table, column, f"is not a known {column.name}")
+    table.refuse((codes < 0) & ~missing, column.name, fault, f"Use one of: {choices}.")
+    codes[missing] = names.index(str(column.default)) if column.blank and column.default else -1
     return pd.Categorical.from_codes(codes, names)
 
 
-def _flag(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
+def _flag(table: RawTable, column: Column, cells: Cells, missing: Mask) -> Any:
     as_choice = replace(column, choices=FLAGS, default=str(bool(column.default)).lower())
-    return np.asarray(_choice(table, as_choice, cells, none) == "true")
+    return np.asarray(_choice(table, as_choice, cells, missing) == "true")
 
 
-def _numbers(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
+def _numbers(table: RawTable, column: Column, cells: Cells, missing: Mask) -> Any:
     name = column.name
     kind = column.kind if column.kind in UNIT_KINDS else "number"
     unit = table.unit(name, kind, table.headers[table.mapping[name]].unit)
@@ -140,13 +150,13 @@ def _numbers(table: RawTable, column: Column, cells: Cells, none: Mask) -> Any:
         table.units[name] = unit
     values = parse_numbers(cells, kind, table.decimal).scaled(unit.scale if unit else 1)
     cure = NUMBER_CURES.get(kind, "Write it in digits.")
-    unread = np.isnan(values) & ~none
+    unread = np.isnan(values) & ~missing
     if unread.any() and re.fullmatch(r"[\d.]*,[\d,]+%?", table.text(name, int(unread.argmax()))):
         cure += ' If the comma is a decimal mark, set decimal = ",".'
-    table.refuse(unread, name, _quoting(table, column, "is not a finite number"), cure)
+    table.refuse(unread, name, _cell_message(table, column, "is not a finite number"), cure)
     values[_out_of_range(table, column, values)] = np.nan
     if column.blank and column.default is not None:
-        values[none] = column.default
+        values[missing] = column.default
     whole = column.kind == "integer" and not np.isnan(values).any()
     return values.astype(np.int64) if whole else values
 
@@ -167,7 +177,7 @@ def _out_of_range(table: RawTable, column: Column, values: Floats) -> Mask:
     if column.kind == "integer":
         faults.append((values % 1 > 0, "is not a whole number"))
     for bad, fault in faults:
-        table.refuse(bad, name, _quoting(table, column, fault), cure)
+        table.refuse(bad, name, _cell_message(table, column, fault), cure)
     outside: Mask = np.logical_or.reduce([bad for bad, _ in faults])
     return outside
 
@@ -183,7 +193,7 @@ def shared_date_style(table: RawTable, columns: Sequence[Column]) -> DateStyle:
         raise InputError(*(replace(problem, column=place) for problem in error.problems)) from None
 
 
-def _dates(table: RawTable, column: Column, style: DateStyle, none: Mask) -> Any:
+def _dates(table: RawTable, column: Column, style: DateStyle, missing: Mask) -> Any:
     def parse(text: str) -> DatePeriod | None:
         period = parse_period(text, style)
         return (
@@ -191,11 +201,11 @@ def _dates(table: RawTable, column: Column, style: DateStyle, none: Mask) -> Any
         )
 
     yearly = column.kind == "year"
-    periods, index = distinct(table.cells[table.mapping[column.name]], parse)
+    periods, index = parse_distinct(table.cells[table.mapping[column.name]], parse)
     months = np.array([period.month if period else NO_MONTH for period in periods])[index]
-    fault = _quoting(table, column, "is not a year" if yearly else "is not a date")
+    fault = _cell_message(table, column, "is not a year" if yearly else "is not a date")
     cure = "Write it as 2020." if yearly else DATE_CURE
-    table.refuse((months == NO_MONTH) & ~none, column.name, fault, cure)
+    table.refuse((months == NO_MONTH) & ~missing, column.name, fault, cure)
     if column.kind != "date":
         return months // 12 if yearly else months
     if any(period and period.months for period in periods):

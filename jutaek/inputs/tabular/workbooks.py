@@ -29,7 +29,7 @@ def read_workbook(data: bytes, source: Source, container: str) -> Grid:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's, about styles that it does not know
             sheets = (_xlsx_sheets if container == "xlsx" else _xls_sheets)(data, source)
-            name, columns = _chosen(sheets, source.sheet)
+            name, columns = _choose_sheet(sheets, source.sheet)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # both libraries meet a damaged file with errors of any class
@@ -42,7 +42,7 @@ def read_workbook(data: bytes, source: Source, container: str) -> Grid:
     return Grid(columns, container, sheet=name)
 
 
-def _chosen(sheets: dict[str, Rows], wanted: str | None) -> tuple[str, list[Cells]]:
+def _choose_sheet(sheets: dict[str, Rows], wanted: str | None) -> tuple[str, list[Cells]]:
     """The sheet named, or else the only one that holds a table."""
     if wanted is not None:
         name = choose(list(sheets), wanted, "sheet")
@@ -97,11 +97,11 @@ def _xlsx_sheets(data: bytes, source: Source) -> dict[str, Rows]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         unzipped = sum(member.file_size for member in archive.infolist())
         limits.check(unzipped, limits.UNZIPPED_BYTES, "bytes when unzipped")
-        awaiting = awaits_calculation(archive)
+        uncalculated = awaits_calculation(archive)
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     text = partial(_text, decimal=source.decimal or ".")
-    shown = [sheet for sheet in book.worksheets if source.sheet or sheet.sheet_state == "visible"]
-    return {s.title: map(_without_last_blanks, sheet_rows(s, text, awaiting)) for s in shown}
+    visible = [sheet for sheet in book.worksheets if source.sheet or sheet.sheet_state == "visible"]
+    return {s.title: map(_without_last_blanks, sheet_rows(s, text, uncalculated)) for s in visible}
 
 
 def _xls_sheets(data: bytes, source: Source) -> dict[str, Rows]:

@@ -17,7 +17,7 @@ from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkShee
 
 from jutaek.inputs.tabular.grid import UNCALCULATED
 
-Shown = Callable[[Any, str], str]  # a value and its number format → text
+CellFormatter = Callable[[Any, str], str]  # a value and its number format → text
 
 
 def awaits_calculation(archive: zipfile.ZipFile) -> bool:
@@ -26,9 +26,9 @@ def awaits_calculation(archive: zipfile.ZipFile) -> bool:
     return any(re.search(rb"fullCalcOnLoad=.(1|true)", archive.read(name)) for name in books)
 
 
-def sheet_rows(sheet: Any, shown: Shown, awaiting: bool) -> Iterator[list[str]]:
+def sheet_rows(sheet: Any, format_cell: CellFormatter, uncalculated: bool) -> Iterator[list[str]]:
     """Every row from the first, whatever size the sheet claims: exporters often misstate it."""
-    text_of, height = _cell_reader(sheet, shown, awaiting), 0
+    text_of, height = _cell_reader(sheet, format_cell, uncalculated), 0
     with sheet._get_source() as xml:
         for _, row in iterparse(xml):
             if row.tag != ROW_TAG:
@@ -54,7 +54,9 @@ def _row_texts(row: Element, text_of: Callable[[Element], str]) -> list[str]:
     return texts
 
 
-def _cell_reader(sheet: Any, shown: Shown, awaiting: bool) -> Callable[[Element], str]:
+def _cell_reader(
+    sheet: Any, format_cell: CellFormatter, uncalculated: bool
+) -> Callable[[Element], str]:
     book = sheet.parent
     parser = WorkSheetParser(
         None, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
@@ -73,13 +75,13 @@ def _cell_reader(sheet: Any, shown: Shown, awaiting: bool) -> Callable[[Element]
         kind, stored = cell.get("t"), cell.findtext(VALUE_TAG)
         if cell.find(FORMULA_TAG) is not None:
             empty = stored is None or (not stored and kind != "str")  # ="" stores an empty text
-            if (empty and kind != "inlineStr") or (awaiting and stored == "0"):
+            if (empty and kind != "inlineStr") or (uncalculated and stored == "0"):
                 return UNCALCULATED
         key = kind, cell.get("s"), stored
         if key in seen:
             return seen[key]
         parsed = parser.parse_cell(cell)
-        text = shown(parsed["value"], number_format(parsed["style_id"] or 0))
+        text = format_cell(parsed["value"], number_format(parsed["style_id"] or 0))
         if kind != "inlineStr" and len(seen) < 200_000:  # an inline text is not in the key
             seen[key] = text
         return text

@@ -1,4 +1,4 @@
-"""An option that can be used on any of several dates, by least-squares Monte Carlo.
+"""A Bermudan option, exercised on any of several dates, by least-squares Monte Carlo.
 
 This is Longstaff and Schwartz's method. The rule is fitted on one set of paths and followed on
 another, so it has no foresight, and its value errs low.
@@ -17,7 +17,7 @@ NEVER = -1
 
 
 @dataclass(frozen=True)
-class Chances:
+class ExercisePaths:
     """Arrays are [date, path]. Date 0 is today."""
 
     payoff: Floats  # of exercising then
@@ -34,7 +34,7 @@ class Exercise:
 
 
 @dataclass(frozen=True)
-class _Waiting:
+class _ContinuationValue:
     """The value of waiting on one date: a polynomial in the states, plus a part of the payoff."""
 
     centre: Floats
@@ -42,19 +42,22 @@ class _Waiting:
     coefficients: Floats
 
     @classmethod
-    def fit(cls, known: Floats, later: Floats) -> "_Waiting":
-        centre, deviation = known.mean(axis=1, keepdims=True), known.std(axis=1, keepdims=True)
-        varies = (deviation > 1e-9 * np.abs(centre)) & (len(later) >= FEWEST_PATHS)
+    def fit(cls, regressors: Floats, realised: Floats) -> "_ContinuationValue":
+        centre, deviation = (
+            regressors.mean(axis=1, keepdims=True),
+            regressors.std(axis=1, keepdims=True),
+        )
+        varies = (deviation > 1e-9 * np.abs(centre)) & (len(realised) >= FEWEST_PATHS)
         scale = np.where(varies, deviation, np.inf)
-        terms = _terms((known - centre) / scale)
-        coefficients, *_ = np.linalg.lstsq(terms @ terms.T, terms @ later, rcond=1e-12)
+        terms = _basis_functions((regressors - centre) / scale)
+        coefficients, *_ = np.linalg.lstsq(terms @ terms.T, terms @ realised, rcond=1e-12)
         return cls(centre, scale, coefficients.astype(float))
 
-    def value(self, known: Floats) -> Floats:
-        return self.coefficients @ _terms((known - self.centre) / self.scale)
+    def value(self, regressors: Floats) -> Floats:
+        return self.coefficients @ _basis_functions((regressors - self.centre) / self.scale)
 
 
-def exercise(training: Chances, pricing: Chances) -> Exercise:
+def exercise(training: ExercisePaths, pricing: ExercisePaths) -> Exercise:
     """Work back from the last date, fitting on `training` and deciding on both sets of paths."""
     sets = (training, pricing)
     outcomes = [
@@ -62,26 +65,34 @@ def exercise(training: Chances, pricing: Chances) -> Exercise:
         for each in sets
     ]
     for date in reversed(range(len(training.payoff))):
-        paying, known = _in_the_money(training, date)
-        if not paying.size:
+        in_the_money, regressors = _in_the_money(training, date)
+        if not in_the_money.size:
             continue
-        waiting = _Waiting.fit(known, outcomes[0].values[paying] / training.discount[date, paying])
+        continuation = _ContinuationValue.fit(
+            regressors, outcomes[0].values[in_the_money] / training.discount[date, in_the_money]
+        )
         for chances, outcome in zip(sets, outcomes, strict=True):
-            paying, known = _in_the_money(chances, date)
-            now = paying[chances.payoff[date, paying] >= waiting.value(known)]
-            outcome.dates[now] = date
-            outcome.values[now] = chances.payoff[date, now] * chances.discount[date, now]
+            in_the_money, regressors = _in_the_money(chances, date)
+            exercised = in_the_money[
+                chances.payoff[date, in_the_money] >= continuation.value(regressors)
+            ]
+            outcome.dates[exercised] = date
+            outcome.values[exercised] = (
+                chances.payoff[date, exercised] * chances.discount[date, exercised]
+            )
     return outcomes[1]
 
 
-def _in_the_money(chances: Chances, date: int) -> tuple[Ints, Floats]:
-    """Those paths, and [states and then the payoff, path] on them."""
-    paying = np.flatnonzero((chances.payoff[date] > 0) & (chances.discount[date] > 0))
-    return paying, np.array([each[date, paying] for each in (*chances.states, chances.payoff)])
+def _in_the_money(chances: ExercisePaths, date: int) -> tuple[Ints, Floats]:
+    """The paths in the money, and their regressors [each state and then the payoff, path]."""
+    in_the_money = np.flatnonzero((chances.payoff[date] > 0) & (chances.discount[date] > 0))
+    return in_the_money, np.array(
+        [each[date, in_the_money] for each in (*chances.states, chances.payoff)]
+    )
 
 
-def _terms(known: Floats) -> Floats:
-    *states, payoff = known
+def _basis_functions(regressors: Floats) -> Floats:
+    *states, payoff = regressors
     products = [
         np.prod(factors, axis=0)
         for degree in range(1, DEGREE + 1)

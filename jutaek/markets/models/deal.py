@@ -72,10 +72,10 @@ class Deal:
     def adjusted(self, adjustment: float) -> "Deal":
         return replace(self, prepayment=replace(self.prepayment, adjustment=adjustment))
 
-    def twin(self) -> "Deal":
+    def other_structure(self) -> "Deal":
         """The same pool and tranches in the other structure.
 
-        A pass-through states no calls, so its twin may call any tranche whenever that is cheaper.
+        A pass-through states no calls, so its counterpart calls any tranche when that is cheaper.
         """
         if self.calls:
             return replace(self, calls=None)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import RectBivariateSpline
 
-from jutaek.markets.models.american import NEVER, Chances, Exercise, exercise
+from jutaek.markets.models.american import NEVER, Exercise, ExercisePaths, exercise
 from jutaek.markets.models.joining_payoff import Offer, Outlook, payoffs
 from jutaek.markets.models.sampling import antithetic_normals
 from jutaek.models.assumptions.economy import MONTH, HousePrices
@@ -28,7 +28,7 @@ class Household:
 
 @dataclass(frozen=True)
 class Simulation:
-    paths: int  # to value on. As many more fit the rule
+    paths: int  # for the valuation; as many again are drawn to fit the exercise rule
     seed: int
     months_between_dates: int
 
@@ -53,7 +53,7 @@ def value_joining(
 ) -> Joining:
     months = np.flatnonzero(household.alive > 0)[:: simulation.months_between_dates]
     ages, alive = household.age + months // 12, household.alive[months]
-    training, pricing = _chances(household, offer, outlook, simulation, months.tolist())
+    training, pricing = _exercise_paths(household, offer, outlook, simulation, months.tolist())
     chosen = exercise(training, pricing)
     by_age = _by_age(ages, alive, pricing, chosen)
     by_age.loc[by_age["age"] < offer.terms.minimum_age, "value_if_fixed"] = np.nan
@@ -82,7 +82,7 @@ def value_joining(
     )
 
 
-def _by_age(ages: Ints, alive: Floats, pricing: Chances, chosen: Exercise) -> pd.DataFrame:
+def _by_age(ages: Ints, alive: Floats, pricing: ExercisePaths, chosen: Exercise) -> pd.DataFrame:
     counts = np.bincount(chosen.dates[chosen.dates != NEVER], minlength=len(ages))
     dates = pd.DataFrame(
         {
@@ -96,9 +96,9 @@ def _by_age(ages: Ints, alive: Floats, pricing: Chances, chosen: Exercise) -> pd
     return dates.groupby("age", as_index=False).agg(summary)
 
 
-def _chances(
+def _exercise_paths(
     household: Household, offer: Offer, outlook: Outlook, simulation: Simulation, months: list[int]
-) -> list[Chances]:
+) -> list[ExercisePaths]:
     """Two independent sets of paths. Death ends the option, so survival is part of the discount."""
     drawn = [_economy(outlook, simulation, months, stream) for stream in (0, 2)]
     rates, growth, discount = (np.hstack(both) for both in zip(*drawn, strict=True))
@@ -110,7 +110,8 @@ def _chances(
         payoff[date] = _payoff(offer, outlook, age, alive, rates[date], houses[date])
     halves = (np.hsplit(each, 2) for each in (payoff, discount, rates, np.log(houses)))
     return [
-        Chances(paid, factor, tuple(states)) for paid, factor, *states in zip(*halves, strict=True)
+        ExercisePaths(paid, factor, tuple(states))
+        for paid, factor, *states in zip(*halves, strict=True)
     ]
 
 

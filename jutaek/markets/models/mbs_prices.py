@@ -84,13 +84,13 @@ class Holding:
 
 
 @dataclass(frozen=True)
-class Run:
+class DealProjection:
     deal: Deal
     payments: Payments
     discount: Floats
 
     @classmethod
-    def of(cls, deal: Deal, paths: Paths) -> "Run":
+    def of(cls, deal: Deal, paths: Paths) -> "DealProjection":
         pool = collect(deal.pool, deal.prepayment, paths.rates, paths.shocks)
         discount = np.exp(-np.cumsum(paths.rates, axis=0) * MONTH)
         return cls(deal, distribute(deal, pool, paths.rates), discount)
@@ -117,7 +117,11 @@ def implied_adjustment(deal: Deal, paths: Paths, name: str, price: float) -> Adj
 
     @cache
     def excess(adjustment: float) -> float:
-        met.append(Run.of(deal.adjusted(adjustment), paths).holding(name).price(deal.market.spread))
+        met.append(
+            DealProjection.of(deal.adjusted(adjustment), paths)
+            .holding(name)
+            .price(deal.market.spread)
+        )
         return met[-1] - price
 
     for inner, outer in zip((0.0, *ADJUSTMENTS), ADJUSTMENTS, strict=False):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from jutaek.errors import Problem, Problems, suggest
 from jutaek.markets.models.deal import SENIOR, Deal
-from jutaek.markets.models.mbs_prices import Adjustment, Paths, Run, implied_adjustment
+from jutaek.markets.models.mbs_prices import Adjustment, DealProjection, Paths, implied_adjustment
 from jutaek.markets.models.prepayment import HIGHEST_CPR
 from jutaek.markets.models.waterfall import Payments
 from jutaek.models.bounds import Bounds
@@ -37,7 +37,7 @@ class TrancheValue:
 
 @dataclass(frozen=True)
 class Implied:
-    """Two explanations of one quoted price. Each does without the other."""
+    """The spread, or else the prepayment adjustment, that alone explains a quoted price."""
 
     name: str
     price: float
@@ -79,7 +79,7 @@ def study(deal: Deal, quotes: Mapping[str, float], flat_yield: float | None = No
     paths = Paths.draw(deal)
     names = [*(tranche.name for tranche in deal.tranches), SENIOR]
     down, up = (_prices(deal, paths.shifted(by), names) for by in (-RATE_SHIFT, RATE_SHIFT))
-    run = Run.of(deal, paths)
+    run = DealProjection.of(deal, paths)
     paid = run.payments
     *tranches, senior = (_value(run, name, down[name], up[name], flat_yield) for name in names)
     implied = {
@@ -103,7 +103,7 @@ def study(deal: Deal, quotes: Mapping[str, float], flat_yield: float | None = No
         interest=paid.interest.mean(axis=2),
         principal=paid.principal.mean(axis=2),
         largest_imbalance=paid.check(deal.pool_balance),
-        chance_of_advance=float(_owing(deal, paid.account.min(axis=0)).mean()),
+        chance_of_advance=float(_owes_guarantor(deal, paid.account.min(axis=0)).mean()),
         warnings=tuple(_warnings(deal, paid, tranches)),
     )
 
@@ -115,7 +115,10 @@ def average_life(principal: Floats) -> float | None:
 
 
 def structure_gap(deal: Deal, paths: Paths) -> StructureGap:
-    held = {each.structure: Run.of(each, paths).holding(SENIOR) for each in (deal, deal.twin())}
+    held = {
+        each.structure: DealProjection.of(each, paths).holding(SENIOR)
+        for each in (deal, deal.other_structure())
+    }
     spread = deal.market.spread
     passed, paid = held["pass_through"].prices(spread), held["pay_through"].prices(spread)
     return StructureGap(
@@ -146,11 +149,13 @@ def _check(deal: Deal, quotes: Mapping[str, float], flat_yield: float | None) ->
 
 
 def _prices(deal: Deal, paths: Paths, names: list[str]) -> dict[str, float]:
-    run = Run.of(deal, paths)
+    run = DealProjection.of(deal, paths)
     return {name: run.holding(name).price(deal.market.spread) for name in names}
 
 
-def _value(run: Run, name: str, down: float, up: float, flat_yield: float | None) -> TrancheValue:
+def _value(
+    run: DealProjection, name: str, down: float, up: float, flat_yield: float | None
+) -> TrancheValue:
     deal, holding = run.deal, run.holding(name)
     places = deal.members(name)
     principal = np.sum([run.payments.principal[i].mean(axis=1) for i in places], axis=0)
@@ -196,12 +201,12 @@ def _cash_flows(paid: Payments) -> pd.DataFrame:
     return pd.DataFrame({"month": np.arange(1, len(paid.account) + 1), **means})
 
 
-def _owing(deal: Deal, account: Floats) -> Floats:
+def _owes_guarantor(deal: Deal, account: Floats) -> Floats:
     return (account < -1e-9 * deal.pool_balance).astype(float)
 
 
 def _warnings(deal: Deal, paid: Payments, tranches: list[TrancheValue]) -> Iterator[str]:
-    if share := _owing(deal, paid.account[-1]).mean():
+    if share := _owes_guarantor(deal, paid.account[-1]).mean():
         yield (
             f"On {share:.1%} of paths the pool never repays the guarantor's advances. "
             "The senior prices rest on the guarantee."

@@ -16,7 +16,9 @@ from jutaek.markets.models.pool import Collections
 from jutaek.models.assumptions.economy import MONTH
 from jutaek.models.units import Floats
 
-DUST = 1e-12  # of the pool: a tranche's balance below this is rounding error, and is paid off
+ROUNDING_SHARE = (
+    1e-12  # of the pool: a tranche's balance below this is rounding error, and is paid off
+)
 
 
 @dataclass(frozen=True)
@@ -135,7 +137,7 @@ class _Trust:
         self.cash -= amount
 
     def _repay(self, i: int, t: int, available: Floats) -> Floats:
-        in_full = available >= self.owed[i] - DUST * self.deal.pool_balance
+        in_full = available >= self.owed[i] - ROUNDING_SHARE * self.deal.pool_balance
         amount: Floats = np.where(in_full, self.owed[i], np.maximum(available, 0))
         self.paid.principal[i, t] += amount
         self.owed[i] -= amount

@@ -14,13 +14,12 @@ def monthly_survival(yearly_rate: Floats) -> Floats:
 def survival_curve(q: Floats) -> Floats:
     """The probability of surviving 0, 1, 2, … months, from yearly rates along the last axis."""
     survived = np.cumprod(np.repeat(monthly_survival(q), 12, axis=-1), axis=-1)
-    curve: Floats = np.insert(survived, 0, 1.0, axis=-1)
-    return curve
+    return np.insert(survived, 0, 1.0, axis=-1)
 
 
 def survival_to_end(monthly: Floats) -> Floats:
     """From the start of each month to the end of the last. Months lie along the first axis."""
-    return np.cumprod(monthly[::-1], axis=0)[::-1]
+    return np.asarray(np.cumprod(monthly[::-1], axis=0)[::-1], dtype=float)
 
 
 def last_survivor(first: Floats, second: Floats) -> Floats:

@@ -103,23 +103,23 @@ def _exits(
     start = book["start_month"].to_numpy()
     exit_month, cause = np.full((2, len(book)), -1)
     log_odds = np.zeros((len(CAUSES), len(book)))
-    for now in loan_months(book, basis, last_month):
-        rows = np.flatnonzero((start <= now.month) & (cause < 0))
+    for current in loan_months(book, basis, last_month):
+        rows = np.flatnonzero((start <= current.month) & (cause < 0))
         # As in a December review, covariates are refreshed at entry and each January.
-        fresh = rows if now.month % 12 == 0 else rows[start[rows] == now.month]
+        fresh = rows if current.month % 12 == 0 else rows[start[rows] == current.month]
         log_odds[:, fresh] = [
-            sum(beta * now.covariates[name][fresh] for name, beta in COEFFICIENTS[each].items())
+            sum(beta * current.covariates[name][fresh] for name, beta in COEFFICIENTS[each].items())
             for each in CAUSES
         ]
         baseline = [
-            np.minimum(now.death_odds[rows], 1e12),
+            np.minimum(current.death_odds[rows], 1e12),
             np.ones(len(rows)),
-            now.may_pay_off[rows],
+            current.may_pay_off[rows],
         ]
         odds = np.cumsum(np.exp(log_odds[:, rows]) * baseline, axis=0)
         drawn = np.sum(random.random(len(rows)) * (1 + odds[-1]) >= odds, axis=0)
         leaves = drawn < len(CAUSES)
-        exit_month[rows[leaves]], cause[rows[leaves]] = now.month, drawn[leaves]
+        exit_month[rows[leaves]], cause[rows[leaves]] = current.month, drawn[leaves]
     return exit_month, cause
 
 
