@@ -13,8 +13,8 @@ import pandas as pd
 import psutil
 
 from jutaek.inputs.portfolio.tape import read_tape
-from jutaek.inputs.portfolio.tape_layouts import KHFC_TAPE
 from jutaek.inputs.tabular.source import Source
+from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
 
 VALUATION = np.datetime64("2025-12-31")
 
@@ -55,7 +55,7 @@ def write_as_excel_does(path: Path, size: int) -> None:
     for name in ("house_value", "balance", "monthly_payment"):
         loans[name] = loans[name].map("{:,}".format)
     loans = loans.assign(margin="1.10%", annual_fee_rate="0.75%")
-    korean = {column.name: column.aliases[0] for column in KHFC_TAPE.columns}
+    korean = {column.name: column.aliases[0] for column in KHFC.columns}
     with path.open("w", encoding="cp949", newline="") as file:
         file.write("합성 자료\n(단위: 원)\n")
         loans.rename(columns=korean).to_csv(file, index=False, date_format="%Y.%m.%d")
@@ -73,7 +73,7 @@ def measure(path: Path, size: int) -> tuple[float, float, float]:
 
     threading.Thread(target=watch, daemon=True).start()
     start = time.perf_counter()
-    reading = read_tape(Source(path=path), KHFC_TAPE, 12 * 2025 + 11).reading
+    reading = read_tape(Source(path=path), KHFC, 12 * 2025 + 11).reading
     middle = time.perf_counter()
     done.set()
     assert reading.rows_read == size and not reading.warnings

@@ -3,35 +3,38 @@
 import shutil
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from jutaek.archive.atomic_folder import staged_folder
 from jutaek.archive.layout import write_json
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.inputs.fitted_models import DEMO_FITS
+from jutaek.programmes import programme_named, programme_names
 from jutaek.reports.results import FORMAT
-from jutaek.synthetic.samples import SAMPLES
 
 REVIEW = "review.toml"
 RECORD = "inputs/sample.json"  # so that a later `init` knows which files it may replace
 
 
-def write_sample(path: Path, programme: str, loans: int, seed: int) -> Path:
+def write_sample(path: Path, name: str, loans: int, seed: int) -> Path:
     """Write the review file and its inputs. A file that the user has changed is never replaced."""
-    if programme not in SAMPLES:
-        message = f"{programme} is not a programme."
-        raise InputError(Problem(message, suggest(programme.lower(), SAMPLES), key="--programme"))
+    if name not in programme_names():
+        message = f"{name} is not a programme."
+        raise InputError(
+            Problem(message, suggest(name.lower(), programme_names()), key="--programme")
+        )
+    programme = programme_named(name)
     with staged_folder(path, RECORD) as folder:
         folder.require_free([REVIEW])
-        sample = SAMPLES[programme](loans, seed)
+        sample = programme.sample(loans, seed)
         inputs = folder.staging / "inputs"
         (inputs / "fits").mkdir(parents=True)
-        for name, table in sample.tables.items():
-            table.to_csv(inputs / name, index=False, encoding="utf-8-sig", lineterminator="\n")
-        for name in sample.fits:
-            shutil.copyfile(DEMO_FITS / name, inputs / "fits" / name)
+        for file, table in sample.tables.items():
+            table.to_csv(inputs / file, index=False, encoding="utf-8-sig", lineterminator="\n")
+        for file in sample.fits:
+            shutil.copyfile(DEMO_FITS / file, inputs / "fits" / file)
         templates = Environment(
-            loader=PackageLoader(f"jutaek.programmes.{programme}", "synthetic"),
+            loader=FileSystemLoader(programme.folder / "synthetic"),
             undefined=StrictUndefined,
             keep_trailing_newline=True,
         )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from jutaek import run_review
 from jutaek.inputs.tabular.source import Source
-from jutaek.models.programmes import HECM
+from jutaek.programmes.hecm.fiscal_year import fiscal_year_of
 from jutaek.programmes.hecm.new_business.history_reader import load_history
 from jutaek.programmes.hecm.pricing.factor_table import read_limit_factors
 from jutaek.programmes.hecm.pricing.principal_limit_factors import TableFactors
@@ -36,7 +36,7 @@ def vintages() -> pd.DataFrame:
     loans = past.closed(past.sample_written(LOANS, random), random)
     youngest_birth = loans[["birth_month", "spouse_birth_month"]].max(axis=1)
     by_year = loans.assign(age=(loans["start_month"] - youngest_birth) / 12).groupby(
-        HECM.fiscal_year(loans["start_month"])
+        fiscal_year_of(loans["start_month"])
     )
     counts = published["endorsements"]
     return pd.DataFrame(

@@ -16,10 +16,10 @@ from jutaek.models.assumptions.basis import Basis, Economy, Fund, Lag, Recovery,
 from jutaek.models.assumptions.curves import Curve, Forecast
 from jutaek.models.assumptions.mortality import SEXES, Mortality
 from jutaek.models.assumptions.termination import FlatPayoff, Termination
-from jutaek.models.programmes import KHFC
 from jutaek.programmes.khfc.new_business.history_reader import load_history
 from jutaek.programmes.khfc.new_business.model_points import new_loans
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
+from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
 from jutaek.projection.accounts.fiscal_years import fiscal_table
 from jutaek.projection.accounts.ledger import Ledger
 from jutaek.projection.book import Book
@@ -101,7 +101,7 @@ def run(data: Path) -> Hindcast:
     paths, _ = tables.build(basis, book, projection.horizon, Block())
     ledger = Ledger.empty(basis, projection.horizon.months, 1)
     for chunk in book.chunks(110):
-        rolled = roll(KHFC.name, chunk.loans, paths)
+        rolled = roll(KHFC, chunk.loans, paths)
         ledger.add(rolled.flows, rolled.movements, rolled.months)
     return Hindcast(ledger, fiscal_table(projection, open_book=True).set_index("year"))
 

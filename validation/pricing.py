@@ -10,12 +10,7 @@ import pandas as pd
 from jutaek.inputs.dated_terms import month
 from jutaek.models.assumptions.mortality import LifeTable
 from jutaek.models.contract.new_loan import Contract
-from jutaek.models.pricing.equivalence import (
-    PricingBasis,
-    fair_draw,
-    fair_payment,
-    solve_basis,
-)
+from jutaek.models.pricing.equivalence import PricingBasis, fair_draw, fair_payment, solve_basis
 from jutaek.programmes.khfc.pricing.actuarial_multiple import actuarial_multiple
 from jutaek.programmes.khfc.pricing.loan_limit import LoanLimit
 from jutaek.programmes.khfc.pricing.tariff import Tariff

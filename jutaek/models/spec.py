@@ -1,12 +1,11 @@
 """What a review asks for: a basis, the loans, and the studies to make of them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
 
 from jutaek.models.assumptions.basis import Basis
-from jutaek.models.pricing.equivalence import PricingBasis
 from jutaek.models.risk_transfer.deals import Deals
 
 
@@ -74,7 +73,7 @@ class ValuationSpec:
     options: OptionMarket | None = None  # None: taken from the basis
     fiscal: Fiscal = Fiscal()
     capital: Capital = Capital()
-    pricing: PricingBasis | None = None  # for the actuarial multiple, where a programme has one
+    actuarial_multiple: Callable[[int], float] | None = None  # by age at entry
     risk_transfer: Deals | None = None
 
     @property

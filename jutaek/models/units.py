@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Number = TypeVar("Number", float, Floats)
+Month = TypeVar("Month", int, Ints)
 
 
 def month_of(day: date) -> int:
@@ -19,6 +20,11 @@ def month_of(day: date) -> int:
 def month_label(month: int) -> str:
     """A calendar month as YYYY-MM."""
     return f"{month // 12:04d}-{month % 12 + 1:02d}"
+
+
+def fiscal_year(month: Month, year_end: int) -> Month:
+    """Named for the calendar year in which it ends. `year_end` is 12 for December."""
+    return (month + 12 - year_end) // 12
 
 
 def monthly_probability(yearly: Number) -> Number:

@@ -10,16 +10,14 @@ from numpy.typing import NDArray
 
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.contract.plans import payment_profile
+from jutaek.models.loans import BookKind
 from jutaek.models.units import Floats, Ints
-from jutaek.projection.kernel.records import LOAN, Records
+from jutaek.projection.kernel.definition import layout_of
+from jutaek.projection.kernel.records import Records
 
 CHUNK = 1024  # loans. Sums are taken chunk by chunk, so this, not the threads, sets their order.
 PART = 128 * CHUNK  # loans: the most that one task on a cluster takes
 EXISTING = 0  # the segment of loans in force at the valuation date; new ones have a fiscal year
-
-_COPIED = ("count", "balance", "house_value", "undrawn_line", "margin")
-_OPTIONAL = ("max_claim", "assigned", "note_rate", "reset_months", "preferential_uplift")
-_UNBOUNDED = {"periodic_cap": np.inf, "rate_ceiling": np.inf, "rate_floor": -np.inf}
 
 
 class PaymentSchedule(NamedTuple):
@@ -52,11 +50,16 @@ class Book:
         cls, basis: Basis, existing: pd.DataFrame | None, new: pd.DataFrame | None = None
     ) -> "Book":
         """`new` loans have their amounts stated at the house prices of `basis`'s base case."""
-        tables = [] if existing is None else [existing]
-        tables += [] if new is None else [_as_at_entry(new, basis)]
         schedules: dict[PaymentSchedule, int] = {}
         regions: dict[str, int] = {}
-        parts = [_records(table, basis.valuation_month, schedules, regions) for table in tables]
+        parts = []
+        if existing is not None:
+            parts.append(_records(basis, existing, "in_force", schedules, regions))
+            growth = existing["house_value"] / existing["initial_house_value"]
+            np.log(growth.to_numpy(), out=parts[-1]["log_growth"], where=growth.to_numpy() > 0)
+        if new is not None:
+            parts.append(_records(basis, new, "future", schedules, regions))
+            _open_future_loans(basis, new, parts[-1])
         loans = np.concatenate(parts)
         entry_year = basis.programme.fiscal_year(basis.valuation_month + loans["start"])
         segments = np.where(loans["priced_index"] > 0, entry_year, EXISTING)
@@ -126,43 +129,31 @@ def _last_months(loans: Records, limiting_age: int) -> Ints:
     return last
 
 
-def _as_at_entry(new: pd.DataFrame, basis: Basis) -> pd.DataFrame:
-    """A new loan opens with its upfront fee and its initial draw as its balance."""
-    months_to_entry = new["start_month"].to_numpy() - basis.valuation_month - 1
-    index = basis.house_index(int(months_to_entry.max()))[months_to_entry]
-    insured_value = new["max_claim"] if "max_claim" in new else new["house_value"] * index
-    upfront_fee = new["upfront_fee_rate"] * insured_value
-    return new.assign(
-        priced_index=index, upfront_fee=upfront_fee, balance=upfront_fee + new["initial_draw"]
-    )
-
-
-def _column(table: pd.DataFrame, name: str, absent: float) -> Floats:
-    values: Floats = (
-        table[name].to_numpy(float, na_value=absent)
-        if name in table
-        else np.full(len(table), absent)
-    )
-    return values
+def _open_future_loans(basis: Basis, table: pd.DataFrame, loans: Records) -> None:
+    """A future loan opens with its upfront fee and its initial draw as its balance."""
+    months_to_entry = loans["start"] - 1
+    loans["priced_index"] = basis.house_index(int(months_to_entry.max()))[months_to_entry]
+    fee_base = basis.programme.upfront_fee_base(table, loans["house_value"] * loans["priced_index"])
+    loans["upfront_fee"] = table["upfront_fee_rate"] * fee_base
+    loans["balance"] = loans["upfront_fee"] + table["initial_draw"]
 
 
 def _records(
+    basis: Basis,
     table: pd.DataFrame,
-    valuation_month: int,
+    book: BookKind,
     schedules: dict[PaymentSchedule, int],
     regions: dict[str, int],
 ) -> Records:
     """One table's records. Schedules and regions that it brings are numbered as they appear."""
-    loans = np.zeros(len(table), LOAN)
-    for name in _COPIED:
-        loans[name] = table[name]
+    valuation_month, programme = basis.valuation_month, basis.programme
+    loans = np.zeros(len(table), layout_of(programme).loan)
+    for column in programme.loan_schema.columns:
+        if column.in_kernel and column.is_in(book):
+            loans[column.key] = table[column.key].to_numpy(float, na_value=column.kernel_blank)
+        elif column.in_kernel:
+            loans[column.key] = column.kernel_blank
     loans["fee_rate_monthly"] = table["annual_fee_rate"] / 12
-    for name in (*_OPTIONAL, "priced_index", "upfront_fee"):
-        loans[name] = _column(table, name, 0.0)
-    for name, unbounded in _UNBOUNDED.items():
-        loans[name] = _column(table, name, unbounded)
-    growth = loans["house_value"] / _column(table, "initial_house_value", np.nan)
-    loans["log_growth"] = np.log(growth, out=np.zeros(len(table)), where=growth > 0)
 
     couple = table["spouse_birth_month"].to_numpy() >= 0
     loans["couple"] = couple
@@ -181,8 +172,7 @@ def _records(
     numbers = [regions.setdefault(str(name), len(regions)) for name in names]
     loans["region"] = np.array(numbers, dtype=np.int64)[codes]
 
-    terms = table.assign(refund_years=_column(table, "refund_years", 0.0))
-    groups = terms.groupby(list(PaymentSchedule._fields), observed=True).indices
+    groups = table.groupby(list(PaymentSchedule._fields), observed=True).indices
     payments = table["monthly_payment"].to_numpy(float)
     for (plan, boost_years, payment_years, refund_years), rows in groups.items():
         schedule = PaymentSchedule(plan, int(boost_years), float(payment_years), int(refund_years))

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError
-from jutaek.models.contract.balance import balance_path
-from jutaek.models.options.sensitivity import OptionBasis, Sensitivity, sensitivities
+from jutaek.models.options.sensitivity import Sensitivity
 from jutaek.models.risk_transfer.deals import RiskTransfer
 from jutaek.models.spec import OptionMarket, ValuationSpec
 from jutaek.projection.accounts import fiscal_years
@@ -18,6 +16,7 @@ from jutaek.projection.analyses.analysis_of_change import (
     ReviewPosition,
     analyse_change,
 )
+from jutaek.projection.analyses.average_loan import average_loan, average_loan_sensitivities
 from jutaek.projection.analyses.capital_requirements import (
     CapitalRequirements,
     capital_requirements,
@@ -32,11 +31,13 @@ from jutaek.projection.analyses.loan_values import (
 from jutaek.projection.analyses.management_actions import ManagementActions, management_actions
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.analyses.risk_transfer import deals_beyond_horizon, value_risk_transfer
-from jutaek.projection.analyses.trace import Trace, average_loan, trace
+from jutaek.projection.analyses.sensitivities import risk_shares, sensitivities
+from jutaek.projection.analyses.stress_tests import reverse_stress, stress_tests
+from jutaek.projection.analyses.trace import Trace, trace
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine, Projection
 from jutaek.projection.execution.memory import require_memory
-from jutaek.projection.scenarios.tables import Horizon
+from jutaek.projection.scenarios.horizon import Horizon
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,8 @@ class Cutoff:
 
 
 @dataclass(frozen=True)
-class MaxClaim:
-    """HECM's insurance in force measured by maximum claim amounts, in place of balances."""
+class ExposureRatio:
+    """The insurance in force by one of the programme's `exposures`, in place of balances."""
 
     in_force: float
     capital_ratio: float | None
@@ -62,7 +63,7 @@ class ValuationResults:
 
     base: Valuation
     headline: Valuation  # the mean over paths where there are any; otherwise the base case
-    max_claim: MaxClaim | None
+    exposures: dict[str, ExposureRatio]
     limits: pd.DataFrame
     loans: pd.DataFrame
     cohorts: pd.DataFrame
@@ -98,7 +99,7 @@ def build_book(spec: ValuationSpec) -> tuple[Book, Horizon]:
     horizon = Horizon.of(
         spec.basis, book, settings.years, settings.cutoff_years, settings.slow_sales_months
     )
-    require_memory(len(book.loans), spec.paths or 1, horizon, 1 + book.has_new_business)
+    require_memory(book, spec.paths or 1, horizon)
     if problems := list(deals_beyond_horizon(spec, horizon)):
         raise InputError(*problems)
     return book, horizon
@@ -124,10 +125,14 @@ def run_valuation(
     this = ReviewPosition(spec, headline.economic_value)
     spread = describe(main, basis.stochastic, years) if basis.stochastic else None
     deals = spec.risk_transfer
+    in_force = {each.name: float(loans[each.column].sum()) for each in basis.programme.exposures}
     return ValuationResults(
         base=value(base, book.guarantee_balance),
         headline=headline,
-        max_claim=_max_claim(loans, headline),
+        exposures={
+            name: ExposureRatio(total, ratio(headline.economic_value, total))
+            for name, total in in_force.items()
+        },
         limits=judge_limits(headline, basis.programme, spec.capital),
         loans=loans,
         cohorts=cohorts,
@@ -144,13 +149,13 @@ def run_valuation(
         standards=capital_requirements(reruns, headline, loans),
         decisions=management_actions(reruns, outlook),
         distribution=spread,
-        stresses=reruns.stresses() if spec.stresses else None,
-        sensitivities=reruns.sensitivities() if analysis.sensitivities else None,
-        risk_shares=reruns.risk_shares() if analysis.risk_shares else None,
-        reverse_stress=reruns.reverse_stress() if analysis.reverse_stress else None,
+        stresses=stress_tests(reruns) if spec.stresses else None,
+        sensitivities=sensitivities(reruns) if analysis.sensitivities else None,
+        risk_shares=risk_shares(reruns) if analysis.risk_shares else None,
+        reverse_stress=reverse_stress(reruns) if analysis.reverse_stress else None,
         option_market=market,
         average_loan=average,
-        option_sensitivities=_option_sensitivities(average, market),
+        option_sensitivities=average_loan_sensitivities(average, market),
         risk_transfer=value_risk_transfer(spec, deals, spread) if deals and spread else None,
         attribution=analyse_change(engine, previous, this) if previous else None,
         checks=checks,
@@ -172,34 +177,10 @@ def _checks(
     return tuple(checks)
 
 
-def _max_claim(loans: pd.DataFrame, headline: Valuation) -> MaxClaim | None:
-    if "max_claim_in_force" not in loans:
-        return None
-    in_force = float(loans["max_claim_in_force"].sum())
-    return MaxClaim(in_force, ratio(headline.economic_value, in_force))
-
-
 def _cutoff(spec: ValuationSpec, loans: pd.DataFrame, headline: Valuation) -> Cutoff | None:
     if spec.fiscal.cutoff_years is None:
         return None
     within = float(loans[("mean_" if spec.paths else "") + "npv_within_cutoff"].sum())
     return Cutoff(
         spec.fiscal.cutoff_years, spec.basis.fund.economic_value(within), headline.npv - within
-    )
-
-
-def _option_sensitivities(average: Trace, market: OptionMarket) -> tuple[Sensitivity, ...]:
-    """At its life expectancy, with a level payment and its mean loan rate until then."""
-    loan, months = average.loan, average.months.dropna(subset="alive")
-    term = max(round(months["alive"].sum() + 0.5), 1)
-    loan_rate = float(np.nan_to_num(months["loan_rate"].head(term).mean()))
-
-    def strike(loan_rate: float, months: int) -> float:
-        payments = np.full(months, loan["monthly_payment"])
-        balances = balance_path(loan["balance"], payments, loan["annual_fee_rate"], loan_rate)
-        return float(balances[-1] if months else loan["balance"])
-
-    conditions = (market.rate, market.volatility, market.deferment_rate)
-    return sensitivities(
-        OptionBasis(loan["house_value"], term / 12, *conditions, loan_rate), strike
     )

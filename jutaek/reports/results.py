@@ -11,6 +11,8 @@ import pandas as pd
 from jutaek.errors import Problem
 from jutaek.inputs.config.load import LoadedReview
 from jutaek.models.units import month_label
+from jutaek.programmes import all_programmes
+from jutaek.programmes.interface import Programme
 from jutaek.projection.accounts.measures import Valuation
 from jutaek.projection.analyses.analysis_of_change import Attribution
 from jutaek.projection.analyses.distribution import Distribution
@@ -30,6 +32,10 @@ class Results(ValuationResults):
     def warnings(self) -> tuple[Problem, ...]:
         return self.review.warnings
 
+    @property
+    def programme(self) -> Programme:
+        return self.review.spec.basis.programme
+
     def __repr__(self) -> str:
         stated, value = self.review.config, self.headline.economic_value
         return (
@@ -43,13 +49,13 @@ class Results(ValuationResults):
             {
                 "format": FORMAT,
                 "programme": review.config.programme,
-                "currency": review.spec.basis.programme.currency,
+                "currency": self.programme.currency,
                 "valuation_date": review.config.valuation_date.isoformat(),
                 "synthetic": review.synthetic,
                 "loans_in_force": self.loans["count"].sum(),
                 "headline": _valuation(self.headline),
                 "base": {k: v for k, v in _valuation(self.base).items() if k != "basis"},
-                "max_claim": self.max_claim,
+                **{name: self.exposures.get(name) for name in exposure_names()},
                 "limits": self.limits,
                 "cutoff": self.cutoff,
                 "cohorts": self.cohorts.rename(columns={"group": "year"}),
@@ -86,6 +92,11 @@ class Results(ValuationResults):
             }
         )
         return document
+
+
+def exposure_names() -> list[str]:
+    """Those of every programme, since results.json has the same keys for all of them."""
+    return [each.name for programme in all_programmes() for each in programme.exposures]
 
 
 def _valuation(valuation: Valuation) -> dict[str, Any]:

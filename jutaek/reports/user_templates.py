@@ -9,8 +9,9 @@ from jinja2.loaders import split_template_path
 
 from jutaek.errors import InputError, Problem, Problems, suggest
 from jutaek.inputs.config.load import LoadedReview
-from jutaek.models.programmes import Programme
-from jutaek.reports.document.context import NAMES, Fields, known_fields
+from jutaek.programmes import all_programmes
+from jutaek.programmes.interface import Programme
+from jutaek.reports.document.context import Fields, context_names, known_fields
 from jutaek.reports.document.wording import LANGUAGES, Wording, files_in, strings_in
 from jutaek.reports.writers.html import LAYOUT_FILES, page_environment
 
@@ -52,6 +53,9 @@ def check_folder(folder: Path, programme: Programme) -> None:
     problems = Problems()
     for language in LANGUAGES:
         built_in = Wording(language, programme, {})
+        # One folder may serve several programmes, so any programme's key is allowed in it.
+        for other in all_programmes():
+            built_in.strings = Wording(language, other, {}).strings | built_in.strings
         for path in files_in(folder, language, programme):
             with problems.gathering():
                 problems.add(*_wording_faults(path, built_in, known_fields(programme)))
@@ -96,7 +100,7 @@ def _wording_faults(path: Path, built_in: Wording, fields: Fields) -> Iterator[P
                 message, cure = f"Line {error.lineno}: {error.message}", "Mend the template."
             else:
                 theirs = (built_in.strings.get(each, "") for each in (key, *siblings))
-                known = set(NAMES).union(*map(names_in, theirs))
+                known = set(context_names()).union(*map(names_in, theirs))
                 unknown = sorted(names_in(source) - known)
                 faults = [(f"There is no figure named {n}.", suggest(n, known)) for n in unknown]
                 faults += _misspelt(built_in.environment.parse(source), fields)

@@ -7,6 +7,7 @@ import pytest
 from jutaek import InputError
 from jutaek.inputs.config.document import leaves
 from jutaek.inputs.config.load import load_review
+from jutaek.inputs.config.programme_keys import with_programme_keys
 from jutaek.inputs.config.schema import ReviewFile
 from jutaek.inputs.toml_files import read_toml
 from tests.support import EXAMPLE, edit, tape_of, write_tape
@@ -199,7 +200,7 @@ def test_each_assumption_is_marked_and_an_override_loses_its_source(sample):
 
 
 def test_every_key_is_in_the_manual():
-    from jutaek.inputs.config.document import _models_in
+    from jutaek.inputs.config.document import models_in
 
     pages = (EXAMPLE.parents[2] / "docs" / name for name in ("review-file.md", "risk-transfer.md"))
     page = "".join(each.read_text(encoding="utf-8") for each in pages)
@@ -207,7 +208,9 @@ def test_every_key_is_in_the_manual():
     def keys(model):
         for name, field in model.model_fields.items():
             yield name
-            for inner in _models_in(field.annotation):
+            for inner in models_in(field.annotation):
                 yield from () if inner.__name__ == "Source" else keys(inner)
 
-    assert {key for key in keys(ReviewFile) if not re.search(rf"\b{key}\b", page)} == set()
+    assert {
+        key for key in keys(with_programme_keys(ReviewFile)) if not re.search(rf"\b{key}\b", page)
+    } == set()

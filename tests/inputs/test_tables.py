@@ -8,13 +8,14 @@ import pytest
 import xlsxwriter
 
 from jutaek.errors import InputError
-from jutaek.inputs.portfolio.loan_history import Column, read_table
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.dates import date_style, parse_period
 from jutaek.inputs.tabular.decoding import decode
+from jutaek.inputs.tabular.frames import read_table
 from jutaek.inputs.tabular.numbers import parse_number
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.toml_files import read_toml
+from jutaek.models.columns import Column
 from jutaek.models.units import month_label
 
 FILES = Path(__file__).parent / "files"

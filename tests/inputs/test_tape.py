@@ -8,17 +8,17 @@ import pytest
 
 from jutaek.errors import InputError
 from jutaek.inputs.portfolio.tape import read_tape
-from jutaek.inputs.portfolio.tape_layouts import KHFC_NEW_LOANS, KHFC_TAPE
 from jutaek.inputs.tabular.source import Source
+from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
 
 FILES = Path(__file__).parent / "files"
 DECEMBER_2025 = 12 * 2025 + 11
 CLEAN = pd.read_csv(FILES / "tape_clean.csv", dtype=str, keep_default_na=False)
 
 
-def read(path, layout=KHFC_TAPE, keep=(), house_index=None, **settings):
+def read(path, book="in_force", keep=(), house_index=None, **settings):
     source = Source(path=path, **settings)
-    return read_tape(source, layout, DECEMBER_2025, keep=keep, house_index=house_index)
+    return read_tape(source, KHFC, DECEMBER_2025, book=book, keep=keep, house_index=house_index)
 
 
 def problems(path, **settings):
@@ -207,9 +207,9 @@ def test_a_value_at_the_start_is_indexed_by_region(tape, tmp_path):
 
 def test_new_loans_start_after_the_valuation_month(tape):
     new = {"balance": None, "upfront_fee_rate": "1.5%"}
-    loans = read(tape(start_date="2026-01", **new), KHFC_NEW_LOANS).loans
+    loans = read(tape(start_date="2026-01", **new), "future").loans
     assert loans[["upfront_fee_rate", "initial_draw"]].iloc[0].tolist() == [0.015, 0]
-    assert "must start after" in problems(tape(**new), layout=KHFC_NEW_LOANS)[0].message
+    assert "must start after" in problems(tape(**new), book="future")[0].message
 
 
 @pytest.mark.parametrize(("stored", "asked"), [("NFC", "NFD"), ("NFD", "NFC")])

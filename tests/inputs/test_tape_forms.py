@@ -10,8 +10,8 @@ import pytest
 import xlsxwriter
 
 from jutaek.inputs.portfolio.tape import read_tape
-from jutaek.inputs.portfolio.tape_layouts import KHFC_TAPE
 from jutaek.inputs.tabular.source import Source
+from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
 
 KOREAN = {
     **{"loan_id": "보증번호", "start_date": "가입일", "birth_date": "생년월일", "sex": "성별"},
@@ -144,7 +144,7 @@ def test_any_combination_of_forms_gives_the_same_loans(tmp_path, seed):
     path = tmp_path / "보증 명세"
     write(rng, path, as_rows(rng, loans, plain=write is write_parquet))
 
-    read = read_tape(Source(path=path), KHFC_TAPE, 12 * 2025 + 11).loans
+    read = read_tape(Source(path=path), KHFC, 12 * 2025 + 11).loans
     for name in KOREAN:
         expected = [loan[name] for loan in loans]
         if name.endswith("date"):

@@ -12,9 +12,9 @@ from jutaek.models.assumptions.mortality import Mortality
 from jutaek.models.assumptions.stochastic import Stochastic
 from jutaek.models.assumptions.termination import CAUSES, COVARIATES, CompetingRisks, Termination
 from jutaek.projection.analyses.analysis_of_change import (
-    ASSUMPTION_STEPS,
     ReviewPosition,
     analyse_change,
+    assumption_steps,
 )
 from jutaek.projection.analyses.trace import trace_by_id
 from jutaek.projection.book import Book
@@ -107,7 +107,7 @@ def test_every_assumption_that_moves_value_has_a_step():
         "fund": Fund,
     }
     every = {(section, field.name) for section, kind in sections.items() for field in fields(kind)}
-    stepped = {(section, name) for _, section, names in ASSUMPTION_STEPS for name in names}
+    stepped = {(section, name) for _, section, names in assumption_steps() for name in names}
     assert {name for _, name in every - stepped} == {
         *("base_capital", "retained_earnings", "provisions", "recoveries_outstanding"),
         *("capital_paid_in", "investment_return", "injections"),

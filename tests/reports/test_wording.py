@@ -4,8 +4,9 @@ import pytest
 
 from jutaek import run_review
 from jutaek.errors import InputError
-from jutaek.models.programmes import HECM, KHFC
-from jutaek.projection.analyses.analysis_of_change import ASSUMPTION_STEPS
+from jutaek.programmes.hecm.programme import PROGRAMME as HECM
+from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
+from jutaek.projection.analyses.analysis_of_change import assumption_steps
 from jutaek.reports.document.notation import ticks
 from jutaek.reports.document.wording import Wording
 from jutaek.review import check_review
@@ -26,8 +27,8 @@ def test_both_languages_have_the_same_keys(programme):
         for language in ("ko", "en")
     )
     assert korean == {key for key in english if key in korean or not key.endswith(".sheet")}
-    assert {f"steps.{name}" for name, *_ in ASSUMPTION_STEPS} <= korean
-    assert {f"words.{line}" for line in programme.cash_lines} <= korean
+    assert {f"steps.{name}" for name, *_ in assumption_steps()} <= korean
+    assert {f"words.{line}" for line in programme.line_names} <= korean
 
 
 def test_every_assumption_and_check_has_a_name(any_report):

@@ -10,7 +10,7 @@ from jutaek.cli.flags import naming_flags
 from jutaek.cli.output import JsonFlag
 from jutaek.cli.read_flag import read_option
 from jutaek.errors import InputError, Problem, suggest
-from jutaek.models.programmes import PROGRAMMES
+from jutaek.programmes import programme_names
 
 
 def _flag(panel: str) -> Any:
@@ -20,6 +20,8 @@ def _flag(panel: str) -> Any:
 loan, product_flag = _flag("The loan"), _flag("The product")
 basis, grid = _flag("A basis of your own (khfc)"), _flag("A whole table (khfc)")
 us = _flag("HECM")
+HECM_FLAGS = {"expected_rate", "costs", "plf"}
+
 Number = float | None
 Whole = int | None
 Text = str | None
@@ -98,7 +100,7 @@ def quote(
     """The monthly payment and loan limit on the terms of a date, or on a basis of your own."""
     given = {name: value for name, value in locals().items() if value is not None}
     with naming_flags():
-        if programme not in PROGRAMMES:
-            cure = suggest(programme.lower(), PROGRAMMES)
+        if programme not in programme_names():
+            cure = suggest(programme.lower(), programme_names())
             raise InputError(Problem(f"{programme} is not a programme.", cure, key="programme"))
         import_module(f"jutaek.programmes.{programme}.quote_command").run(given)

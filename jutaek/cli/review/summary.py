@@ -7,8 +7,6 @@ from jutaek.reports.results import Results
 
 _LIMITS = {
     "appropriate": "Operating multiple within the appropriate {:g}",
-    "decree": "Operating multiple within the decree's {:g}",
-    "law": "Operating multiple within the law's {:g}",
     "capital_ratio": "Capital ratio of at least {:.2%}",
     "economic_value": "Economic value not below zero",
 }
@@ -52,7 +50,8 @@ def show_results(results: Results, out: Path, as_json: bool) -> None:
         ]
     for limit in results.limits.itertuples():
         verdict = "BREACHED" if limit.breached else "met"
-        rows.append((_LIMITS[limit.name].format(limit.limit), verdict))
+        label = _LIMITS.get(limit.name, f"Operating multiple within the {limit.name}'s {{:g}}")
+        rows.append((label.format(limit.limit), verdict))
 
     if review.synthetic:
         print("SYNTHETIC LOANS: these figures describe no real fund.")

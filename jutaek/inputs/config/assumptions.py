@@ -13,6 +13,7 @@ from jutaek.inputs.config.fields import (
     FittedCorrelation,
     Flag,
     GrowthForecast,
+    InRange,
     Money,
     Number,
     Rate,
@@ -28,6 +29,7 @@ from jutaek.inputs.config.fields import (
     within,
 )
 from jutaek.inputs.tabular.source import Source
+from jutaek.models.ranges import RANGES
 
 Positive = Annotated[Number, within(0, 100, positive=True)]
 Coefficient = Annotated[Number, within(-10, 10)]
@@ -38,7 +40,7 @@ SmallRate = Annotated[Number, fraction(0, 0.04)]
 class MortalitySection(Section):
     table: Annotated[list[Source], AsList, Filled]  # several, where each holds one sex
     table_year: Annotated[Whole, within(1900, 2300)]
-    limiting_age: Annotated[Whole, within(60, 130)]
+    limiting_age: Annotated[Whole, InRange(RANGES["limiting_age"], "plain")]
     improvement: Annotated[Number, fraction(-0.05, 0.09)] | None = None
     trend: Annotated[list[FileName], AsList, Filled] | None = None
     force_multiplier: Annotated[Number, within(0.1, 10)] = 1.0
@@ -66,7 +68,7 @@ class PayoffCurveSection(Section):
 class PayoffResponseSection(Section):
     house_growth: Coefficient = 0.0
     equity: Coefficient = 0.0
-    reference_growth: Annotated[Number, fraction(-2, 2)] = 0.0
+    reference_growth: Annotated[Number, fraction(-2, 2, unit="plain")] = 0.0
     reference_equity: Share = 0.0
 
 
@@ -86,7 +88,6 @@ class TerminationSection(Section):
     payoff_multiplier: Annotated[Number, within(0, 20)] = 1.0
     no_payoff_under_water: Flag = False
     upfront_fee_refund: Flag = False
-    default_rate: Annotated[Number, fraction(0, 0.3)] | None = None
 
     @model_validator(mode="after")
     def _one_model(self) -> Self:
@@ -147,7 +148,6 @@ class FundSection(Section):
 
 class ServicingSection(Section):
     draw_rate: Annotated[list[Share], AsList, Filled] | None = None
-    assignment_share: Share | None = None
 
 
 class HousePriceSection(Section):
@@ -210,7 +210,7 @@ class StochasticSection(Section):
     paths: Annotated[Whole, within(1)]
     seed: Annotated[Whole, within(0)]
     house_price: HousePriceSection | None = None
-    region_correlation: Share | None = None
+    region_correlation: Annotated[Number, fraction(0, 1, unit="plain")] | None = None
     region_volatilities: dict[str, Volatility] | None = None
     individual_house_volatility: Volatility = 0.0
     short_rate: ShortRateSection | None = None

@@ -1,13 +1,15 @@
 """The assumption sections of a review file, and the files that they name, become a Basis."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from jutaek.errors import InputError, Problem, Problems
 from jutaek.inputs.config import assumptions as sections
-from jutaek.inputs.config.fields import FitFile
+from jutaek.inputs.config.fields import FitFile, Section
 from jutaek.inputs.config.files import Files
+from jutaek.inputs.config.programme_keys import key_faults, no_effect
 from jutaek.inputs.config.random_paths import build_stochastic
 from jutaek.inputs.market_data.curves import read_curve, read_forecast
 from jutaek.inputs.market_data.life_tables import read_life_table
@@ -33,7 +35,11 @@ from jutaek.models.assumptions.termination import (
     SchwartzTorousPayoff,
     Termination,
 )
-from jutaek.models.programmes import Programme
+from jutaek.models.cash_flows import REFUNDS
+from jutaek.programmes.interface import Programme
+
+SECTIONS = tuple(sections.Assumptions.model_fields)
+Built = TypeVar("Built", Economy, Fund, Recovery, Termination)
 
 
 @dataclass(frozen=True)
@@ -52,22 +58,21 @@ class BasisBuilder:
             economy = self._economy(config.economy)
         with problems.gathering():
             fund = self._fund(config.fund)
-        with problems.gathering():
-            self._check_programme_keys(config)
+        problems.add(*key_faults(config, self.programme))
+        if config.termination.upfront_fee_refund and REFUNDS not in self.programme.cash_lines:
+            problems.add(no_effect("termination.upfront_fee_refund", self.programme))
         problems.raise_any()
-        total = sum(lag.share for lag in config.recovery.lags)  # 1, to six places
-        lags = tuple(Lag(lag.months, lag.share / total) for lag in config.recovery.lags)
+        own = (each for each in self.programme.review_keys if each.key.split(".")[0] in SECTIONS)
         basis = Basis(
             self.programme,
             self.valuation_month,
             mortality,
             termination,
             economy,
-            Recovery(config.recovery.sale_ratio, config.recovery.claim_interest, lags),
+            _recovery(config.recovery),
             fund,
-            Servicing(
-                tuple(config.servicing.draw_rate or [0.0]), config.servicing.assignment_share or 0.0
-            ),
+            Servicing(tuple(config.servicing.draw_rate or [0.0])),
+            own={each.key: each.value_in(config) for each in own},
         )
         if config.stochastic is None:
             return basis
@@ -118,16 +123,14 @@ class BasisBuilder:
                 message = "The fitted model assumes that no loan under water is paid off."
                 key = "termination.no_payoff_under_water"
                 raise InputError(Problem(message, "Set this to true.", key=key))
-        return Termination(
+        return _built(
+            Termination,
+            config,
             move_out_factor=config.move_out_factor or 1.0,
             payoff=_payoff_curve(config),
             response=PayoffResponse(**dict(response or {})),
             rate_incentive=RateIncentive(**dict(incentive)) if incentive else None,
             fitted=fitted,
-            payoff_multiplier=config.payoff_multiplier,
-            no_payoff_under_water=config.no_payoff_under_water,
-            upfront_fee_refund=config.upfront_fee_refund,
-            default_rate=config.default_rate or 0.0,
         )
 
     def _economy(self, config: sections.EconomySection) -> Economy:
@@ -139,14 +142,13 @@ class BasisBuilder:
         with problems.gathering():
             curve = self._curve(config.discount_rate)
         problems.raise_any()
-        return Economy(
-            short_rate,
-            house_growth,
-            curve,
-            config.house_price_shock,
-            RateShock(**dict(config.rate_shock or {})),
-            config.depreciation,
-            config.depreciation_after_years,
+        return _built(
+            Economy,
+            config,
+            short_rate=short_rate,
+            house_growth=house_growth,
+            discount_rate=curve,
+            rate_shock=RateShock(**dict(config.rate_shock or {})),
         )
 
     def _forecast(self, name: str, config: float | dict[int, float] | Source | FitFile) -> Forecast:
@@ -179,25 +181,7 @@ class BasisBuilder:
             cure = "Count that money in base_capital, and list only planned injections here."
             raise InputError(Problem(message, cure, key="fund.injections"))
         injections = tuple(sorted(config.injections.items()))
-        return Fund(**config.model_dump(exclude={"injections"}), injections=injections)
-
-    def _check_programme_keys(self, config: sections.Assumptions) -> None:
-        """Assignment and default exist only where cover stops at a maximum claim amount."""
-        values = {
-            "servicing.assignment_share": config.servicing.assignment_share,
-            "termination.default_rate": config.termination.default_rate,
-        }
-        name, needed = self.programme.name, self.programme.has_max_claim
-        problems = Problems()
-        for key, value in values.items():
-            if needed and value is None:
-                problems.add(Problem(f"A {name} review needs this key.", "State it.", key=key))
-            if not needed and value is not None:
-                problems.add(Problem(f"This has no effect on {name}.", "Remove it.", key=key))
-        if config.termination.upfront_fee_refund and "refunds" not in self.programme.cash_lines:
-            key = "termination.upfront_fee_refund"
-            problems.add(Problem(f"This has no effect on {name}.", "Remove it.", key=key))
-        problems.raise_any()
+        return _built(Fund, config, injections=injections)
 
 
 def _payoff_curve(config: sections.TerminationSection) -> PayoffCurve:
@@ -205,3 +189,15 @@ def _payoff_curve(config: sections.TerminationSection) -> PayoffCurve:
         return FlatPayoff(config.voluntary_rate or 0.0)
     values = config.payoff_curve.model_dump(exclude_none=True)
     return (RampPayoff if values.pop("model") == "ramp" else SchwartzTorousPayoff)(**values)
+
+
+def _recovery(config: sections.RecoverySection) -> Recovery:
+    total = sum(lag.share for lag in config.lags)  # 1, to six places
+    lags = tuple(Lag(lag.months, lag.share / total) for lag in config.lags)
+    return _built(Recovery, config, lags=lags)
+
+
+def _built(kind: type[Built], config: Section, **converted: Any) -> Built:
+    """A dataclass whose fields are the section's keys of the same names, or else `converted`."""
+    plain = (each.name for each in fields(kind) if each.name not in converted)
+    return kind(**{name: getattr(config, name) for name in plain}, **converted)

@@ -1,7 +1,7 @@
 """Whether a basis can value these loans: checks that need the tape and the review file both."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,9 @@ from jutaek.inputs.tabular.reading import list_rows
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.fits import Fit, baseline_gap
 from jutaek.models.assumptions.mortality import SEXES
+from jutaek.models.loans import BookKind, LoanSchema
 from jutaek.models.units import Ints
+from jutaek.programmes.interface import ReviewTerms
 
 _BASELINE_TOLERANCE = 0.05
 _LASTING_GROWTH = 0.08  # assumed: a yearly rise or fall this large is seldom meant to last
@@ -27,10 +29,17 @@ class Loans:
     """A table of loans, and the file that it came from, if any."""
 
     table: pd.DataFrame
+    book: BookKind
     file: str = ""
 
+    def completed(self, terms: ReviewTerms, schema: LoanSchema) -> "Loans":
+        """With every column that the projection reads."""
+        return replace(
+            self, table=schema.conform(terms.with_derived_columns(self.table), self.book)
+        )
+
     def rows(self, chosen: "pd.Series[bool] | np.ndarray") -> list[int]:
-        return self.table["row"][chosen].tolist() if "row" in self.table else []
+        return self.table["row"][chosen].tolist() if self.file else []
 
     def lives(self, basis: Basis) -> Iterator[tuple[str, Ints, "pd.Series[str]"]]:
         """For borrowers and then spouses: the column, age in the first month (−1: none), sex."""
@@ -51,9 +60,9 @@ def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]
         message = f"{_counted(loans.rows(table['undrawn_line'] > 0))}: a line is still undrawn."
         cure = "Under [servicing], give the share of it that is drawn in a year."
         yield Problem(message, cure, key="servicing.draw_rate")
-    if "balance" not in table:
+    if loans.book == "future":
         return
-    refundable_until = table["start_month"] + 12 * table.get("refund_years", 0)
+    refundable_until = table["start_month"] + 12 * table["refund_years"]
     needed = {
         "initial_house_value": (
             np.full(len(table), basis.termination.uses_house_growth),
@@ -65,7 +74,7 @@ def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]
         ),
     }
     for column, (applies, reason) in needed.items():
-        if column in table and (rows := loans.rows(applies & table[column].isna())):
+        if rows := loans.rows(applies & table[column].isna()):
             message = f"{_counted(rows)}: this is not given, yet {reason}."
             cure = "Add it to the tape, or turn that feature off under [termination]."
             yield Problem(message, cure, file=loans.file, row=rows[0], column=column)

@@ -2,14 +2,16 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.inputs.config.fields import InRange, Unit
 
 Document = dict[str, Any]
 Model = TypeVar("Model", bound=BaseModel)
@@ -125,20 +127,46 @@ def _dotted(place: list[int | str], value: Any) -> str:
     return key.lstrip(".")
 
 
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def models_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
-        yield from _models_in(argument)
+        yield from models_in(argument)
 
 
-def _keys_at(schema: type[BaseModel], place: list[int | str]) -> list[str]:
-    """The keys that the table at `place` may have. A list's or a mapping's entry is passed over."""
+def _fields_at(
+    schema: type[BaseModel], place: Sequence[int | str]
+) -> tuple[list[FieldInfo], list[type[BaseModel]]]:
+    """The last field on the way to `place`, and the sections that may stand there.
+
+    An entry of a list or of a mapping is passed over. A key with several forms has several of each.
+    """
+    last: list[FieldInfo] = []
     models = [schema]
     for part in place:
         fields = [model.model_fields[str(part)] for model in models if part in model.model_fields]
-        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+        models = [inner for field in fields for inner in models_in(field.annotation)] or models
+        last = fields or last
+    return last, models
+
+
+def _keys_at(schema: type[BaseModel], place: list[int | str]) -> list[str]:
+    _, models = _fields_at(schema, place)
     return [each.alias or key for model in models for key, each in model.model_fields.items()]
+
+
+def unit_of(schema: type[BaseModel], key: str) -> Unit:
+    """The unit that the schema declares for a dotted key."""
+
+    def units(annotation: Any) -> Iterator[Unit]:
+        if isinstance(annotation, InRange) and annotation.unit != "plain":
+            yield annotation.unit
+        for argument in get_args(annotation):
+            yield from units(argument)
+
+    found, _ = _fields_at(schema, key.split("."))
+    declared = (part for field in found for part in (field.annotation, *field.metadata))
+    return next((unit for part in declared for unit in units(part)), "plain")
 
 
 def line_of(text: str, key: str) -> int | None:

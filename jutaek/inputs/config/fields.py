@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import Annotated, Any, Self
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -11,11 +12,12 @@ from pydantic import (
     ConfigDict,
     Discriminator,
     Field,
+    GetCoreSchemaHandler,
     Strict,
     Tag,
     ValidationError,
 )
-from pydantic_core import InitErrorDetails, PydanticCustomError
+from pydantic_core import CoreSchema, InitErrorDetails, PydanticCustomError, core_schema
 
 from jutaek.errors import Problem
 from jutaek.inputs.tabular.source import Source
@@ -36,18 +38,34 @@ def refuse_all(problems: Sequence[Problem]) -> None:
         raise ValidationError.from_exception_data("jutaek", errors)
 
 
-def within(lowest: float, highest: float = float("inf"), **kind: bool) -> AfterValidator:
-    def check(value: float) -> float:
-        for problem in Bounds(lowest, highest, **kind).problems("", value):
+Unit = Literal["plain", "rate", "money", "multiple"]  # how a report writes a value
+
+
+@dataclass(frozen=True)
+class InRange:
+    """Annotates a key with its valid range and its unit. Checks and reports both follow from it."""
+
+    bounds: Bounds
+    unit: Unit = "rate"
+
+    def __get_pydantic_core_schema__(self, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_after_validator_function(self._checked, handler(kind))
+
+    def _checked(self, value: float) -> float:
+        for problem in self.bounds.problems("", value):
             raise refusal(problem.message, problem.cure or "Check the value and its unit.")
         return value
 
-    return AfterValidator(check)
+
+def within(
+    lowest: float, highest: float = float("inf"), unit: Unit = "plain", **kind: bool
+) -> InRange:
+    return InRange(Bounds(lowest, highest, **kind), unit)
 
 
-def fraction(lowest: float, highest: float, positive: bool = False) -> AfterValidator:
+def fraction(lowest: float, highest: float, positive: bool = False, unit: Unit = "rate") -> InRange:
     """A range for a rate. Each is wide for any market, yet narrow enough to catch a percentage."""
-    return within(lowest, highest, fraction=True, positive=positive)
+    return within(lowest, highest, unit, fraction=True, positive=positive)
 
 
 def _not_blank(name: str) -> str:
@@ -61,8 +79,9 @@ Number = Annotated[float, Strict()]
 Whole = Annotated[int, Strict()]
 Flag = Annotated[bool, Strict()]
 Year = Annotated[int, within(1900, 2300)]
-Money = Annotated[Number, within(-1e18, 1e18)]
-Amount = Annotated[Number, within(0, 1e18)]
+Money = Annotated[Number, within(-1e18, 1e18, "money")]
+Amount = Annotated[Number, within(0, 1e18, "money")]
+Count = Annotated[Number, within(0, 1e18)]
 Share = Annotated[Number, fraction(0, 1)]
 Rate = Annotated[Number, fraction(-0.05, 0.3)]
 Growth = Annotated[Number, fraction(-0.25, 0.25)]

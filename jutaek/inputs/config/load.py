@@ -16,16 +16,16 @@ from jutaek.inputs.config.cross_checks import Loans
 from jutaek.inputs.config.document import Document, line_of, overridden, validated, with_settings
 from jutaek.inputs.config.files import Files, SnapshotCopies
 from jutaek.inputs.config.new_business import read_new_business
-from jutaek.inputs.config.programmes import PROGRAMME_INPUTS
+from jutaek.inputs.config.programme_keys import with_programme_keys
 from jutaek.inputs.config.provenance import Assumption, list_assumptions, stray_sources
 from jutaek.inputs.config.schema import FORMAT, Header, ReviewFile, StressSection
 from jutaek.inputs.portfolio.tape import read_tape
 from jutaek.inputs.tabular.source import locate
 from jutaek.inputs.toml_files import read_toml
 from jutaek.models.assumptions.basis import Basis
-from jutaek.models.programmes import PROGRAMMES
 from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, Stress, ValuationSpec
 from jutaek.models.units import month_of
+from jutaek.programmes import programme_named
 
 _FIXED_IN_A_STRESS = ("paths", "seed", "supplied_paths")
 
@@ -71,7 +71,7 @@ def _load(origin: Origin) -> LoadedReview:
     files = Files(origin.path.parent, origin.copies)
     problems = Problems()
     with problems.gathering():
-        config = validated(ReviewFile, document)
+        config = validated(with_programme_keys(ReviewFile), document)
     if problems.found:
         _read_what_can_be_read(document, files, problems)
         problems.raise_any()
@@ -80,7 +80,7 @@ def _load(origin: Origin) -> LoadedReview:
     with problems.gathering():
         loans = _read_loans(config, files)
     with problems.gathering():
-        terms = PROGRAMME_INPUTS[config.programme].terms(config, files)
+        terms = builder.programme.terms(config, files)
     with problems.gathering():
         basis = builder.build(config)
         stressed = _stresses(document, config, builder, basis, problems)
@@ -89,8 +89,10 @@ def _load(origin: Origin) -> LoadedReview:
 
     fiscal = Fiscal(**config.fiscal.model_dump(exclude_none=True))
     group_by = {name: loans.table[name] for name in config.portfolio.group_by}
-    loans = replace(loans, table=terms.applied_to(_without_labels(loans.table, config)))
+    schema = basis.programme.loan_schema
+    loans = replace(loans, table=_without_labels(loans.table, config)).completed(terms, schema)
     new = read_new_business(config, basis, fiscal, terms, files)
+    new = new and new.completed(terms, schema)
     books = [loans, new] if new else [loans]
     problems.add(*(fault for book in books for fault in cross_checks.faults(book, basis, config)))
     tables = [book.table for book in books]
@@ -112,7 +114,7 @@ def _load(origin: Origin) -> LoadedReview:
         options=OptionMarket(**dict(config.options)) if config.options else None,
         fiscal=fiscal,
         capital=_capital(config, basis),
-        pricing=terms.pricing(basis),
+        actuarial_multiple=terms.actuarial_multiple(basis),
         risk_transfer=transfer.build(float(balance)) if transfer else None,
     )
     warnings = [warning for reading in files.readings.values() for warning in reading.warnings]
@@ -131,16 +133,13 @@ def _load(origin: Origin) -> LoadedReview:
         files,
         list_assumptions(document, config, origin.settings),
         tuple(replace(warning, file=Path(warning.file).name) for warning in warnings),
-        synthetic=config.portfolio.synthetic or any(_is_synthetic(book.table) for book in books),
+        synthetic=config.portfolio.synthetic
+        or any(book.table["synthetic"].any() for book in books),
     )
 
 
-def _is_synthetic(table: pd.DataFrame) -> bool:
-    return "synthetic" in table and bool(table["synthetic"].any())
-
-
 def _builder(header: Header, files: Files) -> BasisBuilder:
-    return BasisBuilder(PROGRAMMES[header.programme], month_of(header.valuation_date), files)
+    return BasisBuilder(programme_named(header.programme), month_of(header.valuation_date), files)
 
 
 def _read_loans(header: Header, files: Files) -> Loans:
@@ -149,7 +148,7 @@ def _read_loans(header: Header, files: Files) -> Loans:
     index = config.house_index and files.source(config.house_index, "portfolio.house_index")
     tape = read_tape(
         source,
-        PROGRAMME_INPUTS[header.programme].tape,
+        programme_named(header.programme),
         month_of(header.valuation_date),
         house_index=index,
         keep=config.group_by,
@@ -157,13 +156,13 @@ def _read_loans(header: Header, files: Files) -> Loans:
     files.readings["portfolio.loans"] = tape.reading
     for reading in tape.other_readings:
         files.readings["portfolio.house_index"] = reading
-    return Loans(tape.loans, str(source.path))
+    return Loans(tape.loans, "in_force", str(source.path))
 
 
 def _without_labels(table: pd.DataFrame, header: Header) -> pd.DataFrame:
     """A column that is read only to group by must not be taken for one that the model uses."""
-    columns = PROGRAMME_INPUTS[header.programme].tape.columns
-    used = {"row", *(column.output or column.name for column in columns)}
+    columns = programme_named(header.programme).loan_schema.read_from_file("in_force")
+    used = {"row", *(column.key for column in columns)}
     return table.drop(columns=list(set(header.portfolio.group_by) - used))
 
 
@@ -185,7 +184,9 @@ def _stresses(
     stressed = []
     for name, section in config.stresses.items():
         try:
-            assumptions = validated(Assumptions, overridden(base, _overrides(section, basis)))
+            assumptions = validated(
+                with_programme_keys(Assumptions), overridden(base, _overrides(section, basis))
+            )
             stressed.append((Stress(name, builder.build(assumptions, basis)), assumptions))
         except InputError as error:
             problems.add(*_in_stress(name, error.problems))
@@ -218,7 +219,10 @@ def _study_faults(config: ReviewFile) -> Iterator[Problem]:
             if getattr(config.analysis, key):
                 message = "This needs random paths."
                 yield Problem(message, "Add [stochastic], or remove it.", key=f"analysis.{key}")
-    if not PROGRAMMES[config.programme].legal_multiples and config.capital.appropriate_multiple:
+    if (
+        not programme_named(config.programme).legal_multiples
+        and config.capital.appropriate_multiple
+    ):
         message = f"{config.programme} is not managed by an operating multiple."
         yield Problem(message, "Remove it.", key="capital.appropriate_multiple")
 

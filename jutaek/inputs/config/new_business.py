@@ -3,31 +3,34 @@
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.cross_checks import Loans
 from jutaek.inputs.config.files import Files
-from jutaek.inputs.config.programmes import PROGRAMME_INPUTS, DatedTerms, Demand
 from jutaek.inputs.config.schema import NewBusinessSection, ReviewFile
 from jutaek.inputs.portfolio.tape import read_tape
 from jutaek.models.assumptions.basis import Basis
-from jutaek.models.assumptions.demand import demand_paths
+from jutaek.models.assumptions.demand import Demand, demand_paths
 from jutaek.models.spec import Fiscal
+from jutaek.programmes.interface import ReviewTerms
 
 
 def read_new_business(
-    review: ReviewFile, basis: Basis, fiscal: Fiscal, terms: DatedTerms, files: Files
+    review: ReviewFile, basis: Basis, fiscal: Fiscal, terms: ReviewTerms, files: Files
 ) -> Loans | None:
     config = review.new_business
     if config is None:
         return None
     if config.loans:
         source = files.source(config.loans, "new_business.loans")
-        layout = PROGRAMME_INPUTS[review.programme].new_tape
-        tape = read_tape(source, layout, basis.valuation_month)
+        tape = read_tape(source, basis.programme, basis.valuation_month, book="future")
         files.readings["new_business.loans"] = tape.reading
-        return Loans(terms.applied_to(tape.loans), str(source.path))
+        return Loans(tape.loans, "future", str(source.path))
     first = (basis.valuation_month + 1) // 12
     demand = _demand(config, range(first, first + fiscal.years + 1), files)
-    loans = terms.new_loans(config, demand, basis)
+    loans = terms.model_points(config, demand, basis)
     loans = loans[basis.programme.fiscal_year(loans["start_month"]) <= fiscal.last_year(basis)]
-    return None if loans.empty else Loans(terms.applied_to(loans.reset_index(drop=True)))
+    return (
+        None
+        if loans.empty
+        else Loans(loans.assign(synthetic=False).reset_index(drop=True), "future")
+    )
 
 
 def _demand(config: NewBusinessSection, years: range, files: Files) -> Demand:

@@ -8,7 +8,6 @@ from pydantic import model_validator
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.fields import (
-    Amount,
     AsList,
     Filled,
     Flag,
@@ -22,7 +21,10 @@ from jutaek.models.risk_transfer.deals import Deals
 from jutaek.models.risk_transfer.loss_tranches import LossTranche
 from jutaek.models.risk_transfer.survivor_bond import SurvivorBond
 
-Size = Annotated[Number, within(0, positive=True)]  # a share of the pool, and at most all of it
+Size = Annotated[
+    Number, within(0, unit="rate", positive=True)
+]  # a share of the pool, and at most all of it
+Level = Annotated[Number, within(0, unit="rate")]  # likewise, but it may be zero
 Loading = Annotated[Number, fraction(0, 5)]
 Years = Annotated[Whole, within(1, 100)]
 
@@ -30,8 +32,8 @@ Years = Annotated[Whole, within(1, 100)]
 class BondSection(Section):
     face: Size
     years: Years
-    attachment: Annotated[list[Amount], AsList, Filled] | None = None
-    attachment_multiple: Annotated[Number, fraction(0, 20)] | None = None
+    attachment: Annotated[list[Level], AsList, Filled] | None = None
+    attachment_multiple: Annotated[Number, fraction(0, 20, unit="plain")] | None = None
     cap: Size
     coupon: Annotated[Number, fraction(0, 0.5)] | None = None
     loading: Loading | None = None
@@ -55,7 +57,7 @@ class BondSection(Section):
 
 
 class TrancheSection(Section):
-    attachment: Amount
+    attachment: Level
     detachment: Size
     sold: Flag = True
     spread: Annotated[Number, fraction(0, 0.5)] | None = None
@@ -75,7 +77,7 @@ class TrancheSection(Section):
 
 
 class TransferSection(Section):
-    pool: Annotated[Number, within(1000, 1e18)] | None = None
+    pool: Annotated[Number, within(1000, 1e18, "money")] | None = None
     survivor_bond: BondSection | None = None
     tranches: Annotated[dict[str, TrancheSection], Filled] | None = None
     tranche_years: Years | None = None

@@ -15,15 +15,15 @@ from pydantic import (
 from jutaek.errors import Problem, suggest
 from jutaek.inputs.config.assumptions import Assumptions
 from jutaek.inputs.config.fields import (
-    Amount,
     AsList,
+    Count,
     FileName,
     Filled,
     Flag,
+    InRange,
     Number,
     Rate,
     Section,
-    Share,
     Text,
     Volatility,
     Whole,
@@ -35,7 +35,9 @@ from jutaek.inputs.config.fields import (
 )
 from jutaek.inputs.config.risk_transfer import TransferSection
 from jutaek.inputs.tabular.source import Source
-from jutaek.models.programmes import PROGRAMMES
+from jutaek.models.capital import basel
+from jutaek.models.options import black_scholes
+from jutaek.programmes import programme_names
 
 FORMAT = 1
 Paths = Annotated[Whole, within(1)]
@@ -53,21 +55,20 @@ class PortfolioSection(Section):
 
 class NewBusinessSection(Section):
     loans: Source | None = None
-    contracts: Annotated[dict[Year, Amount], Filled] | None = None
+    contracts: Annotated[dict[Year, Count], Filled] | None = None
     demand: FileName | None = None
     demand_path: Literal["low", "central", "high"] | None = None
     scale: Annotated[Number, within(0, positive=True)] | None = None
     points_per_year: Annotated[Whole, within(1, 100_000)] | None = None
     grow_limits: Flag | None = None
-    limit_factors: Source | None = None
-    expected_rate: Rate | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         self.one_of("demand", "contracts", "loans")
         if self.loans:
-            pricing = ("points_per_year", "grow_limits", "limit_factors", "expected_rate")
-            self.forbids("on a file of new loans", "scale", *pricing)
+            sources = ("loans", "contracts", "demand", "demand_path")
+            pricing = (key for key in type(self).model_fields if key not in sources)
+            self.forbids("on a file of new loans", *pricing)
         if not self.demand:
             self.forbids("without a demand fit", "demand_path")
         return self
@@ -84,7 +85,7 @@ class AnalysisSection(Section):
 class OptionsSection(Section):
     rate: Rate
     volatility: Volatility
-    deferment_rate: Annotated[Number, fraction(0, 0.3)] = 0.0
+    deferment_rate: Annotated[Number, InRange(black_scholes.BOUNDS["rental_yield"])] = 0.0
 
 
 class FiscalSection(Section):
@@ -95,14 +96,14 @@ class FiscalSection(Section):
 
 
 class CapitalSection(Section):
-    appropriate_multiple: Annotated[Number, within(1, 1000)] | None = None
+    appropriate_multiple: Annotated[Number, within(1, 1000, "multiple")] | None = None
     minimum_capital_ratio: Ratio | None = None
     bis_ratios: Annotated[tuple[Ratio, ...], AsList, Filled] | None = None
-    risk_weight: Annotated[Number, fraction(0, 12.5, positive=True)] | None = None
-    conversion_factor: Annotated[Number, fraction(0, 1, positive=True)] | None = None
+    risk_weight: Annotated[Number, InRange(basel.BOUNDS["risk_weight"])] | None = None
+    conversion_factor: Annotated[Number, InRange(basel.BOUNDS["conversion_factor"])] | None = None
     downturn_house_fall: Annotated[Number, fraction(0, 0.99)] | None = None
-    pd: Share | None = None
-    lgd: Share | None = None
+    pd: Annotated[Number, InRange(basel.BOUNDS["pd"])] | None = None
+    lgd: Annotated[Number, InRange(basel.BOUNDS["lgd"])] | None = None
     lifetime_level: Annotated[Number, fraction(0.5, 0.9999)] | None = None
 
     @model_validator(mode="after")
@@ -164,8 +165,8 @@ class Header(Section):
     @field_validator("programme")
     @classmethod
     def _known_programme(cls, name: str) -> str:
-        if name not in PROGRAMMES:
-            raise refusal(f"{name} is not a programme.", suggest(name.lower(), PROGRAMMES))
+        if name not in programme_names():
+            raise refusal(f"{name} is not a programme.", suggest(name.lower(), programme_names()))
         return name
 
     @field_validator("valuation_date")

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from jutaek.inputs.tabular.columns import Column, map_columns, names_of
+from jutaek.inputs.tabular.columns import map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.grid import parse_distinct
 from jutaek.inputs.tabular.layout import open_table
@@ -14,6 +14,7 @@ from jutaek.inputs.tabular.numbers import parse_number
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.models.columns import Column
 
 TERM = Column(
     "term", "text", ("만기", "잔존만기", "기간", "term_years", "years", "maturity", "tenor")

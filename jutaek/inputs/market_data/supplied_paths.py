@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
-from jutaek.inputs.tabular.columns import Column, map_columns, names_of
+from jutaek.inputs.tabular.columns import map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading, list_rows
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.models.assumptions.supplied_paths import SuppliedPaths
+from jutaek.models.columns import Column
 from jutaek.models.units import Floats, Ints
 
 SHORT_RATE = Column("short_rate", "rate", ("단기금리",), blank=True, minimum=-0.2, maximum=0.5)

@@ -5,15 +5,14 @@ from dataclasses import replace
 import pandas as pd
 
 from jutaek.inputs.portfolio import tape_checks
-from jutaek.inputs.portfolio import tape_layouts as tape
-from jutaek.inputs.tabular.columns import Column, map_columns, names_of
-from jutaek.inputs.tabular.frames import read_table, typed_frame
+from jutaek.inputs.tabular.columns import map_columns, names_of
+from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
-
-__all__ = ["Column", "read_history", "read_table"]
+from jutaek.models import loans as tape
+from jutaek.models.columns import Column
 
 EXIT_CAUSES = {
     "death": ("사망", "died"),
@@ -27,12 +26,12 @@ HISTORY = (
     tape.optional("observed_from", "date", "관찰시작일"),
     tape.REGION,
     tape.INITIAL_HOUSE_VALUE,
-    tape.optional("initial_balance", "money", "가입시잔액", "최초잔액"),
-    tape.optional("initial_payment", "money", "가입시월지급금", "최초월지급금"),
+    tape.optional("initial_balance", "money", "가입시잔액", aliases=("최초잔액",)),
+    tape.optional("initial_payment", "money", "가입시월지급금", aliases=("최초월지급금",)),
     replace(tape.PLAN, required=False, default="level"),
-    tape.BOOST,
+    tape.BOOST_YEARS,
     replace(tape.MARGIN, required=False),
-    replace(tape.ANNUAL_FEE, required=False),
+    replace(tape.ANNUAL_FEE_RATE, required=False),
     tape.SYNTHETIC,
 )
 IN_ORDER = (

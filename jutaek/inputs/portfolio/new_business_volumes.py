@@ -8,14 +8,15 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.portfolio import tape_checks
-from jutaek.inputs.portfolio import tape_layouts as tape
-from jutaek.inputs.tabular.columns import Column, map_columns, names_of
+from jutaek.inputs.tabular.columns import map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.models import loans as tape
 from jutaek.models.assumptions.demand import Period
+from jutaek.models.columns import Column
 
 _CONTRACTS = ("new_contracts", "endorsements", "가입건수", "신규가입건수", "공급건수")
 _ELIGIBLE = ("대상인구", "owner_households_65_plus")

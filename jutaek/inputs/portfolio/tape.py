@@ -7,27 +7,32 @@ import pandas as pd
 
 from jutaek.errors import Problem, suggest
 from jutaek.inputs.portfolio.house_index import fill_house_values
-from jutaek.inputs.portfolio.tape_layouts import TapeLayout, optional
-from jutaek.inputs.tabular.columns import Column, find_header, map_columns, names_of
+from jutaek.inputs.tabular.columns import find_header, map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.models.columns import Column
+from jutaek.models.loans import BookKind
+from jutaek.programmes.interface import Programme
+
+_CURRENCIES = {"KRW": "won", "USD": "dollars"}  # those that a file's units can name
 
 
 @dataclass(frozen=True)
 class Tape:
-    loans: pd.DataFrame  # `row`, every column of the layout, and those kept for grouping
+    loans: pd.DataFrame  # `row`, every column of the schema, and those kept for grouping
     reading: Reading
     other_readings: tuple[Reading, ...] = ()  # the house-price index, if one was used
 
 
 def read_tape(
     source: Source,
-    layout: TapeLayout,
+    programme: Programme,
     valuation_month: int,
     *,
+    book: BookKind = "in_force",
     house_index: Source | None = None,
     keep: Sequence[str] = (),
 ) -> Tape:
@@ -36,25 +41,28 @@ def read_tape(
     `house_index` values the houses that have only an `initial_house_value`. `keep` names further
     columns to group by, which come as categorical text under the name given.
     """
-    with open_table(source, names_of(layout.columns), totals=True) as table:
-        map_columns(table, layout.columns)
+    declared, checks = programme.loan_schema.read_from_file(book), programme.tape_checks
+    label = programme.name.upper()
+    subject = f"A {label} tape" if book == "in_force" else f"A file of new {label} loans"
+    with open_table(source, names_of(declared), totals=True) as table:
+        map_columns(table, declared)
         indexable = "initial_house_value" in table.mapping
         columns = [
             replace(c, required=False, blank=True) if indexable and c.name == "house_value" else c
-            for c in layout.columns
+            for c in declared
         ]
         kept, unknown = _kept_columns(table, columns, keep)
-        loans = typed_frame(table, columns + kept, layout.name)
+        loans = typed_frame(table, [*columns, *kept], subject)
         table.problems.add(*unknown)
         others: tuple[Reading, ...] = ()
-        for rule in layout.rules:
+        for rule in checks.rules_for(book):
             rule(table, loans, valuation_month)
         if indexable:
             with table.problems.gathering():
                 others = fill_house_values(table, loans, house_index, valuation_month)
         table.problems.raise_any()
-        _check_currency(table, layout.currency)
-        for check in layout.sense_checks:
+        _check_currency(table, programme.currency)
+        for check in checks.sense_checks_for(book):
             check(table, loans, valuation_month)
         return Tape(loans, table.finish(_control_totals(loans, columns)), others)
 
@@ -71,7 +79,9 @@ def _kept_columns(
         found = find_header(table.headers, name) or [table.mapping[n] for n in canonical]
         if len(found) == 1:
             table.mapping[f"group {name}"] = found[0]
-            kept.append(replace(optional(f"group {name}", "category"), output=name))
+            kept.append(
+                Column(f"group {name}", "category", required=False, blank=True, output=name)
+            )
         else:
             message = (
                 f"The tape has {'more than one' if found else 'no'} column {name} to group by."
@@ -81,11 +91,12 @@ def _kept_columns(
 
 
 def _check_currency(table: RawTable, currency: str) -> None:
-    other = {"won": "dollars", "dollars": "won"}[currency]
+    others = tuple(word for code, word in _CURRENCIES.items() if code != currency)
+    own = _CURRENCIES.get(currency, currency)
     for name, unit in table.units.items():
-        if unit.name.endswith(other):
+        if unit.name.endswith(others):
             warning = Problem(
-                f"The unit is {unit.name}, but the programme counts in {currency}.",
+                f"The unit is {unit.name}, but the programme counts in {own}.",
                 "Nothing is converted between currencies: check the amounts.",
                 column=name,
                 korean="표시된 통화가 제도의 통화와 다르며, 환산하지 않았습니다.",

@@ -1,22 +1,38 @@
 """Rules across a tape's columns, and sense checks. A warning names rows, never a borrower."""
 
-import numpy as np
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import pandas as pd
 
 from jutaek.errors import Problem
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.values import NO_MONTH
 from jutaek.models.contract.plans import BOOST_YEARS
+from jutaek.models.loans import BookKind
 from jutaek.models.units import month_label
 
-# The bounds of the sense checks are assumed: wide for any real loan, narrow for a wrong unit.
-HOUSE_WON = (1e7, 5e10)
-PAYMENT_TO_HOUSE = (5e-5, 0.05)
-HIGHEST_ACCRUAL = 0.09  # loan rate plus annual fee, on average since the start
-SMALLEST_RATE = 0.0005
-KHFC_FIRST_MONTH = 12 * 2007 + 6
-KHFC_LOWEST_AGE = 55
-UNIT_CURE = 'Check the unit. Put it in the header, as 주택가격(만원), or set units = "천원".'
+SMALLEST_RATE = 0.0005  # assumed: below any real margin or fee, and above one divided by 100
+
+# Given the table, its loans and the valuation month; records errors or warnings on the table.
+TapeCheck = Callable[[RawTable, pd.DataFrame, int], None]
+
+
+@dataclass(frozen=True)
+class TapeChecks:
+    """A programme's own, which follow those that every tape gets."""
+
+    rules: tuple[TapeCheck, ...] = ()  # errors across columns
+    sense_checks: tuple[TapeCheck, ...] = ()  # warnings, on a file that has no errors
+    in_force_sense_checks: tuple[TapeCheck, ...] = ()  # likewise, but not for future loans
+
+    def rules_for(self, book: BookKind) -> tuple[TapeCheck, ...]:
+        dated = already_started if book == "in_force" else not_yet_started
+        return (dated, born_before_start, whole_spouse, *self.rules)
+
+    def sense_checks_for(self, book: BookKind) -> tuple[TapeCheck, ...]:
+        in_force = self.in_force_sense_checks if book == "in_force" else ()
+        return (*self.sense_checks, small_rates, *in_force)
 
 
 def already_started(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
@@ -62,48 +78,10 @@ def boost_period(table: RawTable, loans: pd.DataFrame, valuation_month: int = 0)
     )
 
 
-def products(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
-    table.refuse(
-        ((loans["product"] == "fixed_term") & (loans["payment_years"] == 0)).to_numpy(),
-        "payment_years",
-        "A fixed_term (확정기간) loan needs the years for which it pays.",
-        "Give payment_years (지급기간).",
-    )
-    table.refuse(
-        ((loans["product"] == "preferential") & (loans["preferential_uplift"] == 0)).to_numpy(),
-        "preferential_uplift",
-        "A preferential (우대형) loan needs the share by which its payment is raised.",
-        "Give preferential_uplift (우대율): 0.12 for a payment 12% above the ordinary one.",
-    )
-
-
-def won_amounts(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
-    house = loans["house_value"].to_numpy()
-    odd_house = (house < HOUSE_WON[0]) | (house > HOUSE_WON[1])
-    ratio = loans["monthly_payment"].to_numpy() / house
-    odd = {
-        "house_value": odd_house,
-        "monthly_payment": (ratio > 0)
-        & ((ratio < PAYMENT_TO_HOUSE[0]) | (ratio > PAYMENT_TO_HOUSE[1]))
-        & ~odd_house,
-    }
-    for name in ("undrawn_line", "upfront_fee", "initial_draw", "initial_house_value"):
-        if name in loans:
-            share = loans[name].to_numpy() / house
-            least = 0.02 if name == "initial_house_value" else 1e-4
-            odd[name] = (share > 0) & ((share < least) | (share > 5)) & ~odd_house
-    for name, where in odd.items():
-        warning = Problem(
-            "Amounts look a thousand times off, or more.",
-            UNIT_CURE,
-            column=name,
-            korean="금액이 천 배 이상 어긋나 보입니다. 단위를 확인하십시오.",
-        )
-        table.warn(warning, where)
-
-
 def small_rates(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
-    for name in loans.columns.intersection(["margin", "annual_fee_rate", "upfront_fee_rate"]):
+    for name in filter(
+        table.mapping.__contains__, ("margin", "annual_fee_rate", "upfront_fee_rate")
+    ):
         warning = Problem(
             f"Rates below {SMALLEST_RATE:.2%} look like fractions that were read as percent.",
             f'If they are, set units = {{ {name} = "fraction" }}.',
@@ -111,47 +89,3 @@ def small_rates(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> N
             korean=f"{SMALLEST_RATE:.2%} 미만의 요율은 소수를 백분율로 읽은 것으로 보입니다.",
         )
         table.warn(warning, loans[name].between(0, SMALLEST_RATE, "neither").to_numpy())
-
-
-def khfc_eligibility(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
-    start, birth, spouse = (
-        loans[f"{n}_month"].to_numpy() for n in ("start", "birth", "spouse_birth")
-    )
-    elder = np.where(spouse == NO_MONTH, birth, np.minimum(birth, spouse))
-    early = Problem(
-        f"Loans start before the programme did, in {month_label(KHFC_FIRST_MONTH)}.",
-        "Check the dates.",
-        column="start_date",
-        korean=f"가입일이 제도 도입({month_label(KHFC_FIRST_MONTH)}) 이전입니다.",
-    )
-    young = Problem(
-        f"Nobody in the household was {KHFC_LOWEST_AGE} at the start.",
-        "Check the dates.",
-        column="birth_date",
-        korean=f"가입 당시 {KHFC_LOWEST_AGE}세 이상인 가구원이 없습니다.",
-    )
-    table.warn(early, start < KHFC_FIRST_MONTH)
-    table.warn(young, start - elder < 12 * KHFC_LOWEST_AGE)
-
-
-def balance_follows_payments(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
-    """At least half of today's payment each month; at most 1.5 times it, with draws, accrued."""
-    months = valuation_month - loans["start_month"].to_numpy()
-    payment, balance = loans["monthly_payment"].to_numpy(), loans["balance"].to_numpy()
-    term = 12 * loans["payment_years"].to_numpy()
-    least = 0.5 * payment * np.where(term > 0, np.minimum(months, term), months)
-    growth = (1 + HIGHEST_ACCRUAL / 12) ** (months + 1)
-    fee_only = ((loans["product"] == "tenure") & (loans["undrawn_line"] == 0)).to_numpy()
-    drawn = np.where(fee_only & (payment > 0), 0.05, 1.0) * loans["house_value"].to_numpy()
-    most = 1.5 * payment * (growth - 1) / (HIGHEST_ACCRUAL / 12) + drawn * growth
-    for where, english, korean in (
-        (balance < least, "low", "작습"),
-        (balance > most, "high", "큽"),
-    ):
-        warning = Problem(
-            f"The balance is too {english} for the start date and payment to explain.",
-            "Check the unit and the dates. A part repayment or a lump sum would also explain it.",
-            column="balance",
-            korean=f"잔액이 가입일과 월지급금으로 설명하기에는 너무 {korean}니다.",
-        )
-        table.warn(warning, where)

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
-from jutaek.inputs.tabular.columns import Column, map_columns, require
+from jutaek.inputs.tabular.columns import map_columns, require
 from jutaek.inputs.tabular.grid import is_missing, parse_distinct
 from jutaek.inputs.tabular.headers import Header, choose, key, split_unit
 from jutaek.inputs.tabular.numbers import parse_numbers
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.units import parse_unit
+from jutaek.models.columns import Column
 
 AGE = Column(
     "age",

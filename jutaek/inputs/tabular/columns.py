@@ -1,49 +1,12 @@
 """What a table's columns are called and may hold, and finding them among a file's headers."""
 
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from difflib import get_close_matches
-from typing import Literal
 
 from jutaek.errors import Problem, suggest
 from jutaek.inputs.tabular.headers import Header, key
 from jutaek.inputs.tabular.table import RawTable
-
-Kind = Literal[
-    "id",  # text that no two rows share
-    "text",
-    "category",  # text with few different values
-    "choice",  # a categorical of the keys of `choices`
-    "flag",
-    "number",
-    "integer",
-    "count",  # a number that a unit such as 천명 may scale
-    "money",
-    "rate",  # a fraction, from 0.011 or 1.1%
-    "date",  # datetime64
-    "month",  # a date's calendar month, 12 × year + month − 1
-    "year",  # an integer, from 2020 or 2020년
-]
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    kind: Kind
-    aliases: tuple[str, ...] = ()
-    required: bool = True  # the file must have the column
-    blank: bool = False  # a cell may be blank, or say "-"
-    default: float | str | None = None  # for an absent column or a blank cell; else missing
-    minimum: float = -math.inf
-    maximum: float = math.inf
-    positive: bool = False
-    choices: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # key -> its spellings
-    output: str = ""  # its name in the frame, when that differs
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return (self.name, *self.aliases)
+from jutaek.models.columns import Column
 
 
 def names_of(columns: Sequence[Column]) -> list[str]:
@@ -108,7 +71,7 @@ def require(table: RawTable, columns: Sequence[Column], what: str) -> None:
     absent = [column for column in columns if column.name not in table.mapping]
     missing = [column for column in absent if column.required]
     if missing:
-        names = ", ".join(c.name + (f" ({c.aliases[0]})" if c.aliases else "") for c in missing)
+        names = ", ".join(c.name + (f" ({c.names[1]})" if c.names[1:] else "") for c in missing)
         example = lookalike(table, missing[0]) or "its header"
         others = ", ".join(header.text[:40] for header in unused_headers(table)[:20])
         cure = f'Add them, or map yours: columns = {{ {missing[0].name} = "{example}" }}.'

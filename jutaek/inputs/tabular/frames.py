@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import Problem, suggest
-from jutaek.inputs.tabular.columns import Column, map_columns, names_of, require, unused_headers
+from jutaek.inputs.tabular.columns import map_columns, names_of, require, unused_headers
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.numbers import parse_number
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.values import UNIT_KINDS, shared_date_style, typed
+from jutaek.models.columns import Column
 
 
 def read_table(source: Source, columns: Sequence[Column]) -> tuple[pd.DataFrame, Reading]:

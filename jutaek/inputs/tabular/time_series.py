@@ -9,12 +9,13 @@ import pandas as pd
 import pyarrow as pa
 
 from jutaek.errors import InputError, Problem
-from jutaek.inputs.tabular.columns import Column, map_columns
+from jutaek.inputs.tabular.columns import map_columns
 from jutaek.inputs.tabular.dates import parse_period
 from jutaek.inputs.tabular.grid import MISSING_MARKS, Cells, clean, is_missing, matches
 from jutaek.inputs.tabular.headers import Header
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.units import Unit, parse_unit
+from jutaek.models.columns import Column
 from jutaek.models.units import Ints
 
 DATE_NAMES = (

@@ -11,7 +11,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from jutaek.errors import InputError
-from jutaek.inputs.tabular.columns import Column
 from jutaek.inputs.tabular.dates import DATE_CURE, DatePeriod, DateStyle, date_style, parse_period
 from jutaek.inputs.tabular.grid import (
     MISSING_MARKS,
@@ -26,6 +25,7 @@ from jutaek.inputs.tabular.grid import (
 from jutaek.inputs.tabular.headers import key
 from jutaek.inputs.tabular.numbers import parse_numbers
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.models.columns import Column
 from jutaek.models.units import Floats
 
 NO_MONTH = -1

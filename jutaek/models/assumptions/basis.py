@@ -1,6 +1,7 @@
 """The basis: every assumption that a projection rests on. Fields bear the review file's names."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ from jutaek.models.assumptions.curves import Curve, Forecast
 from jutaek.models.assumptions.mortality import Mortality
 from jutaek.models.assumptions.stochastic import Stochastic
 from jutaek.models.assumptions.termination import Termination
-from jutaek.models.programmes import Programme
 from jutaek.models.units import Floats, Number
+from jutaek.programmes.interface import Programme
 
 
 @dataclass(frozen=True)
@@ -99,10 +100,9 @@ class Fund:
 
 @dataclass(frozen=True)
 class Servicing:
-    """What borrowers and lenders choose to do with a loan in force."""
+    """What borrowers choose to do with a loan in force."""
 
     draw_rate: tuple[float, ...] = (0.0,)  # of the unused line, by policy year; the last holds
-    assignment_share: float = 0.0  # of HECM lenders, who assign a loan when they first may
 
 
 @dataclass(frozen=True)
@@ -116,6 +116,7 @@ class Basis:
     fund: Fund
     servicing: Servicing = Servicing()
     stochastic: Stochastic | None = None
+    own: Mapping[str, Any] = field(default_factory=dict)  # the programme's own keys, dotted
 
     def changed(self, section: str, **changes: Any) -> "Basis":
         """A copy with other values in one section: `basis.changed("recovery", sale_ratio=0.8)`."""

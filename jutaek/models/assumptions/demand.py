@@ -1,6 +1,6 @@
 """New business: how many contracts a year, and who signs them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -62,6 +62,14 @@ class DemandPaths:
     central: Floats
     high: Floats
     mix: tuple[Segment, ...] = ()  # empty if the fit was given no loans
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The new business that one review assumes."""
+
+    contracts: Mapping[int, float]  # by calendar year
+    mix: tuple[Segment, ...]  # empty: the programme's own
 
 
 def demand_paths(fit: Fit, years: Iterable[int]) -> DemandPaths:

@@ -103,7 +103,6 @@ class Termination:
     payoff_multiplier: float = 1.0  # on the odds of payoff, whichever model gives them
     no_payoff_under_water: bool = False
     upfront_fee_refund: bool = False  # of part of it, on an early payoff
-    default_rate: float = 0.0  # HECM: yearly, on taxes and insurance; the house is then sold
 
     @property
     def survival_power(self) -> float:

@@ -7,6 +7,9 @@ import pandas as pd
 
 from jutaek.models.units import Floats
 
+POINTS_PER_YEAR = 128  # model points for a year's new loans, unless a review says otherwise
+POINTS_SEED = 0  # fixed, so that the base case does not depend on the seed of the random paths
+
 # One column of uniform numbers for each, the most telling first.
 CHOICES = (
     "house",

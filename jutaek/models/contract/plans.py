@@ -17,24 +17,20 @@ class Plan:
     step: float = 1.0
     first_step: int = 0  # 0: the loan's own boost period sets it
     interval: int = 0  # 0: the step happens once
+    other_names: tuple[str, ...] = ()  # under which a tape may give it
 
 
 PLANS = {
     "level": Plan("정액형"),
-    "increasing": Plan("증가형", step=1.03, first_step=12, interval=12),
-    "decreasing": Plan("감소형", step=0.97, first_step=12, interval=12),
+    "increasing": Plan(
+        "증가형", step=1.03, first_step=12, interval=12, other_names=("정률증가형",)
+    ),
+    "decreasing": Plan(
+        "감소형", step=0.97, first_step=12, interval=12, other_names=("정률감소형",)
+    ),
     "front_loaded": Plan("전후후박형", step=0.7, first_step=120),
     "step_up": Plan("정기증가형", step=1.045, first_step=36, interval=36),
     "initial_boost": Plan("초기증액형", step=0.7),
-}
-
-# Products (지급방식) differ in their draws and term, which a loan carries as amounts.
-PRODUCTS = {
-    "tenure": "종신지급",
-    "mixed": "종신혼합",
-    "fixed_term": "확정기간",
-    "mortgage_repayment": "대출상환",
-    "preferential": "우대형",
 }
 
 

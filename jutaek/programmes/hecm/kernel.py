@@ -1,11 +1,27 @@
 """HECM's rules: a growing line, capped rates, and FHA as both insurer and holder of notes."""
 
+from jutaek.models.assumptions.basis import Basis
+from jutaek.models.units import monthly_probability
+from jutaek.programmes.hecm.review_keys import ASSIGNMENT_SHARE, DEFAULT_RATE
 from jutaek.projection.kernel.arithmetic import greater, lesser, step
+from jutaek.projection.kernel.definition import Kernel
 from jutaek.projection.kernel.month import accrue, apply_decrements, decrement_rates
 from jutaek.projection.kernel.records import NO_MONTH, Month, Record, Rules
 from jutaek.projection.kernel.tally import EMPTY_TALLY, Tally, count
 
 ASSIGNABLE_AT = 0.98  # of the maximum claim amount: 24 CFR 206.107
+
+
+@step
+def open_loan(loan: Record, state: Record, flows: Record, lanes: int) -> None:
+    # A lender who has let the balance pass the maximum claim has already chosen to keep the loan.
+    assignable = 0.0 if loan.balance > loan.max_claim else 1 - loan.assigned
+    for p in range(lanes):
+        state.note_rate[p] = loan.note_rate
+        state.assigned[p] = loan.assigned
+        state.assignable[p] = assignable
+        if loan.priced_index > 0:
+            flows.entrant_max_claim[p] += loan.count * loan.max_claim * state.scale[p]
 
 
 @step
@@ -39,6 +55,7 @@ def run_month(
         policy.depreciation_factor,
     )
     fee_rate_monthly, stated_max_claim = loan.fee_rate_monthly, loan.max_claim
+    default_chance, assignment_share = rules.own
     month, tally = NO_MONTH, EMPTY_TALLY
     for p in range(lanes):
         draw = state.undrawn_line[p] * draw_rate
@@ -50,7 +67,7 @@ def run_month(
         net_sale, max_claim = rules.sale_ratio * house, stated_max_claim * state.scale[p]
 
         exit_rate, payoff_rate = decrement_rates(state, rates, rules, p, balance, house)
-        exit_rate += (1 - exit_rate) * rules.default_chance
+        exit_rate += (1 - exit_rate) * default_chance
         month = Month(state.balance[p], advance, fee, balance, house, exit_rate, payoff_rate)
         decrements = in_force, exits, payoffs, _ = apply_decrements(
             state, flows, p, month, net_sale
@@ -68,12 +85,12 @@ def run_month(
 
         # Lenders choose once, at the end of the first month in which they may assign.
         choosing = state.assignable[p] * (balance >= ASSIGNABLE_AT * max_claim)
-        assigning = choosing * rules.assignment_share
+        assigning = choosing * assignment_share
         assignment_claim = state.in_force[p] * assigning * lesser(balance, max_claim)
         state.assignable[p] -= choosing
         state.assigned[p] = assigned_share + assigning
 
-        flows.max_claim[p] += in_force * max_claim
+        flows.opening_max_claim[p] += in_force * max_claim
         flows.fees[p] += premiums
         flows.claims[p] += claim
         flows.assignment_claims[p] += assignment_claim
@@ -88,3 +105,11 @@ def run_month(
         )
         tally = count(tally, month, decrements, market, p, pv_premiums, net_claim)
     return month, tally
+
+
+def _own_rules(basis: Basis) -> tuple[float, float]:
+    default_chance = monthly_probability(float(basis.own[DEFAULT_RATE.key]))
+    return default_chance, float(basis.own[ASSIGNMENT_SHARE.key])
+
+
+KERNEL = Kernel(run_month, open_loan, ("note_rate", "assigned", "assignable"), _own_rules)

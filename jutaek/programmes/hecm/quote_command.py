@@ -5,16 +5,16 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
+from jutaek.cli.calculators.quote import HECM_FLAGS
 from jutaek.cli.output import print_json, print_table
 from jutaek.cli.read_flag import MAIN, ReadSettings
 from jutaek.errors import Problem, Problems
 from jutaek.programmes.hecm.pricing.quote import HecmLoan
 from jutaek.programmes.hecm.quoting import hecm_quote
 
-HECM_ONLY = {"expected_rate", "costs", "plf"}
 LOAN = [field.name for field in fields(HecmLoan)]
 REQUIRED = ("age", "house_value", "expected_rate")
-TAKEN = {*LOAN, *HECM_ONLY, "programme", "date", "terms", "read", "as_json"}
+TAKEN = {*LOAN, *HECM_FLAGS, "programme", "date", "terms", "read", "as_json"}
 MONEY, RATE = ",.2f", ".3%"
 ROWS = {
     "monthly_payment": ("Monthly payment", MONEY),

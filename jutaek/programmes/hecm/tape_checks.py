@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import Problem
+from jutaek.inputs.portfolio.tape_checks import TapeChecks
 from jutaek.inputs.tabular.grid import Mask
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.programmes.hecm.pricing.payment_options import options_with
@@ -43,9 +44,11 @@ def options(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
         ("undrawn_line", "line"),
     ):
         having = options_with(feature)
-        stray = known & ~_among(loans, "payment_option", *having) & (loans[name] > 0).to_numpy()
+        unexpected = (
+            known & ~_among(loans, "payment_option", *having) & (loans[name] > 0).to_numpy()
+        )
         cure = f"Write 0, or correct the option to one of: {', '.join(having)}."
-        table.refuse(stray, name, "The loan's payment option has no such thing.", cure)
+        table.refuse(unexpected, name, "The loan's payment option has no such thing.", cure)
     table.refuse(
         _among(loans, "payment_option", *options_with("for_a_term"))
         & (loans["term_months"] == 0).to_numpy(),
@@ -115,3 +118,10 @@ def assignments(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> N
     )
     low = loans["balance"] < EARLIEST_ASSIGNMENT * loans["max_claim"]
     table.warn(early, (loans["assigned"] & low).to_numpy())
+
+
+TAPE_CHECKS = TapeChecks(
+    rules=(rates, options),
+    sense_checks=(dollar_amounts, eligibility, claim_limits),
+    in_force_sense_checks=(assignments,),
+)

@@ -1,6 +1,7 @@
 """KHFC's rules: a floating rate, and the guarantor repays the bank whenever a household leaves."""
 
 from jutaek.projection.kernel.arithmetic import add, lesser, step
+from jutaek.projection.kernel.definition import Kernel
 from jutaek.projection.kernel.month import accrue, apply_decrements, decrement_rates
 from jutaek.projection.kernel.records import NO_MONTH, Month, Record, Rules
 from jutaek.projection.kernel.tally import EMPTY_TALLY, Tally, count, less_refunds
@@ -64,3 +65,6 @@ def run_month(
             refunded = add(refunded, refund * market.discount[p])
         tally = less_refunds(tally, refunded)
     return month, tally
+
+
+KERNEL = Kernel(run_month)

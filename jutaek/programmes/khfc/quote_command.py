@@ -4,13 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, fields
 from typing import Any
 
+from jutaek.cli.calculators.quote import HECM_FLAGS
 from jutaek.cli.output import print_json, print_table, warn
 from jutaek.cli.read_flag import own_life_table
 from jutaek.errors import InputError, Problem, Problems
 from jutaek.inputs.dated_terms import contract_month
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.equivalence import PricingBasis, solve_basis
-from jutaek.programmes.hecm.quote_command import HECM_ONLY
 from jutaek.programmes.khfc import quoting
 from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE
 from jutaek.programmes.khfc.pricing.terms import KhfcTerms
@@ -77,7 +77,7 @@ def _usage_problems(flags: Flags) -> Iterator[Problem]:
         return " or ".join("--" + name.replace("_", "-") for name in names)
 
     given = {name for name, value in flags.items() if value is not False}
-    for name in sorted(given & HECM_ONLY):
+    for name in sorted(given & HECM_FLAGS):
         yield Problem("This has no effect on khfc.", "Add --programme hecm.", key=name)
     for name in ("age", "house_value"):
         if not given & {name, "table"}:

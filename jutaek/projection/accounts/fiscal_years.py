@@ -1,13 +1,13 @@
-"""The fund year by year: FHA's central exhibit, the long view, and when limits are passed."""
+"""The fund year by year: its long view, its need for cash, and when limits are passed."""
 
 import numpy as np
 import pandas as pd
 
 from jutaek.models.assumptions.basis import Basis
+from jutaek.models.cash_flows import INCOME, OUTGO
 from jutaek.models.spec import ValuationSpec
 from jutaek.models.units import Floats, month_label
 from jutaek.projection.accounts.fund import still_to_come
-from jutaek.projection.accounts.ledger import CASH_LINES
 from jutaek.projection.accounts.measures import exceeds_limit, multiple_limits, ratios
 from jutaek.projection.book import EXISTING
 from jutaek.projection.execution.engine import FundOutlook, Projection
@@ -36,7 +36,7 @@ def fiscal_table(projection: Projection, open_book: bool) -> pd.DataFrame:
         new_book_value += by_month.sum() * (written & (years == segment))
     economic_value = (mean["discounted_assets"] + future_value) / mean["discount"]
     balance = mean["guarantee_balance"]
-    insured = ("max_claim_in_force",) if basis.programme.has_max_claim else ()
+    exposures = (each.column for each in basis.programme.exposures)
     return pd.DataFrame(
         {
             "year": years,
@@ -51,9 +51,9 @@ def fiscal_table(projection: Projection, open_book: bool) -> pd.DataFrame:
             "strict_multiple": ratios(balance, mean["base_capital"]),
             "base_capital": mean["base_capital"],
             **{new_name: mean[name] for name, new_name in _RENAMED.items()},
-            **{name: mean[name] for name in (*insured, *_BOOK, *lines)},
-            "income": sum(mean[name] for name in lines if CASH_LINES[name].sign > 0),
-            "outgo": sum(mean[name] for name in lines if CASH_LINES[name].sign < 0),
+            **{name: mean[name] for name in (*exposures, *_BOOK, *basis.programme.line_names)},
+            "income": sum(mean[line.name] for line in lines if line.sign == INCOME),
+            "outgo": sum(mean[line.name] for line in lines if line.sign == OUTGO),
             **{name: mean[name] for name in _FUND},
         }
     )
@@ -69,7 +69,7 @@ def monthly_cash_flows(base: Projection) -> pd.DataFrame:
             "month": t,
             "date": [month_label(basis.valuation_month + month) for month in t.tolist()],
             "year": basis.programme.fiscal_year(basis.valuation_month + t),
-            **{name: ledger[name][t, 0] for name in basis.programme.cash_lines},
+            **{name: ledger[name][t, 0] for name in basis.programme.line_names},
             "loans_in_force": ledger.in_force("count")[t, 0],
             "guarantee_balance": ledger.in_force("balance")[t, 0],
             "discount": basis.discount(last)[t],
@@ -78,10 +78,10 @@ def monthly_cash_flows(base: Projection) -> pd.DataFrame:
 
 
 def yearly_cash_flows(basis: Basis, monthly: pd.DataFrame) -> pd.DataFrame:
-    lines = list(basis.programme.cash_lines)
+    lines = list(basis.programme.line_names)
     by_year = monthly.groupby("year")
     flows = by_year[lines].sum()
-    flows["net_cash_flow"] = flows @ np.array([CASH_LINES[name].sign for name in lines])
+    flows["net_cash_flow"] = flows @ np.array([line.sign for line in basis.programme.cash_lines])
     return flows.join(by_year[["loans_in_force", "guarantee_balance"]].last()).reset_index()
 
 

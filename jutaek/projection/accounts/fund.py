@@ -7,7 +7,8 @@ import numpy as np
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.units import Floats, Ints
 from jutaek.projection.accounts.ledger import Ledger, after_lags, next_month
-from jutaek.projection.scenarios.tables import DiscountFactors, Horizon
+from jutaek.projection.scenarios.horizon import Horizon
+from jutaek.projection.scenarios.tables import DiscountFactors
 
 _SUMMED = ("advances", "exits", "payoffs", "shortfall", "entrants", "entrant_house_value")
 
@@ -56,12 +57,12 @@ def project_fund(
     )
     paid_in = np.cumsum(ledger["contributions"] + injections, axis=0)
 
-    flows = {name: ledger[name] for name in (*basis.programme.cash_lines, *_SUMMED)}
+    flows = {name: ledger[name] for name in (*basis.programme.line_names, *_SUMMED)}
     flows |= {"recoveries": recoveries, "investment_income": earned, "injections": injections}
     stocks = {
         "loans_in_force": ledger.in_force("count"),
         "guarantee_balance": ledger.in_force("balance"),
-        "max_claim_in_force": next_month(ledger["max_claim"] - ledger["entrant_max_claim"]),
+        **{each.column: ledger.in_force(each.name) for each in basis.programme.exposures},
         "cash": cash,
         "recoveries_owed": owed,
         "provisions": provisions,

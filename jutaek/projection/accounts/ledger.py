@@ -6,28 +6,9 @@ import numpy as np
 
 from jutaek.models.assumptions.basis import Basis, Recovery
 from jutaek.models.units import Floats
-from jutaek.projection.kernel.records import MOVEMENTS, PATH_FLOWS
+from jutaek.projection.kernel.definition import layout_of
+from jutaek.projection.kernel.records import MOVEMENTS
 from jutaek.projection.scenarios.tables import DiscountFactors
-
-
-@dataclass(frozen=True)
-class CashLine:
-    sign: int  # +1 for income
-    at_start: bool = False  # of its month; otherwise at the end
-
-
-CASH_LINES = {
-    "upfront_fees": CashLine(+1, at_start=True),
-    "fees": CashLine(+1, at_start=True),
-    "contributions": CashLine(+1, at_start=True),
-    "recoveries": CashLine(+1),
-    "note_payoffs": CashLine(+1),
-    "claims": CashLine(-1),
-    "assignment_claims": CashLine(-1),
-    "note_advances": CashLine(-1, at_start=True),
-    "refunds": CashLine(-1),
-    "expenses": CashLine(-1),
-}
 
 
 @dataclass(frozen=True)
@@ -37,13 +18,13 @@ class Ledger:
     MOVEMENTS are known only as means, so each path is given the mean.
     """
 
-    flows: Floats  # [month, PATH_FLOWS, path]
+    flows: Floats  # [month, `Layout.flow_names`, path]
     movements: Floats  # [month, MOVEMENTS]
     basis: Basis
 
     @classmethod
     def empty(cls, basis: Basis, months: int, paths: int) -> "Ledger":
-        flows = np.zeros((months + 1, len(PATH_FLOWS), paths))
+        flows = np.zeros((months + 1, len(layout_of(basis.programme).flow_names), paths))
         return cls(flows, np.zeros((months + 1, len(MOVEMENTS))), basis)
 
     def add(self, flows: Floats, movements: Floats, months: slice = slice(None)) -> None:
@@ -64,7 +45,7 @@ class Ledger:
         if name in MOVEMENTS:
             line = self.movements[:, MOVEMENTS.index(name), None]
             return np.broadcast_to(line, self.flows[:, 0].shape)
-        return self.flows[:, PATH_FLOWS.index(name)]
+        return self.flows[:, layout_of(self.basis.programme).flow_names.index(name)]
 
     def closing_count(self) -> Floats:
         return self["opening_count"] - self["exits"] - self["payoffs"]
@@ -74,29 +55,29 @@ class Ledger:
         return built_up - self["exit_balance"] - self["payoff_balance"]
 
     def in_force(self, stock: str) -> Floats:
-        """The "count" or "balance" at each month's end, from what the next month opens with.
+        """The "count", "balance" or an exposure at each month's end.
 
-        Unlike the closing figures it is no difference of large sums, so it ends at exactly zero.
+        It is what the next month opens with. Unlike the closing figures that is no difference of
+        large sums, so it ends at exactly zero.
         """
-        entering = self["entrants" if stock == "count" else "entrant_balance"]
+        entering = self["entrants" if stock == "count" else f"entrant_{stock}"]
         return next_month(self[f"opening_{stock}"] - entering)
 
     def net_cash(self, at_start: bool, but: str = "") -> Floats:
         """Income less outgo, of the lines that fall at the start of a month or of the others."""
         net = np.zeros(self["fees"].shape)
-        for name in self.basis.programme.cash_lines:
-            line = CASH_LINES[name]
-            if line.at_start == at_start and name != but:
-                net += line.sign * self[name]
+        for line in self.basis.programme.cash_lines:
+            if line.at_start == at_start and line.name != but:
+                net += line.sign * self[line.name]
         return net
 
     def present_values(self, market: DiscountFactors) -> dict[str, Floats]:
         """Each cash line's value at the valuation date, by path. All are positive amounts."""
         values = {}
-        for name in self.basis.programme.cash_lines:
-            discount = market.discount[:-1] if CASH_LINES[name].at_start else market.discount[1:]
+        for line in self.basis.programme.cash_lines:
+            discount = market.discount[:-1] if line.at_start else market.discount[1:]
             # Summed in order, so that a longer horizon's empty months change no digit.
-            values[name] = np.cumsum(self[name][1:] * discount, axis=0)[-1]
+            values[line.name] = np.cumsum(self[line.name][1:] * discount, axis=0)[-1]
         return values
 
     def value_by_month(self, market: DiscountFactors) -> Floats:
@@ -117,10 +98,3 @@ def after_lags(recoverable: Floats, recovery: Recovery) -> Floats:
 
 def next_month(line: Floats) -> Floats:
     return np.concatenate([line[1:], np.zeros((1, *line.shape[1:]))])
-
-
-def net_of(present_values: dict[str, Floats]) -> Floats:
-    """The NPV."""
-    signed = [CASH_LINES[name].sign * value for name, value in present_values.items()]
-    npv: Floats = np.sum(signed, axis=0)
-    return npv

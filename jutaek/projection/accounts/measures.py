@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from jutaek.models.programmes import Programme
 from jutaek.models.spec import Capital
 from jutaek.models.units import Floats
+from jutaek.programmes.interface import Programme
 from jutaek.projection.execution.engine import Projection
 
 
@@ -45,7 +45,7 @@ def ratios(numerators: Floats, denominators: Floats) -> Floats:
 
 
 def value(projection: Projection, guarantee_balance: float) -> Valuation:
-    fund, lines = projection.basis.fund, projection.basis.programme.cash_lines
+    fund, lines = projection.basis.fund, projection.basis.programme.line_names
     return Valuation(
         basis="base" if projection.paths is None else "mean",
         guarantee_balance=guarantee_balance,

@@ -11,6 +11,7 @@ from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.curves import Forecast
 from jutaek.models.assumptions.stochastic import Departures
 from jutaek.models.spec import ValuationSpec
+from jutaek.programmes import all_programmes
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine
 from jutaek.projection.kernel.records import VALUES
@@ -22,16 +23,14 @@ _REPLACED_BY_A_FIT = ("move_out_factor", "payoff", "response")
 _HOUSES = ("house_price", "region_correlation", "region_volatilities", "individual_house")
 
 # Each step's name, its section of the basis, and the fields that it changes. This is their order.
-ASSUMPTION_STEPS = (
+_CORE_STEPS = (
     ("life_table", "mortality", ("table", "table_year", "force_multiplier")),
     ("mortality_trend", "mortality", ("improvement", "trend")),
     ("termination_model", "termination", ("fitted",)),
     ("move_outs", "termination", ("move_out_factor",)),
-    ("defaults", "termination", ("default_rate",)),
     ("payoffs", "termination", _PAYOFFS),
     ("fee_refund", "termination", ("upfront_fee_refund",)),
     ("draws", "servicing", ("draw_rate",)),
-    ("assignments", "servicing", ("assignment_share",)),
     ("short_rate", "economy", ("short_rate", "rate_shock")),
     ("house_growth", "economy", ("house_growth", "house_price_shock")),
     ("depreciation", "economy", ("depreciation", "depreciation_after_years")),
@@ -49,9 +48,19 @@ ASSUMPTION_STEPS = (
 )
 
 
+def assumption_steps() -> Iterator[tuple[str, str, tuple[str, ...]]]:
+    """The core's steps, with those of the programmes' own keys. Every review lists them all."""
+    own = {key.step: key for each in all_programmes() for key in each.review_keys if key.step}
+    for step in _CORE_STEPS:
+        yield step
+        yield from (
+            (key.step, "own", (key.key,)) for key in own.values() if key.after_step == step[0]
+        )
+
+
 @dataclass(frozen=True)
 class ReviewPosition:
-    """One of the two reviews."""
+    """One of the two reviews that are compared."""
 
     spec: ValuationSpec
     economic_value: float  # as it was reported
@@ -109,7 +118,7 @@ def _walk(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Iterator[
     basis = basis.changed("mortality", table=basis.mortality.table.filled(after.mortality.table))
     value, npv = run(basis, book, "the new tape")
     written = (loans["start_month"] > before.valuation_month).to_numpy()
-    upfront_fees = (loans["count"] * loans.get("upfront_fee", 0.0))[written].sum()
+    upfront_fees = (loans["count"] * loans["upfront_fee"])[written].sum()
     new_business = float(npv[written].sum() + upfront_fees)
     paid_in = after.fund.base_capital - before.fund.base_capital
     if elapsed and after.fund.capital_paid_in is not None:
@@ -119,7 +128,7 @@ def _walk(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Iterator[
     yield "new_business", new_business
     yield "capital_paid_in", paid_in
 
-    for name, section, names in ASSUMPTION_STEPS:
+    for name, section, names in assumption_steps():
         changed = _with_assumption(basis, after, name, section, names)
         previous = value
         if not _same(changed, basis):
@@ -130,7 +139,14 @@ def _walk(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Iterator[
 def _with_assumption(
     basis: Basis, after: Basis, step: str, section: str, names: tuple[str, ...]
 ) -> Basis:
-    """What replaces something else comes in the same step, so that no basis has neither."""
+    """`basis` with one step's assumptions taken from `after`.
+
+    Where one assumption replaces another, as a fitted model does a payoff rate, both change here.
+    """
+    if section == "own":
+        return replace(
+            basis, own={**basis.own, **{n: after.own[n] for n in names if n in after.own}}
+        )
     old, new = basis.stochastic, after.stochastic
     if section == "stochastic" and not (old and new and bool(old.supplied) == bool(new.supplied)):
         return replace(basis, stochastic=new) if step == "random_paths" else basis
@@ -144,7 +160,7 @@ def _with_assumption(
 
 
 def _on_same_supplied_paths(changed: Basis, basis: Basis) -> Basis:
-    """They are held as distances from the base case, but a new base case does not move them."""
+    """Supplied paths are stored as distances from the base case. Keep them still as it moves."""
     if basis.stochastic is None or basis.stochastic.supplied is None:
         return changed
     rates, houses = basis.stochastic.supplied.short_rate, basis.stochastic.supplied.log_house_price

@@ -1,6 +1,6 @@
 """The capital standards side by side, each with what it requires and the multiple it implies."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -8,9 +8,6 @@ import pandas as pd
 from jutaek.errors import InputError
 from jutaek.models.capital.basel import bis_multiple, k_function
 from jutaek.models.capital.risk_measures import lower_quantile, tail_mean
-from jutaek.models.contract.new_loan import Contract
-from jutaek.models.pricing.equivalence import PricingBasis
-from jutaek.programmes.khfc.pricing.actuarial_multiple import actuarial_multiple
 from jutaek.projection.accounts.measures import Valuation, multiple_limits, ratio
 from jutaek.projection.analyses.loan_values import one_year_pd
 from jutaek.projection.analyses.reruns import Reruns, with_house_fall
@@ -46,7 +43,7 @@ def capital_requirements(
     reruns: Reruns, headline: Valuation, loans: pd.DataFrame
 ) -> CapitalRequirements:
     spec, balance = reruns.spec, headline.guarantee_balance
-    multiples = _actuarial_multiples(spec.pricing) if spec.pricing else None
+    multiples = _by_entry_age(spec.actuarial_multiple) if spec.actuarial_multiple else None
     one_year = _one_year_view(reruns, loans)
     rows = []
     for name, level, required, multiple in _requirements(reruns, loans, multiples, one_year):
@@ -103,10 +100,10 @@ def _requirements(
         yield "lifetime_tail_mean", level, max(-tail_mean(npv, level), 0.0), None
 
 
-def _actuarial_multiples(pricing: PricingBasis) -> dict[int, float] | None:
-    """For a woman alone, as KHFC's own tables began. None where no payment is fair."""
+def _by_entry_age(actuarial_multiple: Callable[[int], float]) -> dict[int, float] | None:
+    """None where no payment is fair."""
     try:
-        return {age: actuarial_multiple(pricing, Contract(age, 1.0)) for age in PRICED_AGES}
+        return {age: actuarial_multiple(age) for age in PRICED_AGES}
     except InputError:
         return None
 

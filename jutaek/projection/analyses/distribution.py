@@ -85,7 +85,7 @@ def _fans(projection: Projection, years: int) -> pd.DataFrame:
 
 
 def _paths(projection: Projection, years: int) -> pd.DataFrame:
-    lines = projection.basis.programme.cash_lines
+    lines = projection.basis.programme.line_names
     return pd.DataFrame(
         {
             "path": np.arange(1, len(projection.npv) + 1),

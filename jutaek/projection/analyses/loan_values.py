@@ -9,6 +9,7 @@ from jutaek.models.assumptions.basis import Basis
 from jutaek.models.options.black_scholes import black_scholes, lifetime_options
 from jutaek.models.spec import OptionMarket, ValuationSpec
 from jutaek.models.units import Floats, month_label
+from jutaek.programmes import all_programmes
 from jutaek.projection.book import Book, Chunk
 from jutaek.projection.execution.engine import Projection
 from jutaek.projection.execution.workers import Workers
@@ -16,15 +17,11 @@ from jutaek.projection.kernel import roll
 from jutaek.projection.kernel.records import HISTORY, VALUES, Scenario
 from jutaek.projection.scenarios import tables as scenarios
 from jutaek.projection.scenarios.draws import Block
+from jutaek.projection.scenarios.horizon import Horizon
 
 AGE_BAND = 5
 OPTION_TERM_YEARS = 15  # where a review gives no option rate, its curve is read at this term
 OPTIONS = ("put", "call", "straddle", "lifetime_put", "lifetime_call", "lifetime_straddle")
-_SUMMED = (
-    *("count", "guarantee_balance", "collateral", "upfront_fees_paid", "max_claim_in_force"),
-    *(prefix + name for prefix in ("", "mean_") for name in VALUES),
-    *OPTIONS,
-)
 
 
 def implied_option_market(basis: Basis) -> OptionMarket:
@@ -52,7 +49,7 @@ class _Lifetimes:
 
     def __call__(self, chunk: Chunk) -> pd.DataFrame:
         loans, market = chunk.loans, self.market
-        history = roll(self.basis.programme.name, loans, self.scenario, HISTORY).history
+        history = roll(self.basis.programme, loans, self.scenario, HISTORY).history
         balance, house, exits = history["balance"], history["house_value"], history["exits"]
         balance[:, 0] = loans["balance"]
         house[:, 0] = loans["house_value"] * self.basis.house_index(0)[0]
@@ -95,16 +92,17 @@ def loan_table(
             "collateral": tape["count"] * tape["house_value"],
         }
     )
-    for name, column in (("upfront_fees_paid", "upfront_fee"), ("max_claim_in_force", "max_claim")):
-        if column in tape and tape[column].notna().all():
-            table[name] = tape["count"] * tape[column]
+    if tape["upfront_fee"].notna().all():
+        table["upfront_fees_paid"] = tape["count"] * tape["upfront_fee"]
+    for exposure in basis.programme.exposures:
+        table[exposure.column] = tape["count"] * exposure.of_one_loan(tape)
     kept = VALUES if spec.fiscal.cutoff_years else VALUES[:-1]
     for prefix, projection in (("", base), ("mean_", headline))[: 2 if spec.paths else 1]:
         for position, name in enumerate(kept):
             table[prefix + name] = projection.loan_values[: len(tape), position]
 
     closed = book.closed()
-    scenario, _ = scenarios.build(basis, closed, scenarios.Horizon.of(basis, closed), Block())
+    scenario, _ = scenarios.build(basis, closed, Horizon.of(basis, closed), Block())
     lifetimes = _Lifetimes(basis, scenario, spec.options or implied_option_market(basis))
     table = table.join(
         pd.concat(workers.map(lifetimes, closed.chunks(basis.mortality.limiting_age)))
@@ -114,13 +112,21 @@ def loan_table(
     table.insert(table.columns.get_loc("crossover_month") + 1, "crossover_date", months.map(labels))
     for name, groups in spec.group_by.items():
         if name not in ("loan_id", "count"):  # those two are the tape's already
-            table[f"tape_{name}" if name in (*table, *_SUMMED) else name] = groups.array
+            table[f"tape_{name}" if name in (*table, *_amounts()) else name] = groups.array
     return table
+
+
+def _amounts() -> list[str]:
+    """The columns of `loan_table` that add up over loans, whether or not a review has them."""
+    exposures = (each.column for programme in all_programmes() for each in programme.exposures)
+    values = (prefix + name for prefix in ("", "mean_") for name in VALUES)
+    book = ("count", "guarantee_balance", "collateral", "upfront_fees_paid")
+    return list(dict.fromkeys((*book, *exposures, *values, *OPTIONS)))
 
 
 def totals_by(loans: pd.DataFrame, groups: pd.Series) -> pd.DataFrame:
     """Every loan falls in a group: one with no value for the column falls in a blank one."""
-    summed = [name for name in _SUMMED if name in loans]
+    summed = [name for name in _amounts() if name in loans]
     under_water = loans["count"].where(loans["crossover_month"].eq(0).fillna(False), 0.0)
     table = loans[summed].assign(under_water=under_water)
     keys = groups.astype(object) if isinstance(groups.dtype, pd.CategoricalDtype) else groups

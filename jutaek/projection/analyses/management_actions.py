@@ -1,4 +1,4 @@
-"""What it would take: the injection or the fee that meets a target, and the subsidy for 우대형."""
+"""What it would take: the injection or the fee that meets a target, and the cost of a subsidy."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -11,7 +11,7 @@ from jutaek.projection.accounts.fiscal_years import fiscal_table, fiscal_years_o
 from jutaek.projection.accounts.measures import multiple_limits
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.book import EXISTING, Book
-from jutaek.projection.scenarios.tables import Horizon
+from jutaek.projection.scenarios.horizon import Horizon
 
 _FEE_RISES = (0.0, 0.005, 0.015, 0.04)  # tried in turn, on the yearly rate
 _FEE_TOLERANCE = 1e-6
@@ -21,7 +21,7 @@ _FEE_TOLERANCE = 1e-6
 class ManagementActions:
     injections: pd.DataFrame
     fees: pd.DataFrame | None  # None: no new business
-    subsidy: pd.DataFrame | None  # None: no preferential loans
+    subsidy: pd.DataFrame | None  # None: no loan has a `payment_uplift`
 
 
 def management_actions(reruns: Reruns, outlook: pd.DataFrame) -> ManagementActions:
@@ -101,12 +101,12 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
-    """What the preferential payment costs the guarantor, against the ordinary one.
+    """What payments above the priced ones cost the guarantor.
 
     The first row is for the loans in force, from now on. Each other is for that year's new loans.
     """
     spec = reruns.spec
-    book = reruns.book.where(reruns.book.loans["preferential_uplift"] > 0)
+    book = reruns.book.where(reruns.book.loans["payment_uplift"] > 0)
     if len(book.loans) == 0:
         return None
     horizon = Horizon.of(spec.basis, book, spec.fiscal.years)
@@ -118,7 +118,7 @@ def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
         table.loc[0, "new_book_value"] = run.npv.mean()
         return table.head(spec.fiscal.years + 1)
 
-    ordinary_payment = book.loans["first_payment"] / (1 + book.loans["preferential_uplift"])
+    ordinary_payment = book.loans["first_payment"] / (1 + book.loans["payment_uplift"])
     paid, ordinary = rerun(book), rerun(book.with_values(first_payment=ordinary_payment))
     return pd.DataFrame(
         {

@@ -1,17 +1,11 @@
-"""Figures that only the reports need: the book's profile, and the inputs of a rebuilt loan."""
+"""The loans in force at a glance: their totals and means, and when they pass their houses."""
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from jutaek.models.assumptions.basis import Basis
-from jutaek.models.contract.new_loan import refund_share
-from jutaek.models.contract.plans import payment_profile
 from jutaek.models.spec import ValuationSpec
-from jutaek.models.units import Floats
 from jutaek.projection.accounts.measures import ratio
-from jutaek.projection.analyses.trace import Trace
 
 CROSSOVER_YEARS = (0, 5, 10, 15, 20, 30)
 
@@ -60,42 +54,3 @@ def crossovers(loans: pd.DataFrame) -> pd.DataFrame:
         count, balance = (float(loans[n][passed].sum()) for n in ("count", "guarantee_balance"))
         rows.append((years, count, ratio(count, float(loans["count"].sum())), balance))
     return pd.DataFrame(rows, columns=["years", "count", "share", "guarantee_balance"])
-
-
-def spot_rates(basis: Basis, months: pd.Series) -> Floats:
-    """The discount curve at each month's term, before any rate shock."""
-    curve = basis.economy.discount_rate
-    rates: Floats = np.interp(months.to_numpy() / 12, curve.terms, curve.rates)
-    return rates
-
-
-def monthly_inputs(basis: Basis, traced: Trace) -> pd.DataFrame:
-    """What the basis gives one loan of the tape in each month of its trace."""
-    loan, months = traced.loan, traced.months
-    k, count = months["policy_month"].to_numpy(), len(months)
-    plan = (loan["payment_plan"], int(k[-1]) + 1, int(loan["boost_years"]))
-    steps = payment_profile(*plan, float(loan["payment_years"]))[k] / payment_profile(*plan)[k - 1]
-    years = (basis.valuation_month + months["month"].to_numpy()) // 12
-    q = basis.mortality.death_rates(int(years[0]), int(years[-1] - years[0]) + 1)
-
-    def death_rates(sex: str, ages: pd.Series) -> Floats:
-        age, limit = ages.to_numpy(int), basis.mortality.limiting_age
-        rates = q[years - years[0], int(sex == "F"), np.minimum(age, limit - 1)]
-        return np.where(age < limit, rates, 1.0)
-
-    draw_rates = np.array(basis.servicing.draw_rate)
-    refund_years = int(loan.get("refund_years", 0)) * basis.termination.upfront_fee_refund
-    inputs = months[["month", "date", "policy_month", "age", "spouse_age"]].assign(
-        payment_step=steps,
-        draw_rate=draw_rates[np.minimum(k // 12, len(draw_rates) - 1)],
-        short_rate=basis.short_rates(count),
-        house_growth=basis.economy.house_growth.monthly(basis.valuation_month, count),
-        death_rate=death_rates(loan["sex"], months["age"]),
-        exit_rate=months["exit_rate"].fillna(1.0),
-        payoff_rate=months["payoff_rate"].fillna(0.0),
-        refund_share=refund_share(k, refund_years),
-        spot_rate=spot_rates(basis, months["month"]),
-    )
-    if loan["spouse_birth_month"] >= 0:
-        inputs["spouse_death_rate"] = death_rates(loan["spouse_sex"], months["spouse_age"])
-    return inputs

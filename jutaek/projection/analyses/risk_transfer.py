@@ -10,7 +10,7 @@ from jutaek.models.risk_transfer.losses import FundDistribution, Losses
 from jutaek.models.spec import ValuationSpec
 from jutaek.projection.accounts.fund import year_ends
 from jutaek.projection.analyses.distribution import Distribution
-from jutaek.projection.scenarios.tables import Horizon
+from jutaek.projection.scenarios.horizon import Horizon
 
 
 def deals_beyond_horizon(spec: ValuationSpec, horizon: Horizon) -> Iterator[Problem]:

@@ -7,16 +7,16 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.models.assumptions.basis import Basis
+from jutaek.models.cash_flows import net_of
 from jutaek.models.spec import ValuationSpec
 from jutaek.models.units import month_label
-from jutaek.projection.accounts.ledger import Ledger, net_of
+from jutaek.projection.accounts.ledger import Ledger
 from jutaek.projection.book import Book
 from jutaek.projection.kernel import roll
 from jutaek.projection.kernel.records import FULL_HISTORY
 from jutaek.projection.scenarios import tables as scenarios
 from jutaek.projection.scenarios.draws import Block
-
-_NOT_AVERAGED = ("refund_years", "assigned", "periodic_cap", "rate_ceiling", "rate_floor")
+from jutaek.projection.scenarios.horizon import Horizon
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,10 @@ def trace(basis: Basis, row: pd.DataFrame) -> Trace:
     loan = row.iloc[0]
     is_new = loan["start_month"] > basis.valuation_month
     book = Book.of(basis, None, row) if is_new else Book.of(basis, row)
-    horizon = scenarios.Horizon.of(basis, book)
+    horizon = Horizon.of(basis, book)
     scenario, market = scenarios.build(basis, book, horizon, Block())
     (chunk,) = book.chunks(basis.mortality.limiting_age)
-    rolled = roll(basis.programme.name, chunk.loans, scenario, FULL_HISTORY)
+    rolled = roll(basis.programme, chunk.loans, scenario, FULL_HISTORY)
     ledger = Ledger.empty(basis, horizon.months, 1)
     ledger.add(rolled.flows, rolled.movements, rolled.months)
 
@@ -68,39 +68,10 @@ def trace(basis: Basis, row: pd.DataFrame) -> Trace:
             "loan_rate": (own["balance"] / accruing.where(accruing > 0) - 1) * 12,
             **own[["balance", "house_value", "alive", "exit_rate", "payoff_rate"]],
             "in_force": ledger.in_force("count")[t, 0],
-            **{name: ledger[name][t, 0] for name in basis.programme.cash_lines},
+            **{name: ledger[name][t, 0] for name in basis.programme.line_names},
             "discount": market.discount[t, 0],
         }
     ).reset_index(drop=True)
     values = ledger.present_values(market)
-    by_line = {name: float(values[name][0]) for name in basis.programme.cash_lines}
-    return Trace(loan, months, by_line, float(net_of(values)[0]))
-
-
-def average_loan(basis: Basis, loans: pd.DataFrame) -> pd.DataFrame:
-    """A woman's level loan with the book's mean age, duration, house, balance and payment.
-
-    It is nobody's loan, so a report may show it.
-    """
-    weights = loans["count"] if loans["count"].any() else None
-    youngest_birth = loans[["birth_month", "spouse_birth_month"]].max(axis=1)
-
-    def mean(values: pd.Series) -> float:
-        return float(np.average(values, weights=weights))
-
-    amounts = loans.select_dtypes("floating").drop(columns=list(_NOT_AVERAGED), errors="ignore")
-    loan = {name: mean(values) for name, values in amounts.items()} | {
-        "loan_id": "average",
-        "count": 1.0,
-        "start_month": round(mean(loans["start_month"])),
-        "birth_month": round(mean(youngest_birth)),
-        "sex": "F" if np.isfinite(basis.mortality.table.q[1, -1]) else "M",
-        "spouse_birth_month": -1,
-        "spouse_sex": "",
-        "region": "",
-        "payment_plan": "level",
-        "boost_years": 0,
-        "payment_years": 0,
-        "reset_months": 1,  # where a loan has a rate of its own, this makes it float
-    }
-    return pd.DataFrame([loan])
+    by_line = {name: float(values[name][0]) for name in basis.programme.line_names}
+    return Trace(loan, months, by_line, float(net_of(basis.programme.cash_lines, values)[0]))

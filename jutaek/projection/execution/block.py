@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from jutaek.models.assumptions.basis import Basis
+from jutaek.models.cash_flows import net_of
 from jutaek.models.units import Floats, Ints
 from jutaek.projection.accounts.fund import FundPaths, project_fund, provisions_held
-from jutaek.projection.accounts.ledger import Ledger, net_of
+from jutaek.projection.accounts.ledger import Ledger
 from jutaek.projection.accounts.self_checks import gap, roll_forward_gaps
 from jutaek.projection.book import EXISTING, Book, Chunk
 from jutaek.projection.kernel import Rolled, roll
 from jutaek.projection.kernel.records import VALUES
 from jutaek.projection.scenarios import tables as scenarios
 from jutaek.projection.scenarios.draws import Block
-from jutaek.projection.scenarios.tables import DiscountFactors, Horizon
+from jutaek.projection.scenarios.horizon import Horizon
+from jutaek.projection.scenarios.tables import DiscountFactors
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]  # as `map`, keeping order
 
@@ -64,7 +66,7 @@ def run_part(
     segment_values: dict[int, Floats] = {}
 
     def project(chunk: Chunk) -> tuple[Chunk, Rolled]:
-        return chunk, roll(basis.programme.name, chunk.loans, scenario)
+        return chunk, roll(basis.programme, chunk.loans, scenario)
 
     for chunk, rolled in map_chunks(project, book.chunks(basis.mortality.limiting_age)):
         loan_values.append((chunk.rows, rolled.values))
@@ -116,15 +118,18 @@ def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Par
         whole_values = whole.present_values(market)
         open_fund = project_fund(basis, whole, market, horizon, provisions)
 
+    whole_npv, existing_npv = (
+        net_of(basis.programme.cash_lines, v) for v in (whole_values, present_values)
+    )
     gaps = roll_forward_gaps((whole if has_new_business else existing).mean(), count, balance)
     gaps["loans_sum_to_total"] = gap(
         loan_values[:, VALUES.index("npv")].sum(),
-        net_of(whole_values).sum(),
+        whole_npv.sum(),
         np.sum(list(whole_values.values())),
     )
     return BlockResult(
         present_values=present_values,
-        new_business_npv=net_of(whole_values) - net_of(present_values),
+        new_business_npv=whole_npv - existing_npv,
         loan_values=loan_values,
         existing=existing.mean(),
         segment_values=segment_values,

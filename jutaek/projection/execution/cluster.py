@@ -16,7 +16,7 @@ from jutaek.projection.book import Book
 from jutaek.projection.execution.block import BlockResult, join_parts, run_part
 from jutaek.projection.execution.workers import Workers
 from jutaek.projection.scenarios.draws import Block
-from jutaek.projection.scenarios.tables import Horizon
+from jutaek.projection.scenarios.horizon import Horizon
 
 CONNECT_SECONDS = 5
 NO_WORKER_SECONDS = 60  # how long lost workers have to come back
@@ -29,7 +29,8 @@ def _refusal(message: str, cure: str) -> InputError:
 def build_id() -> str:
     """The version, and a hash of the code that makes figures: one number may cover two builds."""
     package = Path(jutaek.__file__).parent
-    sources = [path for part in ("models", "projection") for path in (package / part).rglob("*.py")]
+    parts = ("models", "projection", "programmes")
+    sources = [path for part in parts for path in (package / part).rglob("*.py")]
     texts = sorted(path.read_text(encoding="utf-8") for path in sources)  # any line ending
     return f"{jutaek.__version__}+{sha256(''.join(texts).encode()).hexdigest()[:8]}"
 

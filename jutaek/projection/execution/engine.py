@@ -6,15 +6,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from jutaek.models.assumptions.basis import Basis
+from jutaek.models.cash_flows import net_of
 from jutaek.models.units import Floats
 from jutaek.projection.accounts.fund import FundPaths, year_ends
-from jutaek.projection.accounts.ledger import Ledger, net_of
+from jutaek.projection.accounts.ledger import Ledger
 from jutaek.projection.accounts.self_checks import Check, require
 from jutaek.projection.book import Book
 from jutaek.projection.execution.block import BlockResult
 from jutaek.projection.execution.workers import Workers
 from jutaek.projection.scenarios.draws import blocks
-from jutaek.projection.scenarios.tables import Horizon
+from jutaek.projection.scenarios.horizon import Horizon
 
 # The yearly measures that are kept for every path. Of the rest only the mean is kept.
 BY_PATH = ("guarantee_balance", "claims", "shortfall", "cash", "capital_resources", "discount")
@@ -68,7 +69,7 @@ class Projection:
 
     @property
     def npv(self) -> Floats:
-        return net_of(self.present_values)
+        return net_of(self.basis.programme.cash_lines, self.present_values)
 
     @property
     def economic_values(self) -> Floats:

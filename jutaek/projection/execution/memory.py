@@ -5,13 +5,14 @@ from pathlib import Path
 import psutil
 
 from jutaek.errors import InputError, Problem
+from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import BY_PATH
-from jutaek.projection.kernel.records import LOAN, VALUES
-from jutaek.projection.scenarios.tables import Horizon
+from jutaek.projection.kernel.records import VALUES
+from jutaek.projection.scenarios.horizon import Horizon
 
-# Rough on purpose, and on the high side. benchmarks/stochastic.py shows the real figures.
+# Rough on purpose, and on the high side. docs/performance.md has the real figures.
 _FIXED_BYTES = 600e6
-_BYTES_PER_LOAN = 3 * LOAN.itemsize + 8 * 8 * len(VALUES) + 400
+_BYTES_PER_LOAN = 8 * 8 * len(VALUES) + 400  # besides three copies of its record
 
 
 def available_bytes() -> int:
@@ -29,10 +30,11 @@ def _container_limit() -> int:
     return 2**62
 
 
-def require_memory(loans: int, paths: int, horizon: Horizon, books: int) -> None:
-    """`books` is 2 if the fund is run both open and closed to new business."""
+def require_memory(book: Book, paths: int, horizon: Horizon) -> None:
+    loans, per_loan = len(book.loans), 3 * book.loans.itemsize + _BYTES_PER_LOAN
+    books = 1 + book.has_new_business  # the fund is then run both open and closed to it
     per_path = 8 * ((len(BY_PATH) + 3) * (horizon.months // 12 + 2) * books + 100)
-    for_loans = _BYTES_PER_LOAN * loans + (_FIXED_BYTES if paths > 1 else _FIXED_BYTES / 4)
+    for_loans = per_loan * loans + (_FIXED_BYTES if paths > 1 else _FIXED_BYTES / 4)
     needed, available = for_loans + per_path * paths, available_bytes()
     if needed <= available:
         return
@@ -42,6 +44,6 @@ def require_memory(loans: int, paths: int, horizon: Horizon, books: int) -> None
     )
     if (fitting := int((available - for_loans) // per_path)) >= 1:
         raise InputError(Problem(message, f"Up to {fitting:,} paths fit.", key="stochastic.paths"))
-    fitting = max(int((available - _FIXED_BYTES) // _BYTES_PER_LOAN), 0)
+    fitting = max(int((available - _FIXED_BYTES) // per_loan), 0)
     cure = f"About {fitting:,} rows fit. Group like loans with `count`, or free some memory."
     raise InputError(Problem(message, cure, key="portfolio.loans"))

@@ -12,7 +12,7 @@ from jutaek.models.assumptions.basis import Basis
 from jutaek.projection.book import Book
 from jutaek.projection.execution.block import BlockResult, run_block
 from jutaek.projection.scenarios.draws import Block
-from jutaek.projection.scenarios.tables import Horizon
+from jutaek.projection.scenarios.horizon import Horizon
 
 _BLOCKS_AT_ONCE = 4  # each holds its scenario and its totals, some 200 MB at the longest horizon
 

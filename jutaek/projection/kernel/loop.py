@@ -13,19 +13,20 @@ from jutaek.projection.kernel.tally import Tally
 
 @compiled(inline="always")
 def roll_forward(
+    open_loan: Callable[..., None],
     run_month: Callable[..., tuple[Month, Tally]],
     loans: Records,
     scenario: Scenario,
     out: Workspace,
 ) -> None:
-    """Project `loans` under one programme's `run_month`.
+    """Project `loans` under one programme's `Kernel`.
 
     A tile of loans, as many as there are `states`, goes through one month at a time. That
     month's flows and market then stay in the processor's nearest cache for the whole tile.
     """
     lanes, rules, policies, markets, houses, survival, idiosyncratic_shocks = scenario
-    opening, flows, movements, states, exits, values, history = out
-    rates = exits[0]
+    opening, flows, movements, states, decrement_rates, values, history = out
+    rates = decrement_rates[0]
     oldest = survival.shape[2] - 1  # the limiting age, at which no one survives
     for tile in range(0, len(loans), len(states)):
         tile_end = min(tile + len(states), len(loans))
@@ -49,6 +50,7 @@ def roll_forward(
                     index = houses[t - 1, region]
                     if t == loan.first_month:
                         month.enter(loan, state, previous_policy_month, index, flow, lanes)
+                        open_loan(loan, state, flow, lanes)
                         if loan.priced_index > 0:
                             paid = month.pay_upfront_fee(loan, state, index, market, flow, lanes)
                             tally.post_fees(values[row], paid, True)

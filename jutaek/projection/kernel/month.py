@@ -1,7 +1,7 @@
 """The steps of a loan's month that every programme shares. docs/model.md states the same rules.
 
 Each step works on one loan and all the paths `p` of a block. `loan` is what the tape says,
-`state` what the loan carries between months, and `now` what this month has found so far.
+`state` what the loan carries between months, and `rates` this month's chances of exit.
 A figure that is the same on all paths is read before the loop, or the loop would not vectorise.
 """
 
@@ -23,8 +23,6 @@ def enter(
 ) -> None:
     """Open a loan. A future one is sized to the house prices that its path has reached."""
     new = loan.priced_index > 0
-    # A lender who has let the balance pass the maximum claim has already chosen to keep the loan.
-    assignable = 0.0 if loan.balance > loan.max_claim else 1 - loan.assigned
     for p in range(lanes):
         scale = index.level[p] / loan.priced_index if new else 1.0
         state.scale[p] = scale
@@ -37,13 +35,9 @@ def enter(
         state.log_own_house[p] = (
             -index.log[p] if new else loan.log_growth
         ) - previous_policy_month.log_depreciation_factor
-        state.note_rate[p] = loan.note_rate
-        state.assigned[p] = loan.assigned
-        state.assignable[p] = assignable
         if new:
             flows.entrants[p] += loan.count
             flows.entrant_balance[p] += loan.count * state.balance[p]
-            flows.entrant_max_claim[p] += loan.count * loan.max_claim * scale
 
 
 @step
@@ -116,7 +110,7 @@ def household_alive(state: Record, p: int) -> float:
 
 @step
 def age_one_life(state: Record, rates: Record, borrower: Record, lanes: int) -> None:
-    """As `age_couple`. For one life, d depends on age alone, so the life table holds it."""
+    """One life's chance of exit. It depends on age alone, so the survival table holds it."""
     for p in range(lanes):
         state.borrower_alive[p] *= borrower.chance[p]
         rates.exit[p] = borrower.exit[p]
@@ -153,7 +147,7 @@ def payoff_probability(state: Record, curve_odds: float, lanes: int) -> None:
 
 @step
 def competing_risk_rates(state: Record, rates: Record, lanes: int) -> None:
-    """A fitted model's multinomial logit. It takes `now.exit` as the life table's deaths."""
+    """A fitted model's multinomial logit. It takes `rates.exit` as the life table's deaths."""
     for p in range(lanes):
         survival = 1 - rates.exit[p]
         leaving = rates.exit[p] * state.death_odds[p] + survival * state.move_odds[p]
@@ -174,7 +168,7 @@ def accrue(
 def decrement_rates(
     state: Record, rates: Record, rules: Rules, p: int, balance: float, house: float
 ) -> tuple[float, float]:
-    """This month's d and w, now that it is known whether the loan is under water."""
+    """The chances of exit and of payoff, now that it is known whether the loan is under water."""
     barred = rules.no_payoff_under_water & (balance > house)
     exit_rate, exit_if_no_payoff, payoff = (
         rates.exit[p],

@@ -1,9 +1,10 @@
 """The memory that the kernel works on.
 
-A field made by `_lanes` holds one value for each path of a block, side by side. The compiler
+A field made by `lanes` holds one value for each path of a block, side by side. The compiler
 then knows every offset, and turns each `for p in range(lanes)` into vector instructions.
 """
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,63 +17,62 @@ Record = Any  # one element of a structured array; numba gives it attributes
 Records = NDArray[np.void]
 
 
-def _lanes(*names: str) -> np.dtype[np.void]:
+def lanes(*names: str) -> np.dtype[np.void]:
     return np.dtype([(name, np.float64, (LANES + _PADDING,)) for name in names], align=True)
 
 
-def _scalars(floats: str, integers: str = "") -> np.dtype[np.void]:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+def scalars(floats: Sequence[str], integers: Sequence[str] = ()) -> np.dtype[np.void]:
+    fields = [(name, "f8") for name in floats] + [(name, "i8") for name in integers]
     return np.dtype(fields, align=True)
 
 
-# A loan as it enters the projection. Months are counted from the valuation date. A loan of a
-# future cohort has `priced_index`, the house index at which its amounts were stated; else it is 0.
-LOAN = _scalars(
-    floats="count balance house_value first_payment undrawn_line margin fee_rate_monthly "
-    "upfront_fee preferential_uplift log_growth priced_index "
-    "max_claim assigned note_rate periodic_cap rate_ceiling rate_floor",
-    integers="first_month last_month start birth spouse_birth sex spouse_sex couple "
-    "schedule region key reset_months",
+# A loan's record has these fields, and the loan schema's `in_kernel` columns. Months are counted
+# from the valuation date.
+LOAN_FLOATS = (
+    "first_payment",  # in policy month 0, before the plan's steps
+    "fee_rate_monthly",
+    "log_growth",  # of the house, from the loan's start to the valuation date
+    "priced_index",  # the house index at which a future loan's amounts are stated; otherwise 0
 )
-
-# By [schedule, k + 1], for policy month k. The first stands for the moment at which a loan starts.
-POLICY_MONTH = _scalars(
-    "payment draw refund payoff_odds depreciation_factor log_depreciation_factor"
+LOAN_INTEGERS = (
+    *("first_month", "last_month", "start", "birth", "spouse_birth", "sex", "spouse_sex", "couple"),
+    *("schedule", "region", "key"),  # positions in `Scenario`'s tables, and a hash of the loan id
+)
+# By [schedule, k + 1] for policy month k. Position 0 is the moment at which a loan starts.
+POLICY_MONTH = scalars(
+    ("payment", "draw", "refund", "payoff_odds", "depreciation_factor", "log_depreciation_factor")
 )
 
 # A block of paths.
-MARKET = _lanes(
+MARKET = lanes(
     *("short_rate", "rate_incentive", "opening_discount", "discount", "recovery_discount"),
     *("per_balance", "per_loan"),  # the value of a month's contributions less its expenses
 )
-INDEX = _lanes("level", "log")
-SURVIVAL = _lanes("chance", "exit")
+INDEX = lanes("level", "log")
+SURVIVAL = lanes("chance", "exit")
 
 # By loan, summed over paths.
 VALUES = ("pv_fees", "pv_net_claims", "expected_loss", "npv", "npv_within_cutoff")
-LOAN_VALUES = _scalars(" ".join(VALUES))
+LOAN_VALUES = scalars(VALUES)
 
-# What a loan carries from month to month.
-STATE = _lanes(
-    *("balance", "in_force", "borrower_alive", "spouse_alive", "own_house", "log_own_house"),
-    *("death_odds", "move_odds", "payoff_odds", "payoff", "scale", "undrawn_line"),
-    *("note_rate", "assigned", "assignable"),
+# What every loan carries from month to month. A programme may add more.
+STATE_FIELDS = (
+    *("balance", "in_force", "borrower_alive", "spouse_alive", "undrawn_line"),
+    *("own_house", "log_own_house"),  # the house against its index, and ln of its growth so far
+    *("death_odds", "move_odds", "payoff_odds", "payoff"),
+    "scale",  # a future loan's amounts on this path, against those on the base case
 )
-
 # This month's chance of exit. Only under a fitted model does barring payoffs change it.
-DECREMENT_RATES = _lanes("exit", "exit_if_no_payoff", "payoffs")
+DECREMENT_RATES = lanes("exit", "exit_if_no_payoff", "payoffs")
 
-# By month: sums over loans, weighted by the number in force.
-PATH_FLOWS = (
-    *("opening_count", "opening_balance", "shortfall", "fees", "claims", "recoverable"),
-    *("entrants", "entrant_balance", "entrant_house_value", "upfront_fees", "refunds"),
-    *("assignment_claims", "note_advances", "note_payoffs", "max_claim", "entrant_max_claim"),
+# By month: sums over loans, weighted by the number in force. The cash lines follow these.
+BOOK_FLOWS = (
+    *("opening_count", "opening_balance", "shortfall", "recoverable"),
+    *("entrants", "entrant_balance", "entrant_house_value"),
 )
-FLOWS = _lanes(*PATH_FLOWS)
-
 # Likewise, but summed over paths too.
 MOVEMENTS = ("advances", "charges", "exits", "exit_balance", "payoffs", "payoff_balance")
-MOVEMENT = _scalars(" ".join(MOVEMENTS))
+MOVEMENT = scalars(MOVEMENTS)
 
 # By [item, loan, month], for the base case alone.
 HISTORY = ("balance", "house_value", "alive", "exits")
@@ -102,12 +102,11 @@ class Rules(NamedTuple):
     move_out_factor: float
     power_series: tuple[float, ...]
     coefficients: tuple[tuple[float, ...], ...]  # [CAUSES][COVARIATES]
-    default_chance: float
-    assignment_share: float
     fitted: bool
     no_payoff_under_water: bool
     first_calendar_month: int  # of month 1: 0 for January
     cutoff_months: int
+    own: Any  # the programme's own assumptions, from `Kernel.own_rules`
 
 
 class Scenario(NamedTuple):
@@ -127,11 +126,11 @@ class Scenario(NamedTuple):
 class Workspace(NamedTuple):
     """What the kernel writes to."""
 
-    opening: int  # the month before the first loan's first, with which the next two start
-    flows: Records  # FLOWS[t − opening]
+    opening: int  # the month before any loan is in force; `flows` and `movements` start with it
+    flows: Records  # `Layout.flows`[t − opening]
     movements: Records  # MOVEMENT[t − opening]
-    states: Records  # STATE[loan within a tile]
-    exits: Records  # one EXITS
+    states: Records  # `Layout.state`[loan within a tile]
+    rates: Records  # one DECREMENT_RATES
     values: Records  # LOAN_VALUES[loan]
     history: NDArray[np.float64]  # may be empty
 

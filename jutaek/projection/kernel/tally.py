@@ -1,7 +1,7 @@
 """Figures that are wanted only as sums over a block's paths, and so can stay in registers.
 
 Storing a figure for each path is what limits the kernel's speed. Only those that the fund's
-distribution needs are stored so; they are the FLOWS.
+distribution needs are stored so; they are the kernel's `flows`.
 """
 
 from typing import NamedTuple
@@ -36,7 +36,7 @@ def count(
     pv_fees: float,
     pv_net_claims: float,
 ) -> Tally:
-    """Add one path's month. `thinned` is what `thin_book` returned for it."""
+    """Add one path's month. `decrements` is what `apply_decrements` returned for it."""
     in_force, exits, payoffs, shortfall = decrements
     running = month.opening_balance * market.per_balance[p] + market.per_loan[p]
     return Tally(

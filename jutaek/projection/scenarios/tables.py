@@ -13,32 +13,9 @@ from jutaek.projection.kernel import records
 from jutaek.projection.kernel.arithmetic import power_coefficients
 from jutaek.projection.kernel.records import Records, Rules, Scenario, blank
 from jutaek.projection.scenarios.draws import Block, Draws, draw
+from jutaek.projection.scenarios.horizon import Horizon
 
 _NO_CUTOFF = 1_000_000
-
-
-@dataclass(frozen=True)
-class Horizon:
-    """How far a projection looks, in months from the valuation date."""
-
-    months: int  # until every loan has ended, every recovery is in, and a fiscal year ends
-    cutoff_years: int | None = None  # policy years, for the value within a cut-off
-    slow_sales_months: int = 0  # the further delay under which the need for cash is measured
-
-    @classmethod
-    def of(
-        cls,
-        basis: Basis,
-        book: Book,
-        fiscal_years: int = 0,
-        cutoff_years: int | None = None,
-        slow_sales_months: int = 0,
-    ) -> "Horizon":
-        last = book.last_month(basis.mortality.limiting_age)
-        last += basis.recovery.longest_lag + slow_sales_months
-        last = max(last, 12 * fiscal_years)
-        to_year_end = (basis.programme.year_end - 1 - basis.valuation_month - last) % 12
-        return cls(last + to_year_end, cutoff_years, slow_sales_months)
 
 
 @dataclass(frozen=True)
@@ -97,12 +74,11 @@ def _rules(basis: Basis, horizon: Horizon) -> Rules:
         move_out_factor=termination.survival_power,
         power_series=power_coefficients(termination.survival_power),
         coefficients=tuple(map(tuple, termination.coefficients().astype(float))),
-        default_chance=monthly_probability(termination.default_rate),
-        assignment_share=float(basis.servicing.assignment_share),
         fitted=termination.fitted is not None,
         no_payoff_under_water=termination.no_payoff_under_water,
         first_calendar_month=(basis.valuation_month + 1) % 12,
         cutoff_months=12 * (horizon.cutoff_years or _NO_CUTOFF),
+        own=basis.programme.kernel.own_rules(basis),
     )
 
 

@@ -1,20 +1,20 @@
 """The charts' colours, after Okabe and Ito's set for colour-blind readers."""
 
+from collections.abc import Iterable
+from itertools import cycle
+
+from jutaek.models.cash_flows import INCOME, OUTGO, CashLine
+from jutaek.reports.document.elements import Chart
+
 INK, NAVY, BLUE, ORANGE, GREY = "#1c2530", "#17365d", "#0072b2", "#d55e00", "#7a8591"
 LEVELS = ("#c98a00", ORANGE, "#8b1a1a")
 BANDS = ("#cfe2f1", "#8dbbdd")  # outer, inner
 _IN_TURN = (BLUE, ORANGE, GREY, "#009e73", "#cc79a7")
-_OF_SERIES = {  # income is cool and outgo is warm, in every chart
-    "upfront_fees": NAVY,
-    "fees": BLUE,
-    "contributions": "#009e73",
-    "recoveries": "#8dc8ec",
-    "note_payoffs": "#66c2a5",
-    "claims": ORANGE,
-    "assignment_claims": "#f0b95e",
-    "note_advances": "#cc79a7",
-    "refunds": "#cc79a7",
-    "expenses": GREY,
+_OF_SIGN = {  # income is cool and outgo is warm
+    INCOME: (NAVY, BLUE, "#009e73", "#8dc8ec", "#66c2a5"),
+    OUTGO: (ORANGE, "#f0b95e", "#cc79a7", GREY),
+}
+_OF_SERIES = {
     "put": ORANGE,
     "call": BLUE,
     "paths": BANDS[1],
@@ -24,8 +24,15 @@ _OF_SERIES = {  # income is cool and outgo is warm, in every chart
 }
 
 
-def colour_of(series: str, position: int) -> str:
-    return _OF_SERIES.get(series, _IN_TURN[position % len(_IN_TURN)])
+def cash_line_colours(lines: Iterable[CashLine]) -> tuple[str, ...]:
+    palettes = {sign: cycle(palette) for sign, palette in _OF_SIGN.items()}
+    return tuple(next(palettes[line.sign]) for line in lines)
+
+
+def colour_of(chart: Chart, position: int) -> str:
+    if chart.colours:
+        return chart.colours[position]
+    return _OF_SERIES.get(chart.series[position], _IN_TURN[position % len(_IN_TURN)])
 
 
 def by_sign(value: float | None) -> str:

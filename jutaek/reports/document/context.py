@@ -4,24 +4,28 @@ from dataclasses import fields, replace
 from typing import Any
 
 from jutaek import __version__
-from jutaek.models.programmes import Programme
+from jutaek.programmes.interface import Programme
 from jutaek.projection.accounts.measures import Valuation
 from jutaek.projection.analyses.portfolio_profile import profile
-from jutaek.reports.results import Results, plain
+from jutaek.reports.results import Results, exposure_names, plain
 
 THIN_TAIL = 10  # paths. A tail measure that rests on fewer is flagged
 
 Fields = dict[str, set[str]]
 
-NAMES = (
+_NAMES = (
     *("programme", "currency", "valuation_date", "synthetic", "loans_in_force", "headline", "base"),
-    *("max_claim", "limits", "cutoff", "cohorts", "cash_flows", "new_business_npv"),
+    *("limits", "cutoff", "cohorts", "cash_flows", "new_business_npv"),
     *("fiscal_years", "closed_fiscal_years", "milestones", "cash_needs", "capital_standards"),
     *("actuarial_multiples", "k_function", "decisions", "stochastic", "stresses", "sensitivities"),
     *("risk_shares", "reverse_stress", "options", "attribution", "assumptions", "checks"),
     *("warnings", "book", "fund", "fiscal", "capital", "date", "disclosures", "stress_labels"),
-    *("has_multiples", "thin_tail", "version"),
+    *("has_multiples", "first_legal_limit", "thin_tail", "version"),
 )
+
+
+def context_names() -> tuple[str, ...]:
+    return (*_NAMES, *exposure_names())
 
 
 def context_of(results: Results) -> dict[str, Any]:
@@ -36,19 +40,20 @@ def context_of(results: Results) -> dict[str, Any]:
         "disclosures": dict(stated.disclosures),
         "stress_labels": {name: each.label or name for name, each in stated.stresses.items()},
         "has_multiples": has_multiples(results),
+        "first_legal_limit": next(iter(results.programme.legal_multiples), None),
         "thin_tail": THIN_TAIL,
         "version": __version__,
     }
-    return {name: document[name] for name in NAMES}
+    return {name: document[name] for name in context_names()}
 
 
 def known_fields(programme: Programme) -> Fields:
     """The fields of the figures that templates use most, as far as they are known before a run."""
     valuation = {each.name for each in fields(Valuation)} - {"present_values"}
-    valuation |= {f"pv_{line}" for line in programme.cash_lines}
+    valuation |= {f"pv_{line}" for line in programme.line_names}
     return {"headline": valuation, "base": valuation - {"basis"}}
 
 
 def has_multiples(results: Results) -> bool:
     """Whether the programme is managed by an operating multiple."""
-    return bool(results.review.spec.basis.programme.legal_multiples)
+    return bool(results.programme.legal_multiples)

@@ -115,6 +115,7 @@ class Chart:
     first_row: int = 0
     floor: float | None = None  # the axis goes no lower, however low the figures
     ceiling: float | None = None
+    colours: tuple[str, ...] = ()  # one for each series; left out, they follow its name
     small: bool = False  # two stand side by side
 
 

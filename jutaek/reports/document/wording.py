@@ -15,7 +15,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.toml_files import read_toml
-from jutaek.models.programmes import Programme
+from jutaek.programmes.interface import Programme
 from jutaek.reports.document.elements import Cell, Figure, Kind, Text, Word
 from jutaek.reports.document.notation import NO_VALUE, Notation, Unit, digits
 
@@ -53,10 +53,12 @@ class Wording:
         own: Path | None = None,
     ) -> None:
         self.language = language
-        self.strings: dict[str, str] = {}
+        self.strings: dict[str, str] = {
+            f"words.{line.name}": line.korean if language == "ko" else line.english
+            for line in programme.cash_lines
+        }
         self._users: dict[str, Path] = {}
-        programmes_own = Path(__file__).parents[2] / "programmes" / programme.name / "wording"
-        for folder in (BUILT_IN, programmes_own, *([own] if own else [])):
+        for folder in (BUILT_IN, programme.folder / "wording", *([own] if own else [])):
             for path in files_in(folder, language, programme):
                 found = strings_in(path)
                 self.strings |= found
@@ -114,7 +116,9 @@ class Wording:
     def _notation(self, currency: str) -> Notation:
         written = ((size, self.strings.get(f"money.{currency}.{n}")) for n, size in _SIZES.items())
         units = (Unit(size, *pattern.partition("#")[::2]) for size, pattern in written if pattern)
-        return Notation(tuple(units), self.strings["units.times"])
+        return Notation(
+            tuple(units) or (Unit(1.0, "", f" {currency}"),), self.strings["units.times"]
+        )
 
     def _environment(self) -> Environment:
         environment = ImmutableSandboxedEnvironment(

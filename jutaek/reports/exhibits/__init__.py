@@ -1,4 +1,4 @@
-"""The reports' contents, in the order of FHA's actuarial reviews.
+"""The reports' contents, in the order usual in an actuarial review.
 
 To add an exhibit, write a function that returns an `Exhibit`, name it in its module's `build`,
 and give its key a title in both languages under templates/report.

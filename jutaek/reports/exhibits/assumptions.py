@@ -3,7 +3,7 @@
 from pathlib import PurePath
 from typing import Any
 
-from jutaek.inputs.config.document import leaves
+from jutaek.inputs.config.document import leaves, unit_of
 from jutaek.models.assumptions.fits import Fit
 from jutaek.reports.document.elements import (
     Cell,
@@ -17,20 +17,6 @@ from jutaek.reports.document.elements import (
 )
 from jutaek.reports.exhibits.fits import fit_exhibits, source_of
 from jutaek.reports.results import Results
-
-# How a value is written, by the last part of its key. Any other stands as the review gave it.
-_STYLES = {
-    "rate": "improvement voluntary_rate default_rate rate short_rate house_growth discount_rate "
-    "house_price_shock size depreciation sale_ratio claim_interest lender_contribution_rate "
-    "expense_rate investment_return draw_rate assignment_share volatility mean reference_rate "
-    "individual_house_volatility region_volatilities reference_equity expected_rate risk_weight "
-    "minimum_capital_ratio bis_ratios conversion_factor downturn_house_fall pd lgd lifetime_level "
-    "deferment_rate coupon spread loading face attachment detachment cap",
-    "money": "base_capital retained_earnings provisions recoveries_outstanding expense_per_loan "
-    "injections capital_paid_in pool",
-    "multiple": "appropriate_multiple",
-}
-_COEFFICIENTS = ("termination.payoff_response.house_growth", "stochastic.mortality.volatility")
 
 
 def build(results: Results) -> Section:
@@ -67,9 +53,6 @@ def _stresses(results: Results) -> Exhibit | None:
 
 
 def _stated(results: Results, key: str, value: Any) -> Cell:
-    parts = [] if key in _COEFFICIENTS else key.split(".")[1:]
-    last = "region_volatilities" if "region_volatilities" in parts else "".join(parts[-1:])
-    style = next((style for style, keys in _STYLES.items() if last in keys.split()), "plain")
     if isinstance(value, dict) and "path" in value:
         value = str(value["path"])
     if isinstance(value, bool):
@@ -80,7 +63,8 @@ def _stated(results: Results, key: str, value: Any) -> Cell:
                 "basis.value", {"value": round(fit.value("house_growth"), 4), "style": "rate"}
             )
         return Word(f"values.settings.{value}", otherwise=PurePath(value).name)
-    return Word("basis.value", {"value": value, "style": "lags" if last == "lags" else style})
+    style = "lags" if key == "recovery.lags" else unit_of(type(results.review.config), key)
+    return Word("basis.value", {"value": value, "style": style})
 
 
 def _fit_in(results: Results, file: Any) -> Fit | None:

@@ -10,9 +10,9 @@ import pandas as pd
 
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.termination import FlatPayoff
-from jutaek.projection.accounts.ledger import CASH_LINES
-from jutaek.projection.analyses.portfolio_profile import monthly_inputs
+from jutaek.projection.analyses.audit_inputs import monthly_inputs
 from jutaek.projection.analyses.trace import Trace, trace
+from jutaek.reports.document.audit_formulas import CLAIM_ACCRUAL, AuditColumn, Case, audit_columns
 from jutaek.reports.document.elements import (
     Cell,
     Column,
@@ -26,7 +26,6 @@ from jutaek.reports.document.elements import (
     listing,
     word,
 )
-from jutaek.reports.exhibits.audit_rules import CLAIM_ACCRUAL, AuditColumn, Case, rules
 from jutaek.reports.exhibits.calculator import calculate, evaluate
 from jutaek.reports.results import Results
 
@@ -34,11 +33,8 @@ from jutaek.reports.results import Results
 _OF_LOAN = {
     "count": (Kind.NUMBER, 1.0),
     **dict.fromkeys(("balance", "house_value", "monthly_payment"), (Kind.AMOUNT, 0.0)),
-    **dict.fromkeys(("undrawn_line", "upfront_fee", "max_claim"), (Kind.AMOUNT, 0.0)),
-    **dict.fromkeys(("margin", "annual_fee_rate", "note_rate"), (Kind.RATE, 0.0)),
-    **dict.fromkeys(("reset_months", "assigned"), (Kind.NUMBER, 0.0)),
-    **dict.fromkeys(("periodic_cap", "rate_ceiling"), (Kind.RATE, 1.0)),
-    "rate_floor": (Kind.RATE, -1.0),
+    **dict.fromkeys(("undrawn_line", "upfront_fee"), (Kind.AMOUNT, 0.0)),
+    **dict.fromkeys(("margin", "annual_fee_rate"), (Kind.RATE, 0.0)),
 }
 _OF_BASIS = {
     "economy.house_price_shock": Kind.RATE,
@@ -46,8 +42,6 @@ _OF_BASIS = {
     "economy.depreciation_after_years": Kind.NUMBER,
     "termination.move_out_factor": Kind.NUMBER,
     "termination.no_payoff_under_water": Kind.NUMBER,
-    "termination.default_rate": Kind.RATE,
-    "servicing.assignment_share": Kind.PERCENT,
     "recovery.sale_ratio": Kind.PERCENT,
     "recovery.claim_interest": Kind.RATE,
     "fund.lender_contribution_rate": Kind.RATE,
@@ -64,24 +58,23 @@ def build(results: Results) -> list[Exhibit]:
     responds = termination.coefficients().any() or termination.rate_incentive is not None
     flat = isinstance(termination.payoff, FlatPayoff) and termination.payoff_multiplier == 1
     case = Case(
-        programme=basis.programme.name,
         couple=bool(traced.loan["spouse_birth_month"] >= 0),
         exits_given=termination.fitted is not None,
         payoffs_given=bool(responds) or not flat,
     )
-    steps = rules(case)
+    steps = audit_columns(case, basis.programme.audit_formulas)
     constants = _constants(basis, traced.loan, steps)
     inputs = monthly_inputs(basis, traced)
     months = calculate(steps, _values(basis, constants), inputs)
     shows_id = results.review.config.reports.loan_sheet
     facts = vars(case) | {
         "loan_id": str(traced.loan["loan_id"]) if shows_id else None,
-        "row": traced.loan.get("row"),
+        "row": traced.loan["row"],
     }
     given = listing(list(constants.values()), Kind.NUMBER, title=Word("audit.inputs"))
     return [
-        Exhibit("audit", (_comparison(traced, months), given, _lags(basis)), facts=facts),
-        Exhibit("audit_months", (_months(case, steps, inputs, months),), facts=facts),
+        Exhibit("audit", (_comparison(basis, traced, months), given, _lags(basis)), facts=facts),
+        Exhibit("audit_months", (_months(basis, case, steps, inputs, months),), facts=facts),
     ]
 
 
@@ -99,12 +92,18 @@ def _constants(basis: Basis, loan: pd.Series, steps: Sequence[AuditColumn]) -> C
     def add(name: str, label: Word, value: float, kind: Kind, formula: str = "") -> None:
         found[f"loan_{name}"] = label, Figure(value, kind, formula, f"loan_{name}", not formula)
 
-    for name, (kind, absent) in _OF_LOAN.items():
-        value = absent if pd.isna(loan.get(name)) else float(loan[name])
+    for name, (kind, absent) in {
+        **_OF_LOAN,
+        **basis.programme.audit_formulas.loan_constants,
+    }.items():
+        value = absent if pd.isna(loan[name]) else float(loan[name])
         add(name, Word(f"fields.{name}"), value if math.isfinite(value) else absent, kind)
     for key, kind in _OF_BASIS.items():
         part, name = key.split(".")
         add(name, Word(f"keys.{key}"), float(getattr(getattr(basis, part), name)), kind)
+    for key, value in basis.own.items():
+        if isinstance(value, int | float):
+            add(key.partition(".")[2], Word(f"keys.{key}"), float(value), Kind.RATE)
     if isinstance(payoff := basis.termination.payoff, FlatPayoff):
         add("voluntary_rate", Word("keys.termination.voluntary_rate"), payoff.rate, Kind.RATE)
     add(
@@ -136,12 +135,12 @@ def _lags(basis: Basis) -> Table:
     return Table(shown, rows, Word("keys.recovery.lags"))
 
 
-def _comparison(traced: Trace, months: pd.DataFrame) -> Table:
+def _comparison(basis: Basis, traced: Trace, months: pd.DataFrame) -> Table:
     rows: list[Row] = []
     total = 0.0
     for line in filter(months.__contains__, traced.present_values):
-        sign = CASH_LINES[line].sign
-        factor = "opening_discount" if CASH_LINES[line].at_start else "discount"
+        sign = basis.programme.line(line).sign
+        factor = "opening_discount" if basis.programme.line(line).at_start else "discount"
         rebuilt = sign * float((months[line] * months[factor]).sum()) + 0.0
         formula = f"{'-' * (sign < 0)}SUMPRODUCT(audit_{line},audit_{factor})"
         engine = sign * traced.present_values[line] + 0.0
@@ -159,7 +158,11 @@ def _comparison(traced: Trace, months: pd.DataFrame) -> Table:
 
 
 def _months(
-    case: Case, steps: Sequence[AuditColumn], inputs: pd.DataFrame, months: pd.DataFrame
+    basis: Basis,
+    case: Case,
+    steps: Sequence[AuditColumn],
+    inputs: pd.DataFrame,
+    months: pd.DataFrame,
 ) -> Table:
     """Month 0 is the valuation date, from which the loan starts."""
     ages = ("age", "spouse_age")[: 1 + case.couple]
@@ -172,7 +175,9 @@ def _months(
         Column(
             rule.name,
             rule.kind,
-            word(rule.name) if rule.name in CASH_LINES else Word(f"audit.columns.{rule.name}"),
+            word(rule.name)
+            if rule.name in basis.programme.line_names
+            else Word(f"audit.columns.{rule.name}"),
             rule.formula,
             f"audit_{rule.name}",
             is_input=not rule.formula,

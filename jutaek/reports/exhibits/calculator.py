@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jutaek.reports.exhibits.audit_rules import AuditColumn
+from jutaek.reports.document.audit_formulas import AuditColumn
 
 _FUNCTIONS = {
     "__builtins__": {},

@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-from jutaek.projection.accounts.ledger import CASH_LINES
 from jutaek.projection.accounts.measures import ratios
-from jutaek.reports.document.elements import Column, Kind, Row, Word, total_of, word
+from jutaek.reports.document.elements import Column, Figure, Kind, Row, Word, total_of, word
 from jutaek.reports.document.notation import NO_VALUE
 from jutaek.reports.results import Results
 
@@ -31,10 +30,10 @@ def shown_lines(results: Results) -> list[str]:
     ]
 
 
-def signed(flows: pd.DataFrame) -> pd.DataFrame:
+def signed(results: Results, flows: pd.DataFrame) -> pd.DataFrame:
     """Outgo becomes negative, so that a row adds up to its net flow."""
-    lines = [name for name in CASH_LINES if name in flows]
-    return flows.assign(**{name: CASH_LINES[name].sign * flows[name] + 0.0 for name in lines})
+    lines = results.programme.cash_lines
+    return flows.assign(**{line.name: line.sign * flows[line.name] + 0.0 for line in lines})
 
 
 def quotient(numerator: str, denominator: str) -> str:
@@ -77,3 +76,9 @@ def verdict(failed: bool, good: str, bad: str) -> Word:
 
 def named(group: str, names: pd.Series) -> list[Word]:
     return [Word(f"{group}.{name}") for name in names]
+
+
+def exposure_figures(results: Results) -> dict[str, Figure]:
+    """The insurance in force by each measure other than balances."""
+    exposures = results.exposures.items()
+    return {f"{name}_in_force": Figure(each.in_force, Kind.MONEY) for name, each in exposures}

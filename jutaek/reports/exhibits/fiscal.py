@@ -59,14 +59,14 @@ def _outlook(results: Results) -> Exhibit:
         Column("economic_value", Kind.MONEY),
         *(new if is_open else ()),
         Column("guarantee_balance", Kind.MONEY),
-        *[Column("max_claim_in_force", Kind.MONEY)] * bool(results.max_claim),
+        *columns(Kind.MONEY, *(each.column for each in results.programme.exposures)),
         Column("investment_income", Kind.MONEY),
         _CAPITAL_RATIO,
     )
     years = _dated(results.fiscal_years).head(spec.fiscal.exhibit_years + 1)
     new_loans, estimated = spec.new_loans, None
-    if new_loans is not None and "priced_on" in new_loans:
-        carried = new_loans["priced_on"].isin(["carried_forward", "repriced"])
+    if new_loans is not None:
+        carried = new_loans["price_is_estimate"]
         estimated = int(new_loans["start_month"][carried].min()) // 12 if carried.any() else None
     stated = results.review.config.new_business
     facts = {

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from jutaek.projection.accounts.ledger import CASH_LINES
-from jutaek.projection.analyses.portfolio_profile import spot_rates
+from jutaek.projection.analyses.audit_inputs import spot_rates
 from jutaek.reports.document.elements import (
     Column,
     Exhibit,
@@ -62,8 +61,8 @@ def _inputs(results: Results) -> Table:
 def _figures(results: Results) -> Table:
     base, lines, rows = results.base, shown_lines(results), []
     for line in lines:
-        factor = "opening_discount" if CASH_LINES[line].at_start else "discount"
-        value = CASH_LINES[line].sign * base.present_values[line] + 0.0
+        factor = "opening_discount" if results.programme.line(line).at_start else "discount"
+        value = results.programme.line(line).sign * base.present_values[line] + 0.0
         formula = f"SUMPRODUCT(monthly_{line},monthly_{factor})"
         figure = Figure(value, Kind.AMOUNT, formula, f"base_pv_{line}")
         rows.append(_beside_review(word("pv_of", line=word(line)), figure))
@@ -85,7 +84,7 @@ def _figures(results: Results) -> Table:
 
 
 def _monthly(results: Results) -> Table:
-    flows, lines = signed(results.monthly_cash_flows), shown_lines(results)
+    flows, lines = signed(results, results.monthly_cash_flows), shown_lines(results)
     frame = flows.assign(
         net_cash_flow=flows[lines].sum(axis=1),
         spot_rate=spot_rates(results.review.spec.basis, flows["month"]),

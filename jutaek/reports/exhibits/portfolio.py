@@ -26,6 +26,7 @@ from jutaek.reports.document.elements import (
 from jutaek.reports.exhibits.common import (
     AGE_BAND,
     AGE_BAND_YEARS,
+    exposure_figures,
     on_headline,
     ratio_column,
     with_ratios,
@@ -39,15 +40,6 @@ from jutaek.reports.exhibits.small_groups import (
 from jutaek.reports.results import Results
 
 GROUPS_ON_PAGE, GROUPS_IN_WORKBOOK = 20, 2000
-_IMPERSONAL = (
-    "region",
-    "payment_plan",
-    "product",
-    "sex",
-    "payment_option",
-    "rate_type",
-    "assigned",
-)
 _PERSONAL = re.compile(r"loan_id|birth|dob|^row$|생년|생일|출생|주민|성명", re.IGNORECASE)
 
 
@@ -57,11 +49,11 @@ def build(results: Results) -> Section:
 
 
 def _profile(results: Results) -> Exhibit:
-    book, insured = profile(results.review.spec, results.loans), results.max_claim
+    book = profile(results.review.spec, results.loans)
     figures = {
         "count": Figure(float(results.loans["count"].sum()), Kind.COUNT),
         "guarantee_balance": Figure(results.headline.guarantee_balance, Kind.MONEY),
-        **({"max_claim_in_force": Figure(insured.in_force, Kind.MONEY)} if insured else {}),
+        **exposure_figures(results),
         "collateral": Figure(book.collateral, Kind.MONEY),
         "loan_to_value": Figure(book.loan_to_value, Kind.PERCENT),
         "monthly_payments": Figure(book.monthly_payments, Kind.MONEY),
@@ -95,7 +87,8 @@ def _group(results: Results, name: str) -> Exhibit:
     header = mapped.get(f"group {name}", mapped.get(name))
     known_as = [name, *(ours for ours, theirs in mapped.items() if theirs == header)]
     personal = any(_PERSONAL.search(each) for each in known_as)
-    field = next((each for each in known_as if each in _IMPERSONAL), None)
+    broad = {each.name for each in results.programme.loan_schema.columns if each.broad_groups}
+    field = next((each for each in known_as if each in broad), None)
 
     groups = results.groups[name].sort_values("guarantee_balance", ascending=False, kind="stable")
     is_broad = field is not None and len(groups) <= GROUPS_ON_PAGE  # a region may be a street

@@ -16,7 +16,7 @@ from jutaek.reports.document.elements import (
     Word,
     word,
 )
-from jutaek.reports.exhibits.common import verdict
+from jutaek.reports.exhibits.common import exposure_figures, verdict
 from jutaek.reports.exhibits.fits import notes_of
 from jutaek.reports.results import Results
 
@@ -58,9 +58,9 @@ def _cards(results: Results) -> Iterator[Card]:
         for name, kind in measures(results).items()
         if name == "economic_value" or kind is not Kind.MONEY
     }
-    if results.max_claim:
+    if results.exposures:
         figures["guarantee_balance"] = Figure(headline.guarantee_balance, Kind.MONEY)
-        figures["max_claim_in_force"] = Figure(results.max_claim.in_force, Kind.MONEY)
+        figures |= exposure_figures(results)
     for name, figure in figures.items():
         yield Card(word(name), figure, Word(f"cards.{name}"))
 

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from jutaek.projection.accounts.ledger import CASH_LINES
 from jutaek.projection.accounts.measures import Valuation, ratio
+from jutaek.reports.document.colours import cash_line_colours
 from jutaek.reports.document.elements import (
     Cell,
     Chart,
@@ -62,7 +62,11 @@ def _build_up(results: Results, valuation: Valuation, is_live: bool) -> dict[str
         return f"{{{list(cells).index(name)}}}"
 
     for line in lines:
-        given(line, CASH_LINES[line].sign * valuation.present_values[line], f"base_pv_{line}")
+        given(
+            line,
+            results.programme.line(line).sign * valuation.present_values[line],
+            f"base_pv_{line}",
+        )
     cells["npv"] = Figure(valuation.npv, Kind.MONEY, f"SUM({at(lines[0])}:{at(lines[-1])})")
     for name in ("base_capital", "retained_earnings", "provisions"):
         given(name, getattr(fund, name), name)
@@ -71,11 +75,11 @@ def _build_up(results: Results, valuation: Valuation, is_live: bool) -> dict[str
     given("guarantee_balance", valuation.guarantee_balance, "base_guarantee_balance")
     divided = quotient(at("economic_value"), at("guarantee_balance"))
     cells["capital_ratio"] = Figure(valuation.capital_ratio, Kind.PERCENT, divided)
-    if insured := results.max_claim:
-        cells["max_claim_in_force"] = Figure(insured.in_force, Kind.MONEY)
-        divided = quotient(at("economic_value"), at("max_claim_in_force"))
-        on_max_claim = ratio(valuation.economic_value, insured.in_force)
-        cells["max_claim_ratio"] = Figure(on_max_claim, Kind.PERCENT, divided)
+    for name, exposure in results.exposures.items():
+        cells[f"{name}_in_force"] = Figure(exposure.in_force, Kind.MONEY)
+        divided = quotient(at("economic_value"), at(f"{name}_in_force"))
+        on_exposure = ratio(valuation.economic_value, exposure.in_force)
+        cells[f"{name}_ratio"] = Figure(on_exposure, Kind.PERCENT, divided)
     return cells
 
 
@@ -104,7 +108,7 @@ def _cohorts(results: Results) -> Exhibit:
 
 
 def _cash_flows(results: Results) -> Exhibit:
-    flows, lines = signed(results.cash_flows), shown_lines(results)
+    flows, lines = signed(results, results.cash_flows), shown_lines(results)
     shown = (
         Column("year", Kind.WHOLE),
         *(
@@ -117,6 +121,11 @@ def _cash_flows(results: Results) -> Exhibit:
     )
     table = tabulate(flows, shown, total=total_of(flows, shown), on_page=rows_on_page(len(flows)))
     gross = Chart(
-        Word("cash_flows.chart"), Shape.COLUMNS, "year", tuple(lines), lines=("net_cash_flow",)
+        Word("cash_flows.chart"),
+        Shape.COLUMNS,
+        "year",
+        tuple(lines),
+        lines=("net_cash_flow",),
+        colours=cash_line_colours(map(results.programme.line, lines)),
     )
     return Exhibit("cash_flows", (table,), (gross,))

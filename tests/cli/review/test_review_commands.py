@@ -203,7 +203,7 @@ def test_trace(cli, example):
 
 
 def test_init_is_seeded_and_never_replaces_an_edited_review(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("jutaek.synthetic.samples.HISTORY_LOANS", 50)
+    monkeypatch.setattr("jutaek.programmes.khfc.synthetic.sample.HISTORY_LOANS", 50)
     tape = tmp_path / "inputs" / "synthetic_loans.csv"
     assert cli("init", tmp_path, "--loans", 7).status == 0
     first = tape.read_bytes()

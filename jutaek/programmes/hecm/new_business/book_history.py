@@ -7,9 +7,9 @@ import numpy as np
 
 from jutaek.models.assumptions.curves import by_month
 from jutaek.models.pricing.equivalence import expected_crossover_loss
-from jutaek.models.programmes import HECM
 from jutaek.models.roots import find_root
 from jutaek.models.units import Floats, Ints
+from jutaek.programmes.hecm.fiscal_year import YEAR_END, fiscal_year_of
 from jutaek.programmes.hecm.new_business.borrowers import Mix
 from jutaek.programmes.hecm.pricing.terms import HecmSchedule
 
@@ -24,7 +24,7 @@ class Vintage:
 
 
 def months_of(fiscal_year: int) -> Ints:
-    return 12 * fiscal_year + HECM.year_end + np.arange(-12, 0)
+    return 12 * fiscal_year + YEAR_END + np.arange(-12, 0)
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class History:
 
     def mix_at(self, valuation_month: int) -> Mix:
         """The nearest published year's mix, with its houses at the prices of that date."""
-        wanted = HECM.fiscal_year(valuation_month)
+        wanted = fiscal_year_of(valuation_month)
         year = min(self.vintages, key=lambda year: abs(year - wanted))
         mix, growth = self.mix_of(year), self.growth(months_of(year), valuation_month).mean()
         return replace(mix, mean_house_value=mix.mean_house_value * growth)

@@ -7,13 +7,14 @@ import pandas as pd
 import pyarrow as pa
 
 from jutaek.errors import InputError, Problem
-from jutaek.inputs.tabular.columns import Column, map_columns, names_of
+from jutaek.inputs.tabular.columns import map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.numbers import parse_numbers
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.models.columns import Column
 from jutaek.models.units import Floats, Ints
 
 AGE = Column("age", "integer", ("연령", "나이"), minimum=0, maximum=120)

@@ -11,8 +11,8 @@ from jutaek.models.assumptions.mortality import SEXES, Mortality
 from jutaek.models.assumptions.survival import CohortSurvival, monthly_survival, survival_to_end
 from jutaek.models.bounds import Bounds, require
 from jutaek.models.contract.balance import accrue_month
-from jutaek.models.programmes import HECM
 from jutaek.models.units import Floats, Ints, monthly_probability
+from jutaek.programmes.hecm.fiscal_year import fiscal_year_of
 from jutaek.programmes.hecm.kernel import ASSIGNABLE_AT
 from jutaek.programmes.hecm.new_business.book_history import History, months_of
 from jutaek.programmes.hecm.new_business.borrowers import close_loans, households, houses
@@ -76,7 +76,7 @@ class Endorsements(Originations):
     @cached_property
     def monthly_volumes(self) -> Floats:
         vintages = self.history.vintages
-        return np.array([vintages[HECM.fiscal_year(m)].endorsements / 12 for m in self.months])
+        return np.array([vintages[fiscal_year_of(m)].endorsements / 12 for m in self.months])
 
     def closed(
         self, lives: pd.DataFrame, random: np.random.Generator, factors: Factors | None = None
@@ -84,7 +84,7 @@ class Endorsements(Originations):
         """Those households' houses and loans at closing."""
         history, choices, vintages = self.history, random_uniforms(len(lives), random), []
         factors = factors or SolvedFactors(history.schedule.life_table)
-        for year, applicants in lives.groupby(HECM.fiscal_year(lives["start_month"])):
+        for year, applicants in lives.groupby(fiscal_year_of(lives["start_month"])):
             mix, own = history.mix_of(year), choices.loc[applicants.index]
             applicants = applicants.assign(
                 initial_house_value=houses(mix, own),
@@ -98,7 +98,7 @@ class Endorsements(Originations):
         minimum_age = self.history.schedule.on(self.valuation_month).minimum_age
         return pd.concat(
             households(self.history.vintages[year].mix, minimum_age, start_month[own.index], own)
-            for year, own in uniforms.groupby(HECM.fiscal_year(pd.Series(start_month)))
+            for year, own in uniforms.groupby(fiscal_year_of(pd.Series(start_month)))
         ).sort_index()
 
     def survival(self, lives: pd.DataFrame) -> tuple[Floats, Floats, Floats]:

@@ -12,9 +12,10 @@ import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from jutaek.models.contract.borrower_sampling import pick
-from jutaek.models.contract.plans import BOOST_YEARS, PLANS, PRODUCTS
+from jutaek.models.contract.plans import BOOST_YEARS, PLANS
 from jutaek.models.units import Floats, Ints
 from jutaek.programmes.khfc.pricing.loan_limit import largest_draw_share
+from jutaek.programmes.khfc.pricing.products import PRODUCTS
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms import KhfcSchedule, KhfcTerms
 

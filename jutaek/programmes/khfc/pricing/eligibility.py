@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.models.contract.new_loan import Contract
-from jutaek.models.contract.plans import PRODUCTS
 from jutaek.models.units import month_label
 from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE
+from jutaek.programmes.khfc.pricing.products import PRODUCTS
 from jutaek.programmes.khfc.pricing.terms import KhfcTerms
 
 YOUNGEST_SPOUSE = 40  # the first age of the built-in life table

@@ -9,8 +9,9 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 from jutaek.errors import suggest
 from jutaek.inputs.config.fields import Filled, Flag, Number, Section, refusal
 from jutaek.inputs.terms_file import DatedEntry, Month, headed
-from jutaek.models.contract.plans import PLANS, PRODUCTS
+from jutaek.models.contract.plans import PLANS
 from jutaek.models.ranges import PRICE, out_of_range
+from jutaek.programmes.khfc.pricing.products import PRODUCTS
 from jutaek.programmes.khfc.pricing.terms_reader import LARGEST_PAYMENT, SMALLEST_PAYMENT
 
 TABLE_AGES = range(40, 100)  # those that the built-in life table can price

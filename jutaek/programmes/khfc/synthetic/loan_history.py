@@ -18,11 +18,7 @@ from jutaek.programmes.khfc.new_business.history_reader import load_history
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 from jutaek.programmes.khfc.synthetic.survivors import TABLE_YEAR, PastContracts
-from jutaek.synthetic.borrowers import (
-    borrower_columns,
-    iso_dates,
-    random_uniforms,
-)
+from jutaek.synthetic.borrowers import borrower_columns, iso_dates, random_uniforms
 
 # Assumed. Payoffs are set to stay near KHFC's published 2.8–5.4% a year.
 COEFFICIENTS = {

@@ -13,11 +13,7 @@ from jutaek.programmes.khfc.new_business.history_reader import load_history
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 from jutaek.programmes.khfc.synthetic.survivors import PastContracts
-from jutaek.synthetic.borrowers import (
-    as_survivors,
-    borrower_columns,
-    random_uniforms,
-)
+from jutaek.synthetic.borrowers import as_survivors, borrower_columns, random_uniforms
 
 TAPE_COLUMNS = [
     *("loan_id", "start_date", "birth_date", "sex", "spouse_birth_date", "spouse_sex"),

@@ -79,7 +79,7 @@ class _Drawn:
 
     def _look(self, name: str, at: int) -> Options:
         chart, table = self._chart, self._placed.table
-        colour = _FAN[at] if chart.shape is Shape.FAN else colours.colour_of(name, at)
+        colour = _FAN[at] if chart.shape is Shape.FAN else colours.colour_of(chart, at)
         if chart.shape in (Shape.LINES, Shape.FAN):
             return {"line": {"color": colour, "width": 1 if chart.shape is Shape.FAN else 2}}
         if chart.shape is Shape.WATERFALL and at == 0:

@@ -134,9 +134,9 @@ def _upright(translate: Wording, chart: Chart, table: Table, values: dict[str, F
             drawing.marks.append(Mark(path, colours.by_sign(sign), "area"))
     elif stacked:
         for at, path in enumerate(_columns(x, y, xs, series, gap)):
-            add(labels[chart.series[at]], path, colours.colour_of(chart.series[at], at), "area")
+            add(labels[chart.series[at]], path, colours.colour_of(chart, at), "area")
     else:
-        lines = {name: colours.colour_of(name, at) for at, name in enumerate(chart.series)} | lines
+        lines = {name: colours.colour_of(chart, at) for at, name in enumerate(chart.series)} | lines
     for name, colour in lines.items():
         add(labels[name], _line(x, y, xs, values[name]), colour, "line")
     for name, colour in zip(chart.levels[::-1], colours.LEVELS[::-1], strict=False):
@@ -181,7 +181,7 @@ def _sideways(translate: Wording, chart: Chart, table: Table, values: dict[str, 
     if len(series) > 1:
         for at, name in enumerate(chart.series):
             label = translate(table.columns[table.position(name)].heading)
-            drawing.legend.append((label, colours.colour_of(name, at), "area"))
+            drawing.legend.append((label, colours.colour_of(chart, at), "area"))
     for row, cell in enumerate(table.cells(chart.x)):
         bars = []
         for at, amount in enumerate(series[:, row]):

@@ -1,0 +1,313 @@
+"""The loan schema: every column of the tables of loans that pass between the layers.
+
+Reading a tape, the kernel's records and the tables in docs/loan-tape.md all follow from these
+declarations. Money is in the programme's currency, and is for one of a row's `count` loans. Rates
+are yearly fractions. A month is 12 × year + month − 1, and −1 where there is none.
+"""
+
+from dataclasses import dataclass, replace
+from math import nan
+from typing import Any, Literal
+
+import pandas as pd
+
+from jutaek.models.columns import Column, Kind
+from jutaek.models.contract.plans import PLANS
+
+BookKind = Literal["in_force", "future"]  # a tape, or loans that start after the valuation date
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoanColumn(Column):
+    korean: str  # its usual Korean header
+    meaning: str = ""  # for the manual
+    also_called: tuple[str, ...] = ()  # its usual headers in a programme outside Korea
+    only: BookKind | None = None  # None: both books have it
+    derived: bool = False  # worked out by the programme, and never read from a file
+    in_kernel: bool = False  # copied to the field of its name in the loan's record
+    kernel_blank: float = 0.0  # that field, where the cell is blank or the book has no such column
+    neutral: float | str | None = None  # its value in a programme that has no such feature
+    in_average_loan: float | str | None = None  # None: the book's mean, for money or a rate
+    broad_groups: bool = False  # so few values that totals by it point to no borrower
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name, *self.also_called, self.korean, *self.aliases)
+
+    @property
+    def key(self) -> str:
+        """Its name in a table of loans."""
+        return self.output or self.name
+
+    def is_in(self, book: BookKind) -> bool:
+        return self.only in (None, book)
+
+
+def column(name: str, kind: Kind, korean: str, meaning: str = "", **more: Any) -> LoanColumn:
+    return LoanColumn(name, kind, korean=korean, meaning=meaning, **more)
+
+
+def optional(name: str, kind: Kind, korean: str, meaning: str = "", **more: Any) -> LoanColumn:
+    """A column that may be absent and whose cells may be blank. A number is never negative."""
+    return column(name, kind, korean, meaning, required=False, blank=True, minimum=0, **more)
+
+
+def derived(name: str, kind: Kind, meaning: str, **more: Any) -> LoanColumn:
+    return column(name, kind, "", meaning, derived=True, **more)
+
+
+_SEXES = {
+    "M": ("남", "남자", "남성", "male", "males", "man", "men"),
+    "F": ("여", "여자", "여성", "female", "females", "woman", "women"),
+}
+_PLANS = {
+    name: (plan.korean, plan.korean.removesuffix("형"), *plan.other_names)
+    for name, plan in PLANS.items()
+}
+
+LOAN_ID = column(
+    "loan_id",
+    "id",
+    "보증번호",
+    "Unique; leading zeros are kept",
+    aliases=("대출번호", "계약번호", "loan_number", "loan_no"),
+)
+START = column(
+    "start_date",
+    "month",
+    "가입일",
+    "On a tape, in or before the valuation month",
+    aliases=("가입일자", "가입년월", "가입연월"),
+    output="start_month",
+)
+BIRTH = column(
+    "birth_date", "month", "생년월일", aliases=("date_of_birth", "dob"), output="birth_month"
+)
+SEX = column("sex", "choice", "성별", aliases=("gender",), choices=_SEXES, broad_groups=True)
+SPOUSE_BIRTH = column(
+    "spouse_birth_date",
+    "month",
+    "배우자생년월일",
+    "Blank for one life",
+    blank=True,
+    output="spouse_birth_month",
+    in_average_loan=-1,
+)
+SPOUSE_SEX = column(
+    "spouse_sex",
+    "choice",
+    "배우자성별",
+    "Blank for one life",
+    aliases=("spouse_gender",),
+    blank=True,
+    choices=_SEXES,
+    in_average_loan="",
+)
+HOUSE_VALUE = column(
+    "house_value",
+    "money",
+    "주택가격",
+    "At the prices of the valuation date",
+    aliases=("현재주택가격",),
+    positive=True,
+    in_kernel=True,
+)
+BALANCE = column(
+    "balance",
+    "money",
+    "보증잔액",
+    "At the valuation date",
+    aliases=("대출잔액",),
+    minimum=0,
+    only="in_force",
+    in_kernel=True,
+)
+PAYMENT = column(
+    "monthly_payment",
+    "money",
+    "월지급금",
+    "As paid in the valuation month; for a future loan, the first",
+    aliases=("월지급액",),
+    minimum=0,
+    neutral=0.0,
+)
+PLAN = column(
+    "payment_plan",
+    "choice",
+    "지급유형",
+    choices=_PLANS,
+    neutral="level",
+    in_average_loan="level",
+    broad_groups=True,
+)
+BOOST_YEARS = optional(
+    "boost_years",
+    "integer",
+    "초기증액기간",
+    "3, 5, 7 or 10; needed for `initial_boost`",
+    aliases=("증액기간",),
+    default=0,
+    neutral=0,
+    in_average_loan=0,
+)
+PAYMENT_YEARS = optional(
+    "payment_years",
+    "integer",
+    "지급기간",
+    "Years for which it pays; 0 is for life",
+    aliases=("확정기간",),
+    default=0,
+    maximum=60,
+    neutral=0,
+    in_average_loan=0,
+)
+MARGIN = column(
+    "margin",
+    "rate",
+    "가산금리",
+    "Over the short rate",
+    minimum=0,
+    maximum=0.1,
+    in_kernel=True,
+    neutral=0.0,
+)
+ANNUAL_FEE_RATE = column(
+    "annual_fee_rate", "rate", "연보증료율", "On the balance", minimum=0, maximum=0.05
+)
+COUNT = column(
+    "count",
+    "number",
+    "건수",
+    "The loans that the row stands for",
+    required=False,
+    default=1,
+    minimum=0,
+    in_kernel=True,
+    neutral=1.0,
+    in_average_loan=1.0,
+)
+REGION = optional(
+    "region",
+    "category",
+    "지역",
+    aliases=("시도",),
+    neutral="",
+    in_average_loan="",
+    broad_groups=True,
+)
+UNDRAWN_LINE = optional(
+    "undrawn_line",
+    "money",
+    "미인출한도",
+    "What may still be drawn",
+    aliases=("잔여인출한도",),
+    default=0,
+    in_kernel=True,
+    neutral=0.0,
+)
+INITIAL_HOUSE_VALUE = optional(
+    "initial_house_value",
+    "money",
+    "가입시주택가격",
+    "At the start date",
+    aliases=("주택가격(가입시)", "최초주택가격"),
+    positive=True,
+    only="in_force",
+    neutral=nan,
+)
+UPFRONT_FEE = optional(
+    "upfront_fee",
+    "money",
+    "초기보증료",
+    "The amount paid",
+    only="in_force",
+    in_kernel=True,
+    neutral=nan,
+)
+UPFRONT_FEE_RATE = column(
+    "upfront_fee_rate", "rate", "초기보증료율", minimum=0, maximum=0.1, only="future"
+)
+INITIAL_DRAW = optional(
+    "initial_draw",
+    "money",
+    "초기인출금",
+    "The opening balance less the upfront fee",
+    aliases=("최초인출금",),
+    default=0,
+    only="future",
+)
+SYNTHETIC = optional("synthetic", "flag", "합성자료", "True on a generated tape", neutral=False)
+
+ROW = derived("row", "integer", "In its file; 0 for a model point", neutral=0)
+REFUND_YEARS = derived(
+    "refund_years",
+    "integer",
+    "How long part of the upfront fee is refunded",
+    neutral=0,
+    in_average_loan=0,
+)
+PAYMENT_UPLIFT = derived(
+    "payment_uplift",
+    "rate",
+    "By which the payment exceeds the priced one",
+    in_kernel=True,
+    neutral=0.0,
+)
+PRICE_IS_ESTIMATE = derived(
+    "price_is_estimate",
+    "flag",
+    "No published terms reach its start date",
+    only="future",
+    neutral=False,
+)
+
+BORROWERS = (LOAN_ID, START, BIRTH, SEX, SPOUSE_BIRTH, SPOUSE_SEX)
+# What the core reads. A programme may leave out those that have a `neutral` value.
+CORE_COLUMNS = (
+    *(*BORROWERS, HOUSE_VALUE, BALANCE, PAYMENT, PLAN, BOOST_YEARS, PAYMENT_YEARS, MARGIN),
+    *(ANNUAL_FEE_RATE, COUNT, REGION, UNDRAWN_LINE, INITIAL_HOUSE_VALUE, UPFRONT_FEE),
+    *(UPFRONT_FEE_RATE, INITIAL_DRAW, SYNTHETIC),
+    *(ROW, REFUND_YEARS, PAYMENT_UPLIFT, PRICE_IS_ESTIMATE),
+)
+
+
+def also_called(shared: LoanColumn, *names: str, **changes: Any) -> LoanColumn:
+    """A core column under a programme's own names."""
+    return replace(shared, also_called=names, **changes)
+
+
+class SchemaError(RuntimeError):
+    """A table of loans does not match its schema. That is a fault in code, never in an input."""
+
+
+@dataclass(frozen=True)
+class LoanSchema:
+    """One programme's columns: the core's that it uses, and its own."""
+
+    declared: tuple[LoanColumn, ...]
+
+    def __post_init__(self) -> None:
+        if lacking := [each.name for each in self._left_out if each.neutral is None]:
+            raise SchemaError(f"Every loan schema needs {', '.join(lacking)}.")
+
+    @property
+    def _left_out(self) -> tuple[LoanColumn, ...]:
+        keys = {each.key for each in self.declared}
+        return tuple(each for each in CORE_COLUMNS if each.key not in keys)
+
+    @property
+    def columns(self) -> tuple[LoanColumn, ...]:
+        return (*self.declared, *self._left_out)
+
+    def read_from_file(self, book: BookKind) -> tuple[LoanColumn, ...]:
+        return tuple(each for each in self.declared if each.is_in(book) and not each.derived)
+
+    def conform(self, loans: pd.DataFrame, book: BookKind) -> pd.DataFrame:
+        """The table with every column of the schema. One that is missing or unknown is refused."""
+        missing = [each.key for each in self.declared if each.is_in(book) and each.key not in loans]
+        known = {each.key for each in self.columns if each.is_in(book)}
+        unknown = [name for name in loans if name not in known]
+        if missing or unknown:
+            raise SchemaError(f"The {book} loans lack {missing}, and have undeclared {unknown}.")
+        unused = (each for each in self._left_out if each.is_in(book) and each.key not in loans)
+        return loans.assign(**{each.key: each.neutral for each in unused})

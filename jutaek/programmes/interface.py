@@ -1,0 +1,131 @@
+"""All that the core knows of a guarantee programme. docs/development.md says how to add one.
+
+Every layer reads its own part of a `Programme`, so this module imports them only for their types.
+"""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from jutaek.errors import InputError, Problem
+from jutaek.models.units import Month, fiscal_year
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from jutaek.inputs.config.files import Files
+    from jutaek.inputs.config.schema import NewBusinessSection, ReviewFile
+    from jutaek.inputs.portfolio.tape_checks import TapeChecks
+    from jutaek.models.assumptions.basis import Basis
+    from jutaek.models.assumptions.demand import Demand
+    from jutaek.models.cash_flows import CashLine
+    from jutaek.models.loans import LoanSchema
+    from jutaek.models.units import Floats
+    from jutaek.projection.kernel.definition import Kernel
+    from jutaek.reports.document.audit_formulas import AuditFormulas
+    from jutaek.synthetic.sample import Sample
+
+
+@dataclass(frozen=True)
+class ReviewKey:
+    """A key that a programme adds to a section of the review file.
+
+    The value of one in a section of assumptions reaches the projection as `Basis.own[key]`.
+    """
+
+    key: str  # such as "servicing.assignment_share"
+    annotation: Any  # its type, range and unit, as in inputs/config/fields.py
+    required: bool = False
+    step: str = ""  # its step in the analysis of change
+    after_step: str = ""  # the step which that one follows
+
+    def value_in(self, config: object) -> Any:
+        """None where the key, or its whole section, is left out."""
+        section, name = self.key.split(".")
+        return getattr(getattr(config, section, None), name, None)
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """A measure of the insurance in force other than the balance, with its own capital ratio.
+
+    The kernel adds it to the flow opening_NAME each month, and to entrant_NAME as a loan enters.
+    """
+
+    name: str
+    of_one_loan: Callable[[pd.DataFrame], pd.Series]  # at the valuation date
+
+    @property
+    def column(self) -> str:
+        return f"{self.name}_in_force"
+
+
+class ReviewTerms:
+    """A programme's dated terms, as one review uses them. This base has none."""
+
+    def __init__(self, config: ReviewFile, files: Files) -> None:
+        if config.portfolio.terms:
+            message = f"This has no effect on {config.programme}."
+            raise InputError(Problem(message, "Remove it.", key="portfolio.terms"))
+
+    def with_derived_columns(self, loans: pd.DataFrame) -> pd.DataFrame:
+        """Loans as they were read or priced, with the schema's `derived` columns."""
+        return loans
+
+    def model_points(
+        self, section: NewBusinessSection, demand: Demand, basis: Basis
+    ) -> pd.DataFrame:
+        """Future cohorts, each priced on the terms of its date."""
+        message = f"{basis.programme.name} has no terms on which to price new loans."
+        raise InputError(Problem(message, "Give them as new_business.loans.", key="new_business"))
+
+    def actuarial_multiple(self, basis: Basis) -> Callable[[int], float] | None:
+        """The multiple that a new loan's fees can carry, by age at entry, if that is defined."""
+        return None
+
+
+@dataclass(frozen=True)
+class Programme:
+    """A subclass sets these class attributes. It has no state, so it is cheap to send to Dask."""
+
+    name: ClassVar[str]
+    currency: ClassVar[str]  # its ISO 4217 code
+    year_end: ClassVar[int]  # the calendar month, 1 to 12, with which a fiscal year ends
+    cash_lines: ClassVar[tuple[CashLine, ...]]  # in the order in which they are reported
+    loan_schema: ClassVar[LoanSchema]
+    tape_checks: ClassVar[TapeChecks]
+    kernel: ClassVar[Kernel]
+    audit_formulas: ClassVar[AuditFormulas]
+    terms: ClassVar[type[ReviewTerms]] = ReviewTerms
+    review_keys: ClassVar[tuple[ReviewKey, ...]] = ()
+    exposures: ClassVar[tuple[Exposure, ...]] = ()
+    legal_multiples: ClassVar[Mapping[str, float]] = {}  # on the operating multiple, lowest first
+    minimum_capital_ratio: ClassVar[float | None] = None
+
+    @property
+    def folder(self) -> Path:
+        """Where the subclass is defined. Its own words are in wording/en and wording/ko there."""
+        return Path(inspect.getfile(type(self))).parent
+
+    @property
+    def line_names(self) -> tuple[str, ...]:
+        return tuple(line.name for line in self.cash_lines)
+
+    def line(self, name: str) -> CashLine:
+        return self.cash_lines[self.line_names.index(name)]
+
+    def fiscal_year(self, month: Month) -> Month:
+        return fiscal_year(month, self.year_end)
+
+    def upfront_fee_base(self, future_loans: pd.DataFrame, house_at_entry: Floats) -> Floats:
+        """The amount on which a new loan's upfront fee rate is charged."""
+        return house_at_entry
+
+    def sample(self, loans: int, seed: int) -> Sample:
+        """Synthetic inputs for `jutaek init` and `jutaek demo`."""
+        message = f"{self.name} has no sample review."
+        raise InputError(Problem(message, "Choose another programme.", key="--programme"))

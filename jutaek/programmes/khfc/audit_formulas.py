@@ -1,0 +1,24 @@
+"""KHFC's month as the auditor's spreadsheet formulas. They restate kernel.py."""
+
+from collections.abc import Iterator
+
+from jutaek.reports.document.audit_formulas import (
+    OPENING_IN_FORCE,
+    RECOVERED,
+    AuditColumn,
+    AuditFormulas,
+)
+from jutaek.reports.document.elements import Kind
+
+
+def _flows() -> Iterator[AuditColumn]:
+    yield AuditColumn("fees", Kind.AMOUNT, OPENING_IN_FORCE + "*{fee}")
+    yield AuditColumn("refund_share", Kind.PERCENT)
+    yield AuditColumn("refunds", Kind.AMOUNT, "{payoffs}*{refund_share}*loan_upfront_fee")
+    yield AuditColumn("claims", Kind.AMOUNT, "{exits}*{balance}")
+    yield AuditColumn("recoverable", Kind.AMOUNT, "{exits}*" + RECOVERED)
+
+
+AUDIT_FORMULAS = AuditFormulas(
+    AuditColumn("loan_rate", Kind.RATE, "{short_rate}+loan_margin"), tuple(_flows())
+)

@@ -1,0 +1,80 @@
+"""How economic value moves with each assumption, and each driver's share of its variance."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from jutaek.models.assumptions.basis import Basis
+from jutaek.projection.accounts.measures import ratio
+from jutaek.projection.analyses.reruns import Reruns, with_rate_rise
+
+POINT = 0.01
+
+
+def sensitivities(reruns: Reruns) -> pd.DataFrame:
+    rows = [
+        {
+            "name": name,
+            "step": step,
+            "relative": relative,
+            "down": reruns.change(moved(-step), f"sensitivity to {name}"),
+            "up": reruns.change(moved(step), f"sensitivity to {name}"),
+            "paths": reruns.analysis_paths,
+        }
+        for name, step, relative, moved in _bumps(reruns.spec.basis, reruns.analysis_paths)
+    ]
+    table = pd.DataFrame(rows)
+    widest_first = (-(table["up"] - table["down"]).abs()).argsort(kind="stable")
+    return table.iloc[widest_first].reset_index(drop=True)
+
+
+def risk_shares(reruns: Reruns) -> pd.DataFrame:
+    """Each driver's variance when it alone is random, against the variance with all of them."""
+    basis = reruns.spec.basis
+    assert basis.stochastic is not None
+    paths = reruns.analysis_paths or reruns.spec.paths
+    variances = {}
+    for driver in basis.stochastic.drivers:
+        alone = replace(basis, stochastic=basis.stochastic.only(driver))
+        rerun = reruns.engine.project(alone, reruns.book.closed(), paths, stage=f"risk of {driver}")
+        variances[driver] = float(rerun.economic_values.var())
+    total = float(reruns.unchanged(paths).var()) if variances else 0.0
+    rows = [(name, np.sqrt(each), ratio(each, total)) for name, each in variances.items()]
+    rows.append(("interaction", np.nan, ratio(total - sum(variances.values()), total)))
+    table = pd.DataFrame(rows, columns=["driver", "standard_deviation", "share"])
+    return table.assign(paths=paths)
+
+
+def _bumps(
+    basis: Basis, paths: int | None
+) -> Iterator[tuple[str, float, bool, Callable[[float], Basis]]]:
+    """Each assumption's name, its step, whether that is relative, and the basis after a step."""
+
+    def scaled(section: str, name: str) -> Callable[[float], Basis]:
+        stated = getattr(getattr(basis, section), name)
+        return lambda step: basis.changed(section, **{name: stated * (1 + step)})
+
+    def shifted(name: str) -> Callable[[float], Basis]:
+        stated = getattr(basis.economy, name)
+        return lambda step: basis.changed("economy", **{name: stated.shifted(step)})
+
+    yield "house_growth", POINT, False, shifted("house_growth")
+    yield "short_rate", POINT, False, lambda step: with_rate_rise(basis, step)
+    yield "discount_rate", POINT, False, shifted("discount_rate")
+    yield "sale_ratio", 0.05, True, scaled("recovery", "sale_ratio")
+    yield "mortality", 0.1, True, scaled("mortality", "force_multiplier")
+    yield "payoffs", 0.25, True, scaled("termination", "payoff_multiplier")
+    model = basis.stochastic
+    if paths and model and model.house_price:
+        prices, regions = model.house_price, model.region_volatilities
+
+        def more_volatile(step: float) -> Basis:
+            return basis.changed(
+                "stochastic",
+                house_price=replace(prices, volatility=prices.volatility * (1 + step)),
+                region_volatilities=tuple((name, own * (1 + step)) for name, own in regions),
+            )
+
+        yield "house_volatility", 0.25, True, more_volatile

@@ -1,0 +1,44 @@
+"""Compiling the loop around one programme's steps, with a cache on disk that is never stale."""
+
+import inspect
+from collections.abc import Callable
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+from jutaek.models.assumptions.termination import AGE_CENTRE
+from jutaek.programmes.interface import Programme
+from jutaek.projection.kernel.arithmetic import compiled
+from jutaek.projection.kernel.loop import roll_forward
+from jutaek.projection.kernel.records import Records, Scenario, Workspace
+
+# Stand-ins, which `compiled_kernel` replaces with a programme's own in each copy of `kernel`.
+open_loan = run_month = NotImplemented
+
+
+@cache
+def compiled_kernel(programme: Programme) -> Callable[[Records, Scenario, Workspace], None]:
+    steps: dict[str, Any] = {
+        "open_loan": programme.kernel.open_loan,
+        "run_month": programme.kernel.run_month,
+    }
+    # numba sees a change only to the file that defines a function. What the function closes over
+    # is part of its cache key, so it closes over a hash of every file that it is built from.
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources += [Path(inspect.getfile(inspect.unwrap(each))) for each in steps.values()]
+    digest = sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    version = (digest, AGE_CENTRE, programme.name)
+
+    def kernel(loans: Records, scenario: Scenario, out: Workspace) -> None:
+        _ = version
+        roll_forward(open_loan, run_month, loans, scenario, out)
+
+    # The steps are given as globals. Closed over, they would change the key in every process.
+    bound = FunctionType(kernel.__code__, globals() | steps, closure=kernel.__closure__)
+    bound.__qualname__ = f"{programme.name}_kernel"
+    try:
+        return compiled(cache=True)(bound)
+    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
+        return compiled()(bound)

@@ -1,0 +1,30 @@
+"""How far a projection looks."""
+
+from dataclasses import dataclass
+
+from jutaek.models.assumptions.basis import Basis
+from jutaek.projection.book import Book
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """How far a projection looks, in months from the valuation date."""
+
+    months: int  # until every loan has ended, every recovery is in, and a fiscal year ends
+    cutoff_years: int | None = None  # policy years, for the value within a cut-off
+    slow_sales_months: int = 0  # the further delay under which the need for cash is measured
+
+    @classmethod
+    def of(
+        cls,
+        basis: Basis,
+        book: Book,
+        fiscal_years: int = 0,
+        cutoff_years: int | None = None,
+        slow_sales_months: int = 0,
+    ) -> "Horizon":
+        last = book.last_month(basis.mortality.limiting_age)
+        last += basis.recovery.longest_lag + slow_sales_months
+        last = max(last, 12 * fiscal_years)
+        to_year_end = (basis.programme.year_end - 1 - basis.valuation_month - last) % 12
+        return cls(last + to_year_end, cutoff_years, slow_sales_months)
