@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint validation
+.PHONY: install demo test lint validation docs
 
 install: .venv/installed
 
@@ -24,3 +24,6 @@ lint: install
 
 validation: install
 	$(BIN)/python -m validation
+
+docs: install
+	$(BIN)/python -m docs.loan_tape

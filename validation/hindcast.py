@@ -95,7 +95,7 @@ def run(data: Path) -> Hindcast:
         points_per_year=512,
         seed=0,
     )
-    book = Book.of(basis, None, loans)
+    book = Book.of(basis, None, loans.assign(payment_uplift=0.0, refund_years=0))
     with start_workers() as workers:
         projection = Engine(workers).project(basis, book)
     paths, _ = tables.build(basis, book, projection.horizon, Block())

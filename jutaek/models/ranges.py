@@ -16,21 +16,15 @@ YEARS = Bounds(0, 60, whole=True)
 RANGES = {
     "age": AGE,
     "spouse_age": AGE,
-    "minimum_age": AGE,
-    "oldest_priced_age": Bounds(60, 99, whole=True),
     "limiting_age": Bounds(60, 130, whole=True),
     "boost_years": YEARS,
     "payment_years": YEARS,
     "refund_years": YEARS,
     "house_value": PRICE,
-    "house_ceiling": PRICE,
-    "loan_cap": PRICE,
     "payment": PRICE,
-    "preferential_ceiling": AMOUNT,
     "initial_draw": AMOUNT,
     "line": AMOUNT,
     "pricing_rate": RATE,
-    "margins": RATE,
     "upfront_fee_rate": RATE,
     "annual_fee_rate": RATE,
     "discount_rate": Bounds(-0.05, 0.25, fraction=True),
@@ -39,13 +33,13 @@ RANGES = {
     "house_volatility": SHARE,
     "voluntary_rate": SHARE,
     "draw_rate": SHARE,
-    "withdrawal_share": SHARE,
-    "repayment_share": SHARE,
     "sale_ratio": Bounds(0.01, 3, fraction=True),
     "move_out_factor": Bounds(1, 5),
 }
 
 
-def out_of_range(values: Mapping[str, Any]) -> Iterator[Problem]:
-    """The problems of those values that have a range here."""
-    return outside(RANGES, {key: value for key, value in values.items() if key in RANGES})
+def out_of_range(
+    values: Mapping[str, Any], ranges: Mapping[str, Bounds] = RANGES
+) -> Iterator[Problem]:
+    """The problems of those values that have a range."""
+    return outside(ranges, {key: value for key, value in values.items() if key in ranges})

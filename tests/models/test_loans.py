@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import jutaek
+from docs import loan_tape
 from jutaek.models import loans as core
 from jutaek.projection.book import Book
 from tests.support import EXAMPLE, spec_of
@@ -38,3 +39,9 @@ def test_the_cores_code_and_wording_name_no_programme():
     ]
     own = re.compile(r"khfc|hecm|\bFHA\b|max_claim|note_rate|assignment_|preferential", re.I)
     assert [p.name for p in files if own.search(p.read_text(encoding="utf-8"))] == []
+
+
+def test_the_manuals_tables_are_those_of_the_schema():
+    page = loan_tape.PAGE.read_text(encoding="utf-8")
+    assert page.count("| `loan_id` |") == 2
+    assert loan_tape.with_tables(page) == page, "Run `make docs`."

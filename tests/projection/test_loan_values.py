@@ -6,9 +6,11 @@ from scipy.stats import norm
 
 from jutaek import run_review
 from jutaek.errors import SelfCheckError
+from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
 from jutaek.projection.analyses.trace import trace_by_id
 from jutaek.projection.execution import block
-from jutaek.projection.kernel.records import MOVEMENTS, PATH_FLOWS, VALUES
+from jutaek.projection.kernel.definition import layout_of
+from jutaek.projection.kernel.records import MOVEMENTS, VALUES
 from tests.support import EXAMPLE, spec_of, tape_of, write_tape
 
 MARKET = {"rate": 0.025, "volatility": 0.09, "deferment_rate": 0.01}
@@ -73,8 +75,8 @@ def test_a_trace_against_the_rules_by_hand():
     [
         ("movements", MOVEMENTS.index("charges"), "balances_roll_forward"),
         ("movements", MOVEMENTS.index("exits"), "every_loan_ends"),
-        ("flows", PATH_FLOWS.index("opening_count"), "counts_roll_forward"),
-        ("flows", PATH_FLOWS.index("claims"), "loans_sum_to_total"),
+        ("flows", layout_of(KHFC).flow_names.index("opening_count"), "counts_roll_forward"),
+        ("flows", layout_of(KHFC).flow_names.index("claims"), "loans_sum_to_total"),
         ("values", VALUES.index("npv"), "loans_sum_to_total"),
     ],
 )

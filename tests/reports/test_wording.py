@@ -27,12 +27,13 @@ def test_both_languages_have_the_same_keys(programme):
         for language in ("ko", "en")
     )
     assert korean == {key for key in english if key in korean or not key.endswith(".sheet")}
-    assert {f"steps.{name}" for name, *_ in assumption_steps()} <= korean
+    others = {key.step for key in HECM.review_keys if key not in programme.review_keys}
+    assert {f"steps.{name}" for name, *_ in assumption_steps() if name not in others} <= korean
     assert {f"words.{line}" for line in programme.line_names} <= korean
 
 
 def test_every_assumption_and_check_has_a_name(any_report):
-    strings = Wording("ko", KHFC, {}).strings
+    strings = Wording("ko", any_report.results.programme, {}).strings
     keys = {each.key.removesuffix(".fit") for each in any_report.results.review.assumptions}
     assert {key for key in keys if f"keys.{key}" not in strings} == set()
     assert all(f"checks.names.{check.name}" in strings for check in any_report.results.checks)

@@ -131,7 +131,7 @@ def fair_payment(basis: PricingBasis, contract: Contract) -> float:
 def fair_draw(basis: PricingBasis, contract: Contract) -> float:
     """The fair lump sum at entry of a loan with no payments, net of the upfront fee.
 
-    HECM's principal limit factor is (this + the upfront fee) ÷ house value.
+    A principal limit factor is (this + the upfront fee) ÷ house value.
     """
 
     def npv(draw: float) -> float:

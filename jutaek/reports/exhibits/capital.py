@@ -124,7 +124,7 @@ def _subsidy(results: Results) -> Exhibit | None:
     )
     shown = (
         Column("year", Kind.WHOLE),
-        Column("loans", Kind.COUNT, word("preferential_loans")),
+        Column("loans", Kind.COUNT, Word("subsidy.loans")),
         *columns(Kind.MONEY, "subsidy", "extra_payments"),
     )
     return Exhibit("subsidy", (tabulate(frame, shown, on_page=rows_on_page(len(frame))),))

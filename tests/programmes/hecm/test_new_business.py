@@ -38,7 +38,7 @@ def test_the_next_cohort_resembles_the_last_published_one(cohorts):
     assert loans["max_claim"].mean() == pytest.approx(14.96e9 / 28_149 * 1.03, rel=0.01)
 
 
-def test_each_new_loan_is_the_quote_of_its_date(cohorts):
+def test_each_new_loan_is_the_quote_of_its_date(cohorts, principal_limits):
     loans = cohorts().query("year == 2026").groupby("payment_option", observed=True).head(2)
     assert loans["payment_option"].nunique() == 6
     for loan in loans.itertuples():
@@ -53,7 +53,7 @@ def test_each_new_loan_is_the_quote_of_its_date(cohorts):
             line=loan.undrawn_line * (loan.monthly_payment > 0),
         )
         quoted = hecm_quote(asked, f"{month // 12}-{month % 12 + 1:02d}")
-        assert loan.initial_principal_limit == pytest.approx(quoted.loan_limit)
+        assert principal_limits[loan.loan_id] == pytest.approx(quoted.loan_limit)
         assert loan.monthly_payment == pytest.approx(quoted.monthly_payment)
         assert loan.undrawn_line == pytest.approx(quoted.line * (loan.rate_type != "fixed"))
 

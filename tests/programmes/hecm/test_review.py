@@ -59,7 +59,9 @@ def test_the_built_in_table_refuses_a_year_that_is_not_its_own(sample, cli):
     assert outcome.status == 2 and "not 2024" in outcome.err
 
 
-def test_huds_table_and_the_us_series_drive_a_review(sample, public_data, cli, tmp_path):
+def test_huds_table_and_the_us_series_drive_a_review(
+    sample, public_data, cli, tmp_path, principal_limits
+):
     us = public_data / "us"
     (prices,), (rates,), (factors,) = (
         us.glob(name) for name in ("fhfa_hpi_USSTHPI*", "fred_GS1*", "hecm_plf*")
@@ -80,7 +82,7 @@ def test_huds_table_and_the_us_series_drive_a_review(sample, public_data, cli, t
     months = loans["start_month"] - loans[["birth_month", "spouse_birth_month"]].max(axis=1)
     column = raw["ratesPct"].index(6.5)
     expected = [raw["byAge"][str(age)][column] for age in (months + 6) // 12]
-    assert np.allclose(loans["initial_principal_limit"] / loans["max_claim"], expected)
+    assert np.allclose(loans["loan_id"].map(principal_limits) / loans["max_claim"], expected)
     assert tabled.headline.economic_value == pytest.approx(solved.headline.economic_value)
     balances = [each.fiscal_years["guarantee_balance"].iloc[-1] for each in (tabled, solved)]
     assert balances[0] < balances[1]

@@ -109,7 +109,7 @@ def test_the_review_adds_the_loans_up(tmp_path):
     balance = sum(loan["balance"] for loan in loans)
     assert results.headline.economic_value == pytest.approx(10_000 + npv)
     assert results.headline.capital_ratio == pytest.approx((10_000 + npv) / balance)
-    assert results.max_claim.in_force == 250_000 * len(loans)
+    assert results.exposures["max_claim"].in_force == 250_000 * len(loans)
     assert results.limits.set_index("name")["limit"].to_dict() == {
         "capital_ratio": 0.02,
         "economic_value": 0,

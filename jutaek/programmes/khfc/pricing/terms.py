@@ -6,8 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.models.assumptions.mortality import LifeTable
+from jutaek.models.bounds import Bounds
 from jutaek.models.contract.eras import Provenance, era_on
+from jutaek.models.ranges import AGE, AMOUNT, PRICE, RANGES, RATE, SHARE
 from jutaek.models.units import Floats, Ints
+
+TERM_RANGES = RANGES | {
+    "minimum_age": AGE,
+    "oldest_priced_age": Bounds(60, 99, whole=True),
+    "house_ceiling": PRICE,
+    "loan_cap": PRICE,
+    "preferential_ceiling": AMOUNT,
+    "margins": RATE,
+    "withdrawal_share": SHARE,
+    "repayment_share": SHARE,
+}
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from jutaek.inputs.terms_file import DatedEntry, Month, headed
 from jutaek.models.contract.plans import PLANS
 from jutaek.models.ranges import PRICE, out_of_range
 from jutaek.programmes.khfc.pricing.products import PRODUCTS
+from jutaek.programmes.khfc.pricing.terms import TERM_RANGES
 from jutaek.programmes.khfc.pricing.terms_reader import LARGEST_PAYMENT, SMALLEST_PAYMENT
 
 TABLE_AGES = range(40, 100)  # those that the built-in life table can price
@@ -70,7 +71,7 @@ class KhfcEra(DatedEntry):
     @classmethod
     def _in_range(cls, value: Any, field: ValidationInfo) -> Any:
         """Each term has the range that it has in a quote."""
-        for problem in out_of_range({str(field.field_name): value}):
+        for problem in out_of_range({str(field.field_name): value}, TERM_RANGES):
             raise refusal(problem.message, problem.cure or "Check the value and its unit.")
         return value
 

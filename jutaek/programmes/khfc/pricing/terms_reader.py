@@ -19,8 +19,7 @@ from jutaek.inputs.dated_terms import (
     month,
     provenance_of,
 )
-from jutaek.models.ranges import RANGES
-from jutaek.programmes.khfc.pricing.terms import KhfcSchedule, KhfcTerms, PaymentTable
+from jutaek.programmes.khfc.pricing.terms import TERM_RANGES, KhfcSchedule, KhfcTerms, PaymentTable
 
 DATA = Path(__file__).parents[1] / "data"
 TERM_KEYS = [f.name for f in fields(KhfcTerms) if f.name not in ("first_month", "provenance")]
@@ -54,7 +53,7 @@ def read_built_in(name: str, locate: Locate) -> Entry:
 def _typed(key: str, value: Any) -> Any:
     if isinstance(value, list):
         return tuple(value)
-    return int(value) if key in RANGES and RANGES[key].whole else value
+    return int(value) if key in TERM_RANGES and TERM_RANGES[key].whole else value
 
 
 def _table(entry: Entry) -> PaymentTable:
