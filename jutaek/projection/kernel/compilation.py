@@ -1,6 +1,7 @@
 """Compiling the loop around one programme's steps, with a cache on disk that is never stale."""
 
 import inspect
+import warnings
 from collections.abc import Callable
 from functools import cache
 from hashlib import sha256
@@ -8,11 +9,19 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any
 
+from numba.core.errors import NumbaExperimentalFeatureWarning
+
 from jutaek.models.assumptions.termination import AGE_CENTRE
 from jutaek.programmes.interface import Programme
 from jutaek.projection.kernel.arithmetic import compiled
 from jutaek.projection.kernel.loop import roll_forward
 from jutaek.projection.kernel.records import Records, Scenario, Workspace
+
+# Where two programmes run in one process, numba reuses a shared step for a record that only adds
+# fields at the end of another's. That is sound, but it warns of it at great length.
+warnings.filterwarnings(
+    "ignore", ".* has been considered a subtype of", NumbaExperimentalFeatureWarning
+)
 
 # Stand-ins, which `compiled_kernel` replaces with a programme's own in each copy of `kernel`.
 open_loan = run_month = NotImplemented
