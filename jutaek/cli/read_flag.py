@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 MAIN = ""  # the role of a command's own file; any other is named after its option
 SETTINGS = (
     *("sheet", "series", "units", "encoding", "delimiter", "header_row", "date_order", "decimal"),
-    *("sex", "abridged", "columns"),
+    *("sex", "abridged", "death_rates", "aggregate", "yields", "date", "columns"),
 )
 _NAMES = "|".join([*SETTINGS, "table_year"])
 _NAMED_IN_CURE = re.compile(rf"\b[Ss]et ({_NAMES})\b|\b({_NAMES}) = ")

@@ -49,7 +49,8 @@ def date_style(texts: Iterable[str], order: str | None) -> DateStyle:
     """The one style that fits all these cells. Raises if they are ambiguous."""
     cells = [TAIL.sub("", text.casefold()) for text in texts]
     serials = any(re.fullmatch(r"\d{5}(\.\d+)?", text) for text in cells)
-    return DateStyle(order or _order(cells), _month_of_dot_one(cells), serials)
+    stated = None if order == "ymd" else order  # which says nothing of a date that ends in its year
+    return DateStyle(stated or _order(cells), _month_of_dot_one(cells), serials)
 
 
 def _order(cells: list[str]) -> str:

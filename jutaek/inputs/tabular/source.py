@@ -1,5 +1,6 @@
 """A file that the user names, with the settings that settle what the file leaves unclear."""
 
+import datetime
 import unicodedata
 from pathlib import Path
 from typing import Any, Literal
@@ -16,16 +17,20 @@ class Source(BaseModel):
 
     path: Path
     sheet: str | None = None
-    series: str | None = None  # also picks a country or a projection variant
+    series: str | None = None  # also picks a country, a projection variant or a part
     encoding: str | None = None
-    delimiter: Literal[",", ";", "\t", "|"] | None = None
+    delimiter: Literal[",", ";", "\t", "|", " "] | None = None
     header_row: int | None = Field(default=None, ge=1)
     columns: dict[str, str] = Field(default_factory=dict)  # our name -> the file's header
     units: str | dict[str, str] | None = None  # "천원", "percent", or one for each column
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
     sex: Literal["male", "female"] | None = None  # of a one-sex table that does not say
     abridged: Literal["interval", "one_year"] | None = None  # what rates five ages apart cover
+    death_rates: Literal["probability", "central"] | None = None  # q, or m
+    aggregate: Literal["mean", "last"] | None = None  # how days or weeks become months
+    yields: Literal["spot", "par"] | None = None  # what a curve holds
+    date: datetime.date | None = None  # which day's curve, if not the valuation date's
 
     @model_validator(mode="before")
     @classmethod
