@@ -22,6 +22,8 @@ class Source(BaseModel):
     delimiter: Literal[",", ";", "\t", "|", " "] | None = None
     header_row: int | None = Field(default=None, ge=1)
     columns: dict[str, str] = Field(default_factory=dict)  # our name -> the file's header
+    values: dict[str, dict[str, str]] = Field(default_factory=dict)  # our name -> code -> value
+    ignore: tuple[str, ...] = ()  # headers of columns that are meant to go unused
     units: str | dict[str, str] | None = None  # "천원", "percent", or one for each column
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None

@@ -30,6 +30,7 @@ class RawTable:
     mapping: dict[str, int] = field(default_factory=dict)  # our name -> column position
     units: dict[str, Unit] = field(default_factory=dict)
     problems: Problems = field(default_factory=Problems)
+    unchecked: Mask | None = None  # rows whose bad cells are left missing, and not refused
 
     def text(self, name: str, position: int) -> str:
         """One cell of a mapped column, cut to a length that suits a message."""
@@ -52,7 +53,7 @@ class RawTable:
 
     def refuse(self, bad: Mask, name: str, message: str | Callable[[int], str], cure: str) -> None:
         """Record an error for the first few bad positions of a column, and count the rest."""
-        positions = np.flatnonzero(bad)
+        positions = np.flatnonzero(bad if self.unchecked is None else bad & ~self.unchecked)
         column = self.heading(name)
         for position in map(int, positions[:ROWS_LISTED]):
             text = message if isinstance(message, str) else message(position)
