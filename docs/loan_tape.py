@@ -39,8 +39,8 @@ def with_tables(page: str) -> str:
     """The page, with a fresh table under each <!-- columns: PROGRAMME --> line."""
 
     def fresh(found: re.Match[str]) -> str:
-        columns = programme_named(found[2]).loan_schema.declared
-        rows = (_row(column) for column in columns if not column.derived)
+        columns = programme_named(found[2]).loan_schema.in_files
+        rows = (_row(column) for column in columns)
         return (
             found[1] + table(("Column", "Also called", "Type", "If absent", "Notes"), rows) + "\n"
         )

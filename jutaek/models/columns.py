@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+NO_MONTH = -1  # in a column of months, where there is none
+
 Kind = Literal[
     "id",  # text that no two rows share
     "text",

@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from jutaek.models.columns import Column, Kind
+from jutaek.models.columns import NO_MONTH, Column, Kind
 from jutaek.models.contract.plans import PLANS
 
 BookKind = Literal["in_force", "future"]  # a tape, or loans that start after the valuation date
@@ -24,6 +24,8 @@ class LoanColumn(Column):
     also_called: tuple[str, ...] = ()  # its usual headers in a programme outside Korea
     only: BookKind | None = None  # None: both books have it
     derived: bool = False  # worked out by the programme, and never read from a file
+    extract_only: bool = False  # settles which loans and lives are valued, and is then dropped
+    descriptive: bool = False  # carried with the loan, but no figure depends on it
     in_kernel: bool = False  # copied to the field of its name in the loan's record
     kernel_blank: float = 0.0  # that field, where the cell is blank or the book has no such column
     neutral: float | str | None = None  # its value in a programme that has no such feature
@@ -50,6 +52,10 @@ def column(name: str, kind: Kind, korean: str, meaning: str = "", **more: Any) -
 def optional(name: str, kind: Kind, korean: str, meaning: str = "", **more: Any) -> LoanColumn:
     """A column that may be absent and whose cells may be blank. A number is never negative."""
     return column(name, kind, korean, meaning, required=False, blank=True, minimum=0, **more)
+
+
+def from_extract(name: str, kind: Kind, korean: str, meaning: str = "", **more: Any) -> LoanColumn:
+    return optional(name, kind, korean, meaning, **{"only": "in_force", **more}, extract_only=True)
 
 
 def derived(name: str, kind: Kind, meaning: str, **more: Any) -> LoanColumn:
@@ -237,6 +243,85 @@ INITIAL_DRAW = optional(
     only="future",
 )
 SYNTHETIC = optional("synthetic", "flag", "합성자료", "True on a generated tape", neutral=False)
+HOUSE_VALUE_DATE = optional(
+    "house_value_date",
+    "month",
+    "평가일",
+    "When this house was itself last valued",
+    output="house_value_month",
+    only="in_force",
+    descriptive=True,
+    neutral=NO_MONTH,
+    in_average_loan=NO_MONTH,
+)
+
+STATUS = from_extract(
+    "status",
+    "choice",
+    "보증상태",
+    "A closed loan is not valued",
+    aliases=("계약상태", "loan_status"),
+    choices={
+        "active": ("정상", "in force", "current", "performing"),
+        "suspended": ("지급정지", "payments suspended"),
+        "closed": ("해지", "대위변제", "terminated", "paid off"),
+    },
+)
+EXIT = from_extract(
+    "exit_date",
+    "month",
+    "해지일",
+    "A loan that closed after the valuation date was in force at it",
+    aliases=("해지일자", "termination_date"),
+    output="exit_month",
+)
+EXIT_CAUSE = from_extract(
+    "exit_cause",
+    "choice",
+    "해지사유",
+    aliases=("종료사유", "termination_reason"),
+    choices={
+        "death": ("사망", "died"),
+        # Any exit in which the loan falls due while a borrower lives.
+        "move_out": ("이주", "전출", "move", "실거주위반", "소유권상실"),
+        "payoff": ("중도상환", "중도해지", "refinance", "prepayment", "voluntary"),
+    },
+)
+DEATH = from_extract(
+    "death_date",
+    "month",
+    "사망일",
+    "The survivor is valued as one life",
+    aliases=("사망일자", "가입자사망일", "date_of_death"),
+    output="death_month",
+)
+SPOUSE_DEATH = from_extract(
+    "spouse_death_date",
+    "month",
+    "배우자사망일",
+    aliases=("배우자사망일자", "spouse_date_of_death"),
+    output="spouse_death_month",
+)
+_RESIDENT = tuple(stem + end for stem in ("주민번호", "주민등록번호") for end in ("", "앞7자리"))
+RESIDENT_NUMBER = from_extract(
+    "resident_number",
+    "text",
+    _RESIDENT[0],
+    "Its first seven digits stand for `birth_date` and `sex`",
+    aliases=_RESIDENT[1:],
+    only=None,
+)
+SPOUSE_RESIDENT_NUMBER = from_extract(
+    "spouse_resident_number",
+    "text",
+    "배우자" + _RESIDENT[0],
+    aliases=tuple("배우자" + name for name in _RESIDENT[1:]),
+    only=None,
+)
+LINE_LIMIT = from_extract(
+    "line_limit", "money", "인출한도", "Less `line_drawn`, it stands for `undrawn_line`"
+)
+LINE_DRAWN = from_extract("line_drawn", "money", "개별인출누계", "All that has been drawn of it")
 
 ROW = derived("row", "integer", "In its file; 0 for a model point", neutral=0)
 REFUND_YEARS = derived(
@@ -260,14 +345,25 @@ PRICE_IS_ESTIMATE = derived(
     only="future",
     neutral=False,
 )
+NO_SURVIVOR = derived(
+    "no_survivor",
+    "flag",
+    "Every borrower has died, so it ends in month 1",
+    only="in_force",
+    neutral=False,
+    in_average_loan=False,
+)
 
 BORROWERS = (LOAN_ID, START, BIRTH, SEX, SPOUSE_BIRTH, SPOUSE_SEX)
+RESIDENT_NUMBERS = (RESIDENT_NUMBER, SPOUSE_RESIDENT_NUMBER)
+# Every programme's tape may have these, whether or not the programme declares them.
+SERVICING = (STATUS, EXIT, EXIT_CAUSE, DEATH, SPOUSE_DEATH, LINE_LIMIT, LINE_DRAWN)
 # What the core reads. A programme may leave out those that have a `neutral` value.
 CORE_COLUMNS = (
     *(*BORROWERS, HOUSE_VALUE, BALANCE, PAYMENT, PLAN, BOOST_YEARS, PAYMENT_YEARS, MARGIN),
     *(ANNUAL_FEE_RATE, COUNT, REGION, UNDRAWN_LINE, INITIAL_HOUSE_VALUE, UPFRONT_FEE),
-    *(UPFRONT_FEE_RATE, INITIAL_DRAW, SYNTHETIC),
-    *(ROW, REFUND_YEARS, PAYMENT_UPLIFT, PRICE_IS_ESTIMATE),
+    *(UPFRONT_FEE_RATE, INITIAL_DRAW, SYNTHETIC, HOUSE_VALUE_DATE),
+    *(ROW, REFUND_YEARS, PAYMENT_UPLIFT, PRICE_IS_ESTIMATE, NO_SURVIVOR),
 )
 
 
@@ -297,14 +393,22 @@ class LoanSchema:
 
     @property
     def columns(self) -> tuple[LoanColumn, ...]:
-        return (*self.declared, *self._left_out)
+        """Those of a table of loans, as the projection gets it."""
+        return tuple(each for each in (*self.declared, *self._left_out) if not each.extract_only)
+
+    @property
+    def in_files(self) -> tuple[LoanColumn, ...]:
+        names = {each.name for each in self.declared}
+        shared = (each for each in SERVICING if each.name not in names)
+        return tuple(each for each in (*self.declared, *shared) if not each.derived)
 
     def read_from_file(self, book: BookKind) -> tuple[LoanColumn, ...]:
-        return tuple(each for each in self.declared if each.is_in(book) and not each.derived)
+        return tuple(each for each in self.in_files if each.is_in(book))
 
     def conform(self, loans: pd.DataFrame, book: BookKind) -> pd.DataFrame:
         """The table with every column of the schema. One that is missing or unknown is refused."""
-        missing = [each.key for each in self.declared if each.is_in(book) and each.key not in loans]
+        needed = (each for each in self.declared if each.is_in(book) and not each.extract_only)
+        missing = [each.key for each in needed if each.key not in loans]
         known = {each.key for each in self.columns if each.is_in(book)}
         unknown = [name for name in loans if name not in known]
         if missing or unknown:

@@ -6,7 +6,7 @@ Every layer reads its own part of a `Programme`, so this module imports them onl
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -18,8 +18,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from jutaek.inputs.config.files import Files
-    from jutaek.inputs.config.schema import NewBusinessSection, ReviewFile
+    from jutaek.inputs.config.schema import Header, NewBusinessSection
     from jutaek.inputs.portfolio.tape_checks import TapeChecks
+    from jutaek.inputs.tabular.grid import Mask
     from jutaek.models.assumptions.basis import Basis
     from jutaek.models.assumptions.demand import Demand
     from jutaek.models.cash_flows import CashLine
@@ -67,10 +68,21 @@ class Exposure:
 class ReviewTerms:
     """A programme's dated terms, as one review uses them. This base has none."""
 
-    def __init__(self, config: ReviewFile, files: Files) -> None:
+    # The tape's columns that the terms can fill, each with what a loan needs for that.
+    fillable: ClassVar[Mapping[str, str]] = {}
+
+    def __init__(self, config: Header, files: Files) -> None:
         if config.portfolio.terms:
             message = f"This has no effect on {config.programme}."
             raise InputError(Problem(message, "Remove it.", key="portfolio.terms"))
+
+    def from_terms(self, column: str, loans: pd.DataFrame) -> Floats:
+        """A `fillable` column on the terms of each loan's start. NaN where they do not fix it."""
+        raise NotImplementedError(column)
+
+    def doubts(self, column: str, loans: pd.DataFrame) -> Iterable[tuple[Problem, Mask]]:
+        """Warnings, each with its loans, where a value from the terms may not be the loan's own."""
+        return ()
 
     def with_derived_columns(self, loans: pd.DataFrame) -> pd.DataFrame:
         """Loans as they were read or priced, with the schema's `derived` columns."""

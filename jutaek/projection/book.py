@@ -55,6 +55,10 @@ class Book:
         parts = []
         if existing is not None:
             parts.append(_records(basis, existing, "in_force", schedules, regions))
+            # With nobody left alive, a loan is past the limiting age, and so ends in month 1.
+            parts[-1]["birth"][existing["no_survivor"].to_numpy(bool)] = (
+                -12 * basis.mortality.limiting_age
+            )
             growth = existing["house_value"] / existing["initial_house_value"]
             np.log(growth.to_numpy(), out=parts[-1]["log_growth"], where=growth.to_numpy() > 0)
         if new is not None:

@@ -186,7 +186,7 @@ def test_own_headers_can_be_mapped_and_kept(tape):
     path = tape(balance=None, **{"BAL (천원)": ["72000", "61500"], "지점": ["01", "02"], "x": "1"})
     result = read(path, columns={"balance": "bal"}, keep=["지점", "sex"])
     assert result.loans["balance"].tolist() == [72e6, 61.5e6]
-    assert result.loans["지점"].tolist() == ["01", "02"]
+    assert result.groups["지점"].tolist() == ["01", "02"]
     assert result.reading.unused_columns == ("x",)
     assert "no column 지사" in str(problems(tape(), keep=["지사"])[0])
 

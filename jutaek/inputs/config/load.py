@@ -4,9 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import Any, cast
 
 from jutaek.errors import InputError, Problem, Problems
 from jutaek.inputs.config import cross_checks, no_effect_warnings
@@ -19,10 +17,12 @@ from jutaek.inputs.config.new_business import read_new_business
 from jutaek.inputs.config.programme_keys import with_programme_keys
 from jutaek.inputs.config.provenance import Assumption, list_assumptions, stray_sources
 from jutaek.inputs.config.schema import FORMAT, Header, ReviewFile, StressSection
-from jutaek.inputs.portfolio.tape import read_tape
+from jutaek.inputs.portfolio.dated_fill import FILL_KEY
+from jutaek.inputs.portfolio.tape import Completion, Tape, read_tape
 from jutaek.inputs.tabular.source import locate
 from jutaek.inputs.toml_files import read_toml
 from jutaek.models.assumptions.basis import Basis
+from jutaek.models.extract import Extract
 from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, Stress, ValuationSpec
 from jutaek.models.units import month_of
 from jutaek.programmes import programme_named
@@ -49,6 +49,7 @@ class LoadedReview:
     assumptions: tuple[Assumption, ...]
     warnings: tuple[Problem, ...]
     synthetic: bool  # whether any of its loans are
+    extract: Extract  # every row of the tape, closed loans too
 
 
 def load_review(path: Path, settings: Mapping[str, Any] | None = None) -> LoadedReview:
@@ -60,10 +61,24 @@ def load(origin: Origin) -> LoadedReview:
     try:
         return _load(origin)
     except InputError as error:
+        if origin.copies:
+            with suppress(InputError):
+                review = _load(origin, every_row=True)
+                return replace(review, warnings=(_every_row_valued(error), *review.warnings))
         raise InputError(*(_placed(problem, origin) for problem in error.problems)) from None
 
 
-def _load(origin: Origin) -> LoadedReview:
+def _every_row_valued(refusal: InputError) -> Problem:
+    return Problem(
+        "This stored result is opened as it was run, with every row of its tape as a live loan. "
+        f"A new review of it would be refused: {refusal.problems[0].message}",
+        "Run `jutaek check` on its review file.",
+        key="portfolio.loans",
+        korean="저장된 결과를 당시와 같이 모든 행을 유지 중인 계약으로 보고 열었습니다.",
+    )
+
+
+def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     document = with_settings(origin.document, origin.settings)
     if type(document.get("format")) is int and document["format"] > FORMAT:
         message = f"The file has format {document['format']}; this jutaek reads up to {FORMAT}."
@@ -78,7 +93,7 @@ def _load(origin: Origin) -> LoadedReview:
 
     builder = _builder(config, files)
     with problems.gathering():
-        loans = _read_loans(config, files)
+        tape = _read_tape(config, files, every_row)
     with problems.gathering():
         terms = builder.programme.terms(config, files)
     with problems.gathering():
@@ -88,9 +103,8 @@ def _load(origin: Origin) -> LoadedReview:
     problems.raise_any()
 
     fiscal = Fiscal(**config.fiscal.model_dump(exclude_none=True))
-    group_by = {name: loans.table[name] for name in config.portfolio.group_by}
     schema = basis.programme.loan_schema
-    loans = replace(loans, table=_without_labels(loans.table, config)).completed(terms, schema)
+    loans = Loans(tape.loans, "in_force", str(tape.reading.path)).completed(terms, schema)
     new = read_new_business(config, basis, fiscal, terms, files)
     new = new and new.completed(terms, schema)
     books = [loans, new] if new else [loans]
@@ -108,7 +122,7 @@ def _load(origin: Origin) -> LoadedReview:
         basis=basis,
         loans=loans.table,
         new_loans=new.table if new else None,
-        group_by=group_by,
+        group_by=dict(tape.groups),
         stresses=tuple(stress for stress, _ in stressed),
         analysis=Analysis(**dict(config.analysis)),
         options=OptionMarket(**dict(config.options)) if config.options else None,
@@ -135,6 +149,7 @@ def _load(origin: Origin) -> LoadedReview:
         tuple(replace(warning, file=Path(warning.file).name) for warning in warnings),
         synthetic=config.portfolio.synthetic
         or any(book.table["synthetic"].any() for book in books),
+        extract=cast(Extract, tape.extract),
     )
 
 
@@ -142,28 +157,28 @@ def _builder(header: Header, files: Files) -> BasisBuilder:
     return BasisBuilder(programme_named(header.programme), month_of(header.valuation_date), files)
 
 
-def _read_loans(header: Header, files: Files) -> Loans:
-    config = header.portfolio
+def _read_tape(header: Header, files: Files, every_row: bool = False) -> Tape:
+    config, programme = header.portfolio, programme_named(header.programme)
     source = files.source(config.loans, "portfolio.loans")
     index = config.house_index and files.source(config.house_index, "portfolio.house_index")
+    fillable = programme.terms.fillable
+    if unknown := [name for name in config.fill_from_terms if name not in fillable]:
+        message = f"The dated terms do not fix {', '.join(unknown)}."
+        cure = f"Choose from: {', '.join(fillable)}." if fillable else "Remove it."
+        raise InputError(Problem(message, cure, key=FILL_KEY))
+    terms = programme.terms(header, files) if config.fill_from_terms else None
     tape = read_tape(
         source,
-        programme_named(header.programme),
+        programme,
         month_of(header.valuation_date),
         house_index=index,
         keep=config.group_by,
+        completion=Completion(config.suspended_payments, config.fill_from_terms, terms, every_row),
     )
     files.readings["portfolio.loans"] = tape.reading
     for reading in tape.other_readings:
         files.readings["portfolio.house_index"] = reading
-    return Loans(tape.loans, "in_force", str(source.path))
-
-
-def _without_labels(table: pd.DataFrame, header: Header) -> pd.DataFrame:
-    """A column that is read only to group by must not be taken for one that the model uses."""
-    columns = programme_named(header.programme).loan_schema.read_from_file("in_force")
-    used = {"row", *(column.key for column in columns)}
-    return table.drop(columns=list(set(header.portfolio.group_by) - used))
+    return tape
 
 
 def _read_what_can_be_read(document: Document, files: Files, problems: Problems) -> None:
@@ -171,7 +186,7 @@ def _read_what_can_be_read(document: Document, files: Files, problems: Problems)
     with suppress(InputError):
         header = validated(Header, {key: document.get(key) for key in Header.model_fields})
         with problems.gathering():
-            _read_loans(header, files)
+            _read_tape(header, files)
         mortality = validated(MortalitySection, document.get("mortality", {}))
         with problems.gathering():
             _builder(header, files).mortality(mortality)

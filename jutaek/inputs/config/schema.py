@@ -50,6 +50,8 @@ class PortfolioSection(Section):
     house_index: Source | None = None
     group_by: Annotated[list[str], AsList] = Field(default_factory=list)
     terms: FileName | None = None
+    fill_from_terms: Annotated[list[str], AsList] = Field(default_factory=list)
+    suspended_payments: Literal["resume", "stop"] | None = None
     synthetic: Flag = False
 
 

@@ -12,7 +12,7 @@ from jutaek.inputs.tabular.headers import key
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
-from jutaek.inputs.tabular.values import NO_MONTH
+from jutaek.models.columns import NO_MONTH
 from jutaek.models.units import month_label
 
 PUBLICATION_LAG = 3  # months by which an index may end before the valuation date

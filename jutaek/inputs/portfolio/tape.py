@@ -1,30 +1,53 @@
 """The loan tape: one row for each loan, or each group of like loans."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from jutaek.errors import Problem, suggest
+from jutaek.inputs.portfolio import servicing
+from jutaek.inputs.portfolio.dated_fill import FILL_KEY, fill_from_terms
 from jutaek.inputs.portfolio.house_index import fill_house_values
+from jutaek.inputs.portfolio.resident_numbers import fill_lives
+from jutaek.inputs.portfolio.unused_columns import GROUP, undecided_columns
 from jutaek.inputs.tabular.columns import find_header, map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
+from jutaek.inputs.tabular.grid import Mask
 from jutaek.inputs.tabular.layout import open_table
-from jutaek.inputs.tabular.reading import Reading
+from jutaek.inputs.tabular.reading import Reading, list_rows
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.inputs.tabular.values import shared_date_style, typed
+from jutaek.models import loans as schema
 from jutaek.models.columns import Column
-from jutaek.models.loans import BookKind
-from jutaek.programmes.interface import Programme
+from jutaek.models.extract import EXTRACT_COLUMNS, Extract, happened
+from jutaek.models.loans import BookKind, LoanColumn
+from jutaek.programmes.interface import Programme, ReviewTerms
 
 _CURRENCIES = {"KRW": "won", "USD": "dollars"}  # those that a file's units can name
+_EVENTS = (schema.LOAN_ID, schema.STATUS, schema.EXIT, schema.EXIT_CAUSE)  # checked in every row
 
 
 @dataclass(frozen=True)
 class Tape:
-    loans: pd.DataFrame  # `row`, every column of the schema, and those kept for grouping
+    loans: pd.DataFrame  # those in force: `row`, and every column that the projection reads
     reading: Reading
     other_readings: tuple[Reading, ...] = ()  # the house-price index, if one was used
+    groups: Mapping[str, pd.Series] = field(default_factory=dict)  # the labels to group by
+    extract: Extract | None = None  # None for future loans
+
+
+@dataclass(frozen=True)
+class Completion:
+    """What a review says about the things that its tape leaves open."""
+
+    suspended_payments: str | None = None
+    fill: Sequence[str] = ()  # columns whose blanks `terms` are to fill
+    terms: ReviewTerms | None = None
+    # For a stored result that is otherwise refused: value every row, and read no servicing record.
+    every_row: bool = False
 
 
 def read_tape(
@@ -35,59 +58,166 @@ def read_tape(
     book: BookKind = "in_force",
     house_index: Source | None = None,
     keep: Sequence[str] = (),
+    completion: Completion | None = None,
 ) -> Tape:
-    """Every loan of the file, checked; or every problem with it.
+    """Every loan in force, checked; or every problem with the file.
 
     `house_index` values the houses that have only an `initial_house_value`. `keep` names further
-    columns to group by, which come as categorical text under the name given.
+    columns to group by.
     """
+    completion = completion or Completion()
     declared, checks = programme.loan_schema.read_from_file(book), programme.tape_checks
-    label = programme.name.upper()
-    subject = f"A {label} tape" if book == "in_force" else f"A file of new {label} loans"
     with open_table(source, names_of(declared), totals=True) as table:
-        map_columns(table, declared)
-        indexable = "initial_house_value" in table.mapping
-        columns = [
-            replace(c, required=False, blank=True) if indexable and c.name == "house_value" else c
-            for c in declared
-        ]
-        kept, unknown = _kept_columns(table, columns, keep)
-        loans = typed_frame(table, [*columns, *kept], subject)
-        table.problems.add(*unknown)
-        others: tuple[Reading, ...] = ()
+        if completion.every_row:
+            map_columns(table, [c for c in declared if not (c.extract_only or c.descriptive)])
+            columns = _relaxed(table, declared)
+        else:
+            columns = map_tape(table, declared, completion.fill)
+        kept = _kept_columns(table, declared, keep)
+        rows = _typed_rows(table, [*columns, *kept], programme, book, valuation_month)
+        loans = rows
+        if book == "in_force" and not completion.every_row:
+            loans = _in_force(table, rows, valuation_month)
+            _require_assumption(table, loans, completion)
+        filled: dict[str, float] = {}
+        if completion.terms:
+            wanted = [column for column in declared if column.name in completion.fill]
+            filled = fill_from_terms(table, loans, wanted, completion.terms)
         for rule in checks.rules_for(book):
             rule(table, loans, valuation_month)
-        if indexable:
+        others: tuple[Reading, ...] = ()
+        if "initial_house_value" in table.mapping:
             with table.problems.gathering():
                 others = fill_house_values(table, loans, house_index, valuation_month)
         table.problems.raise_any()
+
         _check_currency(table, programme.currency)
         for check in checks.sense_checks_for(book):
             check(table, loans, valuation_month)
-        return Tape(loans, table.finish(_control_totals(loans, columns)), others)
+        totals, extract = _control_totals(loans, declared), None
+        if book == "in_force":
+            payments = completion.suspended_payments
+            absent = {"count": 1.0, "undrawn_line": 0.0}
+            every = rows.assign(**{name: v for name, v in absent.items() if name not in rows})
+            extract = Extract(every[list(EXTRACT_COLUMNS)], valuation_month, filled, payments)
+            servicing.check_suspended(table, loans, payments)
+            loans = servicing.as_valued(table, loans, valuation_month, payments)
+        groups = {name: loans[GROUP + name if GROUP + name in loans else name] for name in keep}
+        projected = ["row", *(column.key for column in declared if not column.extract_only)]
+        projected += [schema.NO_SURVIVOR.key] if extract else []
+        reading = replace(table.finish(totals), rows_read=len(rows))
+        return Tape(loans[projected], reading, others, groups, extract)
+
+
+def map_tape(
+    table: RawTable, declared: Sequence[LoanColumn], fill: Sequence[str] = ()
+) -> list[LoanColumn]:
+    """Map the headers. Returns the columns, those that another supplies being no longer needed."""
+    map_columns(table, declared)
+    servicing.clear_placeholder_dates(table)
+    servicing.release_empty_status(table)
+    spare = {column.name for column in declared if column.descriptive}
+    if "undrawn_line" in table.mapping:
+        spare |= {"line_limit", "line_drawn"}
+    elif "line_limit" not in table.mapping:
+        spare.add("line_drawn")
+    spare -= {"rate_index"} if "margin" in fill else set()
+    servicing.release_unreadable(table, [column for column in declared if column.name in spare])
+    return _relaxed(table, declared, fill)
+
+
+def _relaxed(
+    table: RawTable, declared: Sequence[LoanColumn], fill: Sequence[str] = ()
+) -> list[LoanColumn]:
+    supplied = {*fill, *(["house_value"] if "initial_house_value" in table.mapping else [])}
+    return [replace(c, required=False, blank=True) if c.name in supplied else c for c in declared]
+
+
+def typed_events(table: RawTable, columns: Sequence[Column], valuation_month: int) -> pd.DataFrame:
+    """Each row's id, its status at the valuation date, and its exit."""
+    style = shared_date_style(table, columns)
+    events = pd.DataFrame({each.key: typed(table, each, style) for each in _EVENTS})
+    return events.assign(status=servicing.status_at(table, events, valuation_month))
+
+
+def _typed_rows(
+    table: RawTable,
+    columns: Sequence[Column],
+    programme: Programme,
+    book: BookKind,
+    valuation_month: int,
+) -> pd.DataFrame:
+    """Every row. A closed loan is not valued, so a loan system may have cleared its details."""
+    label = programme.name.upper()
+    if book == "future":
+        fill_lives(table)
+        return typed_frame(table, columns, f"A file of new {label} loans", carry_on=True)
+    events = typed_events(table, columns, valuation_month)
+    table.unchecked = (events["status"] == "closed").to_numpy()
+    fill_lives(table)
+    hints = {
+        name: f'To take {name} from the dated terms, list "{name}" in {FILL_KEY}.'
+        for name in programme.terms.fillable
+    }
+    rows = typed_frame(table, columns, f"A {label} tape", events, hints, carry_on=True)
+    table.unchecked = None
+    return rows
+
+
+def bereaved(rows: pd.DataFrame, valuation_month: int) -> Mask:
+    deaths = (happened(rows[f"{life}death_month"], valuation_month) for life in ("", "spouse_"))
+    return np.asarray(np.logical_or(*deaths))
+
+
+def _in_force(table: RawTable, rows: pd.DataFrame, valuation_month: int) -> pd.DataFrame:
+    """The loans in force. From here on, the table too holds only their rows."""
+    in_force = (rows["status"] != "closed").to_numpy()
+    died = bereaved(rows, valuation_month)
+    table.problems.add(*undecided_columns(table, in_force, died, valuation_month))
+    servicing.net_lines(table, rows, in_force)
+    loans = rows.copy(deep=False)
+    if not in_force.any():
+        message = "Every loan in the file has closed by the valuation date."
+        table.problems.add(Problem(message, "Check the status and exit_date columns."))
+        table.problems.raise_any()
+    if not in_force.all():
+        table.rows, table.cells = table.rows[in_force], [c.filter(in_force) for c in table.cells]
+        loans = rows[in_force].reset_index(drop=True)
+        for name in loans.select_dtypes("category"):
+            if name == "region" or name.startswith(GROUP):
+                loans[name] = loans[name].cat.remove_unused_categories()
+    servicing.check_events(table, loans, valuation_month)
+    return loans
+
+
+def _require_assumption(table: RawTable, loans: pd.DataFrame, completion: Completion) -> None:
+    rows = loans["row"][loans["status"] == "suspended"].tolist()
+    if rows and completion.suspended_payments is None:
+        message = f"Payments are suspended on {len(rows):,} loan(s), in row {list_rows(rows)}."
+        cure = 'Under [portfolio], set suspended_payments = "resume" or "stop".'
+        table.problems.add(Problem(message, cure, key="portfolio.suspended_payments"))
 
 
 def _kept_columns(
-    table: RawTable, columns: Sequence[Column], keep: Sequence[str]
-) -> tuple[list[Column], list[Problem]]:
-    in_frame = ["row", *(column.output or column.name for column in columns)]
-    kept, unknown = [], []
+    table: RawTable, declared: Sequence[LoanColumn], keep: Sequence[str]
+) -> list[Column]:
+    """Columns to group by, under the file's own labels, unless the projection reads them."""
+    projected = ["row", *(c.key for c in declared if not (c.extract_only or c.descriptive))]
+    kept = []
     for name in dict.fromkeys(keep):
-        if name in in_frame:
+        if name in projected:
             continue
-        canonical = [c.name for c in columns if name in c.names and c.name in table.mapping]
+        canonical = [c.name for c in declared if name in c.names and c.name in table.mapping]
         found = find_header(table.headers, name) or [table.mapping[n] for n in canonical]
         if len(found) == 1:
-            table.mapping[f"group {name}"] = found[0]
-            kept.append(
-                Column(f"group {name}", "category", required=False, blank=True, output=name)
-            )
+            table.mapping[GROUP + name] = found[0]
+            kept.append(Column(GROUP + name, "category", required=False, blank=True))
         else:
             message = (
                 f"The tape has {'more than one' if found else 'no'} column {name} to group by."
             )
-            unknown.append(Problem(message, suggest(name, (h.text for h in table.headers))))
-    return kept, unknown
+            table.problems.add(Problem(message, suggest(name, (h.text for h in table.headers))))
+    return kept
 
 
 def _check_currency(table: RawTable, currency: str) -> None:
@@ -105,7 +235,7 @@ def _check_currency(table: RawTable, currency: str) -> None:
 
 
 def _control_totals(loans: pd.DataFrame, columns: Sequence[Column]) -> dict[str, float]:
-    """The number of loans, and each amount that is in use, summed over them."""
+    """The number of loans in force, and each amount that is in use, summed over them."""
     count = loans["count"] if "count" in loans else pd.Series(1.0, loans.index)
     amounts = (column.name for column in columns if column.kind == "money")
     totals = {name: (loans[name] * count).sum() for name in amounts}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from jutaek.errors import Problem
 from jutaek.inputs.tabular.table import RawTable
-from jutaek.inputs.tabular.values import NO_MONTH
+from jutaek.models.columns import NO_MONTH
 from jutaek.models.contract.plans import BOOST_YEARS
 from jutaek.models.loans import BookKind
 from jutaek.models.units import month_label

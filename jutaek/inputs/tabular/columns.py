@@ -1,12 +1,17 @@
 """What a table's columns are called and may hold, and finding them among a file's headers."""
 
-from collections.abc import Sequence
-from difflib import get_close_matches
+from collections.abc import Mapping, Sequence
+from difflib import SequenceMatcher, get_close_matches
+
+import pyarrow as pa
 
 from jutaek.errors import Problem, suggest
+from jutaek.inputs.tabular.grid import MISSING_MARKS, clean, parse_distinct
 from jutaek.inputs.tabular.headers import Header, key
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.models.columns import Column
+
+HEADERS_LISTED = 30
 
 
 def names_of(columns: Sequence[Column]) -> list[str]:
@@ -14,10 +19,11 @@ def names_of(columns: Sequence[Column]) -> list[str]:
 
 
 def map_columns(table: RawTable, columns: Sequence[Column]) -> None:
-    """Fill `table.mapping`: by the user's own mapping first, then by name."""
+    """Fill `table.mapping`: by the user's own mapping first, then by name. Apply `values`."""
     _map_by_setting(table, columns)
+    _check_ignored(table)
     names = {key(n): c.name for c in columns if c.name not in table.source.columns for n in c.names}
-    taken = set(table.mapping.values())
+    taken = set(table.mapping.values()) | ignored_positions(table)
     for position, header in enumerate(table.headers):
         name = next((names[word] for word in header.keys if word in names), None)
         if name is None or position in taken:
@@ -31,7 +37,56 @@ def map_columns(table: RawTable, columns: Sequence[Column]) -> None:
                 )
             )
         table.mapping.setdefault(name, position)
+    _recode(table, columns)
     table.problems.raise_any()
+
+
+def ignored_positions(table: RawTable) -> set[int]:
+    return {found for wanted in table.source.ignore for found in find_header(table.headers, wanted)}
+
+
+def _check_ignored(table: RawTable) -> None:
+    for wanted in table.source.ignore:
+        found = find_header(table.headers, wanted)
+        if not found:
+            cure = f"Remove it, or choose from: {_listed(table.headers)}."
+            table.problems.add(Problem(f"No column is headed {wanted}.", cure, key="ignore"))
+        elif set(found) & set(table.mapping.values()):
+            message = f"{wanted} is both mapped and ignored."
+            table.problems.add(Problem(message, "Remove one of the two.", key="ignore"))
+
+
+def _recode(table: RawTable, columns: Sequence[Column]) -> None:
+    """Replace the user's codes in the cells themselves, so that every later check sees them."""
+    known = {column.name: column for column in columns}
+    for name, codes in table.source.values.items():
+        if name not in table.mapping:
+            message, cure = f"{name} is not a column of this table.", suggest(name, known)
+            if name in known:
+                message, cure = f"No column is read as {name}.", "Name its header under columns."
+            table.problems.add(Problem(message, cure, key=f"values.{name}"))
+            continue
+        choices = known[name].choices
+        spellings = {key(s) for choice, others in choices.items() for s in ("", choice, *others)}
+        for code, value in codes.items():
+            if choices and key(value) not in spellings:
+                message, cure = f"{value} is not a known {name}.", f"Use: {', '.join(choices)}."
+                table.problems.add(Problem(message, cure, key=f"values.{name}.{code}"))
+        position = table.mapping[name]
+        texts, index = parse_distinct(table.cells[position], str)
+        wanted = {_code(code): value for code, value in codes.items()}
+        cells = pa.array([wanted.get(_code(text), text) for text in texts]).take(index)
+        if list(table.mapping.values()).count(position) > 1:  # such as both status and exit_cause
+            table.mapping[name] = len(table.cells)
+            table.headers.append(table.headers[position])
+            table.cells.append(cells)
+        else:
+            table.cells[position] = cells
+
+
+def _code(text: str) -> str:
+    """A code in any case. A workbook may hold the code 1 as 1.0."""
+    return "" if text in MISSING_MARKS else clean(text).casefold().removesuffix(".0")
 
 
 def _map_by_setting(table: RawTable, columns: Sequence[Column]) -> None:
@@ -59,31 +114,68 @@ def unused_headers(table: RawTable) -> list[Header]:
     return [header for i, header in enumerate(table.headers) if header.parts and i not in used]
 
 
-def lookalike(table: RawTable, column: Column) -> str | None:
-    """An unused header that may be a misspelling of `column`."""
-    words = {word: header.text for header in unused_headers(table) for word in header.keys}
-    near = (get_close_matches(key(name), words, n=1, cutoff=0.8) for name in column.names)
-    return next((words[found[0]] for found in near if found), None)
+def _listed(headers: Sequence[Header]) -> str:
+    return ", ".join(header.text[:40] for header in headers[:HEADERS_LISTED] if header.parts)
 
 
-def require(table: RawTable, columns: Sequence[Column], what: str) -> None:
-    """Record the required columns that are absent, and warn of misspelt optional ones."""
+def _lookalike(table: RawTable, column: Column) -> tuple[str, bool]:
+    """An unused header that is spelt like `column`, if any, and whether it is merely a slip."""
+    ignored = [table.headers[position] for position in ignored_positions(table)]
+    headers = (header for header in unused_headers(table) if header not in ignored)
+    words = {word: header.text for header in headers for word in header.keys}
+    for name in map(key, column.names):
+        for word in get_close_matches(name, words, n=1, cutoff=0.8):
+            return words[word], _is_slip(word, name)
+    return "", False
+
+
+def _is_slip(word: str, name: str) -> bool:
+    """One letter wrong, or two swapped. One more letter, or one syllable of Hangul, can change
+    the meaning: drawn and undrawn, 인출한도 and 미인출한도, 보증료 and 보증료율.
+    """
+    if not (word + name).isascii() or not (word + name).isalpha():
+        return False
+    shared = sum(block.size for block in SequenceMatcher(None, word, name).get_matching_blocks())
+    return max(len(word), len(name)) - shared <= 1 and word[0] == name[0]
+
+
+def require(
+    table: RawTable, columns: Sequence[Column], what: str, hints: Mapping[str, str] | None = None
+) -> bool:
+    """Whether every required column is there. Records those that are not, and warns of misspelt
+    optional ones.
+    """
     absent = [column for column in columns if column.name not in table.mapping]
     missing = [column for column in absent if column.required]
     if missing:
         names = ", ".join(c.name + (f" ({c.names[1]})" if c.names[1:] else "") for c in missing)
-        example = lookalike(table, missing[0]) or "its header"
-        others = ", ".join(header.text[:40] for header in unused_headers(table)[:20])
+        near, slip = _lookalike(table, missing[0])
+        example = near if slip else "its header"
         cure = f'Add them, or map yours: columns = {{ {missing[0].name} = "{example}" }}.'
+        cure += "".join(f" {hints[c.name]}" for c in missing if hints and c.name in hints)
+        others = _listed(unused_headers(table))
         cure += f" Headers not recognised: {others}." if others else ""
         message = f"{what} needs columns that are missing: {names}."
         table.problems.add(Problem(message, cure, row=table.reading.header_row))
     for column in absent:
-        if not column.required and (near := lookalike(table, column)):
-            table.warn(
-                Problem(
-                    f"The column {near} is not used, but looks like {column.name}.",
-                    f'If it is, set columns = {{ {column.name} = "{near}" }}.',
-                    korean=f"{near} 열은 쓰이지 않았으나 {column.name} 열의 오타로 보입니다.",
-                )
-            )
+        near, slip = _lookalike(table, column)
+        if near and not column.required:
+            table.warn(_misspelt(near, column.name) if slip else _near_name(near))
+    return not missing
+
+
+def _misspelt(header: str, name: str) -> Problem:
+    return Problem(
+        f"The column {header} is not used, but looks like {name}.",
+        f'If it is, set columns = {{ {name} = "{header}" }}.',
+        korean=f"{header} 열은 쓰이지 않았으나 {name} 열의 오타로 보입니다.",
+    )
+
+
+def _near_name(header: str) -> Problem:
+    return Problem(
+        f"The column {header} is not used. Its name is near that of a column which the file lacks, "
+        "but it may mean something else.",
+        f'See what the manual says of each column, or set ignore = ["{header}"].',
+        korean=f"{header} 열은 쓰이지 않았습니다. 이름이 비슷한 입력 항목과 뜻이 다를 수 있습니다.",
+    )

@@ -1,7 +1,8 @@
 """A table with named columns → a typed DataFrame."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,19 +34,30 @@ def read_table(source: Source, columns: Sequence[Column]) -> tuple[pd.DataFrame,
 
 
 def typed_frame(
-    table: RawTable, columns: Sequence[Column], what: str = "The table"
+    table: RawTable,
+    columns: Sequence[Column],
+    what: str = "The table",
+    ready: pd.DataFrame | None = None,
+    hints: Mapping[str, str] | None = None,
+    *,
+    carry_on: bool = False,
 ) -> pd.DataFrame:
-    """The mapped table's values. Bad cells are recorded on the table; absent columns raise."""
-    require(table, columns, what)
+    """The mapped table's values. Bad cells are recorded on the table.
+
+    An absent column raises once the others have been checked; with `carry_on` it is only recorded,
+    and left missing. `hints` are further cures for one. `ready` holds columns already typed.
+    """
+    complete = require(table, columns, what, hints)
     _check_unit_names(table, columns)
-    table.problems.raise_any()
-    style = shared_date_style(table, columns)
-    values = {"row": table.rows}
-    for column in columns:
-        name = column.output or column.name
-        with table.problems.gathering():
-            values[name] = typed(table, column, style)
-    if any((column.output or column.name) not in values for column in columns):
+    done = pd.DataFrame() if ready is None else ready
+    values: dict[str, Any] = {"row": table.rows}
+    with table.problems.gathering():
+        style = shared_date_style(table, columns)
+        for column in columns:
+            name = column.output or column.name
+            with table.problems.gathering():
+                values[name] = done[name] if name in done else typed(table, column, style)
+    if not (complete or carry_on) or any((c.output or c.name) not in values for c in columns):
         table.problems.raise_any()
     frame = pd.DataFrame(values, copy=False)
     unused = tuple(header.text for header in unused_headers(table))

@@ -1,7 +1,7 @@
 """A mapped column's text → typed values, with every bad cell recorded on the table."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from jutaek.errors import InputError
+from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.dates import DATE_CURE, DatePeriod, DateStyle, date_style, parse_period
 from jutaek.inputs.tabular.grid import (
     MISSING_MARKS,
@@ -24,11 +24,11 @@ from jutaek.inputs.tabular.grid import (
 )
 from jutaek.inputs.tabular.headers import key
 from jutaek.inputs.tabular.numbers import parse_numbers
+from jutaek.inputs.tabular.reading import ROWS_LISTED, list_rows
 from jutaek.inputs.tabular.table import RawTable
-from jutaek.models.columns import Column
-from jutaek.models.units import Floats
+from jutaek.models.columns import NO_MONTH, Column
+from jutaek.models.units import Floats, Ints
 
-NO_MONTH = -1
 DATE_KINDS = ("date", "month")
 UNIT_KINDS = ("money", "rate", "count")
 EXCEL_ERRORS = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
@@ -123,18 +123,48 @@ def _category(table: RawTable, column: Column, cells: Cells, missing: Mask) -> A
     return pd.Categorical.from_codes(codes[index], names.tolist())
 
 
+def _choice_codes(cells: Cells, choices: Mapping[str, tuple[str, ...]]) -> Ints:
+    """Each cell's position among the choices, or −1."""
+    spellings = {key(s): i for i, name in enumerate(choices) for s in (name, *choices[name])}
+    found, index = parse_distinct(cells, lambda text: spellings.get(key(text), -1))
+    return np.array(found)[index]
+
+
+def unknown_codes(table: RawTable, column: Column) -> dict[str, list[int]]:
+    """What a column of choices or flags holds that is none of them, each with its rows."""
+    cells = table.cells[table.mapping[column.name]]
+    unknown = (_choice_codes(cells, column.choices or FLAGS) < 0) & ~is_missing(cells)
+    positions = np.flatnonzero(unknown if table.unchecked is None else unknown & ~table.unchecked)
+    rows: dict[str, list[int]] = {}
+    for text, row in zip(cells.take(positions).to_pylist(), table.rows[positions], strict=True):
+        rows.setdefault(" ".join(text.split())[:60], []).append(int(row))
+    return rows
+
+
 def _choice(table: RawTable, column: Column, cells: Cells, missing: Mask) -> Any:
     names = list(column.choices)
-    spellings = {key(s): i for i, name in enumerate(names) for s in (name, *column.choices[name])}
-    found, index = parse_distinct(cells, lambda text: spellings.get(key(text), -1))
-    codes = np.array(found)[index]
-    choices = ", ".join(
-        name + "".join(f" ({s})" for s in column.choices[name][:1]) for name in names
-    )
-    fault = _cell_message(table, column, f"is not a known {column.name}")
-    table.refuse((codes < 0) & ~missing, column.name, fault, f"Use one of: {choices}.")
+    codes = _choice_codes(cells, column.choices)
+    if ((codes < 0) & ~missing).any():
+        _refuse_codes(table, column)
     codes[missing] = names.index(str(column.default)) if column.blank and column.default else -1
     return pd.Categorical.from_codes(codes, names)
+
+
+def _refuse_codes(table: RawTable, column: Column) -> None:
+    """One problem for each code, however many rows have it."""
+    name, heading = column.name, table.heading(column.name)
+    choices = ", ".join(
+        choice + "".join(f" ({s})" for s in others[:1]) for choice, others in column.choices.items()
+    )
+    unknown = list(unknown_codes(table, column).items())
+    for text, rows in unknown[:ROWS_LISTED]:
+        message = f'"{text}" is not a known {name}.'
+        message += f" Rows ({len(rows):,}): {list_rows(rows)}." if rows[1:] else ""
+        cure = f'Use one of: {choices}. Or map it: values = {{ {name} = {{ "{text}" = "…" }} }}.'
+        table.problems.add(Problem(message, cure, row=rows[0], column=heading))
+    if rest := sorted(row for _, rows in unknown[ROWS_LISTED:] for row in rows):
+        more = f"{len(rest):,} more rows have the same fault: {list_rows(rest)}"
+        table.problems.add(Problem(more, column=heading))
 
 
 def _flag(table: RawTable, column: Column, cells: Cells, missing: Mask) -> Any:

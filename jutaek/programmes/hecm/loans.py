@@ -137,6 +137,12 @@ LOAN_SCHEMA = LoanSchema(
         also_called(
             core.INITIAL_DRAW, "initial_disbursement", required=True, blank=False, default=None
         ),
+        also_called(core.HOUSE_VALUE_DATE, "appraisal_date"),
+        also_called(core.STATUS, "case_status"),
+        also_called(core.DEATH, "borrower_death_date", "borrower_date_of_death"),
+        also_called(core.SPOUSE_DEATH, "co_borrower_death_date", "co_borrower_date_of_death"),
+        replace(core.LINE_LIMIT, meaning="With its growth to date. " + core.LINE_LIMIT.meaning),
+        replace(core.LINE_DRAWN, meaning="With the interest and premium accrued on it"),
         replace(core.PAYMENT_YEARS, derived=True),
         derived(
             "reset_months",

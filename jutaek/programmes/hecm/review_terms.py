@@ -1,12 +1,15 @@
 """HECM's dated terms, as a review uses them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.files import Files
-from jutaek.inputs.config.schema import NewBusinessSection, ReviewFile
+from jutaek.inputs.config.schema import Header, NewBusinessSection
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.demand import Demand
 from jutaek.models.contract.borrower_sampling import (
@@ -14,6 +17,7 @@ from jutaek.models.contract.borrower_sampling import (
     POINTS_SEED,
     stratified_uniforms,
 )
+from jutaek.models.units import Floats
 from jutaek.programmes.hecm.loans import with_derived_columns
 from jutaek.programmes.hecm.new_business.history_reader import load_history
 from jutaek.programmes.hecm.new_business.model_points import Lending, mix_like, new_loans
@@ -37,7 +41,12 @@ _KEYS = {
 
 
 class HecmReviewTerms(ReviewTerms):
-    def __init__(self, config: ReviewFile, files: Files) -> None:
+    fillable: ClassVar[Mapping[str, str]] = {
+        "annual_fee_rate": "a start date within the terms",
+        "upfront_fee": "a start date at which the premium did not depend on the first year's draw",
+    }
+
+    def __init__(self, config: Header, files: Files) -> None:
         if "payment_plan" in config.portfolio.group_by:
             message = "On a HECM tape this column is read as payment_option."
             raise InputError(Problem(message, "Group by that name.", key="portfolio.group_by"))
@@ -48,6 +57,17 @@ class HecmReviewTerms(ReviewTerms):
         self._files = files
         self._expected_rate = EXPECTED_RATE.value_in(config)
         self._limit_factors = LIMIT_FACTORS.value_in(config)
+
+    def from_terms(self, column: str, loans: pd.DataFrame) -> Floats:
+        begun = self._schedule.eras_begun(loans["start_month"].to_numpy())
+
+        def term(name: str) -> Floats:
+            return np.array([np.nan, *(getattr(era, name) for era in self._schedule.eras)])[begun]
+
+        if column == "annual_fee_rate":
+            return term(column)
+        rate = term("upfront_fee_rate")
+        return np.where(rate == term("high_draw_fee_rate"), rate * loans["max_claim"], np.nan)
 
     def with_derived_columns(self, loans: pd.DataFrame) -> pd.DataFrame:
         return with_derived_columns(loans)

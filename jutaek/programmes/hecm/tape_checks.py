@@ -57,7 +57,9 @@ def options(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
         "Count them from the start date.",
     )
     table.refuse(
-        _among(loans, "payment_option", *options_with("line")) & table.is_blank("undrawn_line"),
+        _among(loans, "payment_option", *options_with("line"))
+        & table.is_blank("undrawn_line")
+        & table.is_blank("line_limit"),
         "undrawn_line",
         "A loan with a line of credit needs the amount that is still available.",
         "Give it, or 0 if the line is used up.",

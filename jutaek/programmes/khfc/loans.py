@@ -5,8 +5,8 @@ from jutaek.models.loans import LoanSchema, column, optional
 from jutaek.programmes.khfc.pricing.products import PRODUCTS
 
 _OTHER_PRODUCT_NAMES = {
-    "fixed_term": ("확정기간혼합",),
-    "preferential": ("우대", "우대지급", "우대혼합"),
+    "fixed_term": ("확정기간혼합", "확정혼합"),
+    "preferential": ("우대", "우대지급", "우대혼합", "대출상환우대"),
 }
 _PRODUCT_SPELLINGS = {
     name: tuple(
@@ -35,6 +35,34 @@ PREFERENTIAL_UPLIFT = optional(
     default=0,
     maximum=0.5,
 )
+HOUSE_TYPE = optional(
+    "house_type",
+    "choice",
+    "담보주택유형",
+    aliases=("주택유형",),
+    choices={
+        "general": ("일반주택", "아파트", "단독주택", "연립주택", "다세대주택", "다가구주택"),
+        "senior_welfare": ("노인복지주택",),
+        "officetel": ("오피스텔", "주거목적 오피스텔", "주거용 오피스텔"),
+    },
+    only="in_force",
+    descriptive=True,
+    in_average_loan="general",
+    broad_groups=True,
+)
+# In the order of the terms' `margins`.
+RATE_INDICES = {"cd": ("CD금리", "CD 91일", "CD 3개월"), "cofix": ("코픽스", "신규 COFIX")}
+RATE_INDEX = optional(
+    "rate_index",
+    "choice",
+    "금리유형",
+    "With the dated terms, it gives `margin`",
+    choices=RATE_INDICES,
+    only="in_force",
+    descriptive=True,
+    in_average_loan="cd",
+    broad_groups=True,
+)
 
 LOAN_SCHEMA = LoanSchema(
     (
@@ -42,6 +70,7 @@ LOAN_SCHEMA = LoanSchema(
         *(core.ANNUAL_FEE_RATE, core.COUNT, core.REGION, PRODUCT, core.BOOST_YEARS),
         *(core.PAYMENT_YEARS, core.UNDRAWN_LINE, PREFERENTIAL_UPLIFT, core.SYNTHETIC),
         *(core.INITIAL_HOUSE_VALUE, core.UPFRONT_FEE, core.UPFRONT_FEE_RATE, core.INITIAL_DRAW),
+        *(core.HOUSE_VALUE_DATE, HOUSE_TYPE, RATE_INDEX, *core.SERVICING, *core.RESIDENT_NUMBERS),
         *(core.REFUND_YEARS, core.PAYMENT_UPLIFT),
     )
 )

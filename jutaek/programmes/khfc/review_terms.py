@@ -1,33 +1,95 @@
 """KHFC's dated terms, as a review uses them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import cache
+from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
+from jutaek.errors import Problem
 from jutaek.inputs.config.files import Files
-from jutaek.inputs.config.schema import NewBusinessSection, ReviewFile
+from jutaek.inputs.config.schema import Header, NewBusinessSection
+from jutaek.inputs.tabular.grid import Mask
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.demand import Demand
 from jutaek.models.contract.borrower_sampling import POINTS_PER_YEAR, POINTS_SEED
 from jutaek.models.contract.new_loan import Contract
+from jutaek.models.units import Floats, Ints
 from jutaek.programmes.interface import ReviewTerms
+from jutaek.programmes.khfc.loans import RATE_INDICES
 from jutaek.programmes.khfc.new_business.borrowers import term_by_loan
 from jutaek.programmes.khfc.new_business.fitted_mix import mix_like
 from jutaek.programmes.khfc.new_business.history_reader import load_history
 from jutaek.programmes.khfc.new_business.model_points import new_loans
 from jutaek.programmes.khfc.pricing.actuarial_multiple import actuarial_multiple
-from jutaek.programmes.khfc.pricing.tariff import terms_basis
+from jutaek.programmes.khfc.pricing.tariff import Tariff, terms_basis
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 
 
 class KhfcReviewTerms(ReviewTerms):
-    def __init__(self, config: ReviewFile, files: Files) -> None:
+    fillable: ClassVar[Mapping[str, str]] = {
+        "annual_fee_rate": "a start date within the terms",
+        "upfront_fee": "initial_house_value, and a start date within the terms",
+        "margin": "rate_index, and a start date within the terms",
+        "preferential_uplift": "a start date within the terms",
+    }
+
+    def __init__(self, config: Header, files: Files) -> None:
         extra = config.portfolio.terms
         self._schedule = load_terms(
             files.path(extra, "portfolio.terms") if extra else None, files.built_in
         )
         self._files = files
+
+    def from_terms(self, column: str, loans: pd.DataFrame) -> Floats:
+        schedule, start = self._schedule, loans["start_month"].to_numpy()
+        months = np.maximum(start, schedule.first_month)
+        if column == "margin":
+            values = self._margins(months, loans["rate_index"])
+        elif column == "preferential_uplift":
+            values = self._uplifts(months, loans)
+        elif column == "upfront_fee":
+            ceiling = term_by_loan(schedule, months, "house_ceiling")
+            counted = np.minimum(loans["initial_house_value"].to_numpy(), ceiling)
+            values = counted * term_by_loan(schedule, months, "upfront_fee_rate")
+        else:
+            values = term_by_loan(schedule, months, column)
+        return np.where(start < schedule.first_month, np.nan, values)
+
+    def _margins(self, months: Ints, indices: pd.Series) -> Floats:
+        """A loan on an index that came after its start has that index's first margin."""
+        margins = np.full(len(months), np.nan)
+        for number, name in enumerate(RATE_INDICES):
+            eras = [era for era in self._schedule.eras if len(era.margins) > number]
+            for era in eras:
+                begun = (months >= era.first_month) | (era is eras[0])
+                margins[begun & (indices == name).to_numpy()] = era.margins[number]
+        return margins
+
+    def _uplifts(self, months: Ints, loans: pd.DataFrame) -> Floats:
+        ages = (months - loans[["birth_month", "spouse_birth_month"]].max(axis=1).to_numpy()) // 12
+        uplift, uplifts = cache(Tariff(self._schedule).preferential_uplift), np.zeros(len(loans))
+        for row in np.flatnonzero(loans["product"] == "preferential"):
+            uplifts[row] = uplift(int(months[row]), int(ages[row]))
+        return uplifts
+
+    def doubts(self, column: str, loans: pd.DataFrame) -> Iterator[tuple[Problem, Mask]]:
+        cure = f"If you have {column} for these loans, give it on the tape."
+        if column == "preferential_uplift":
+            message = "The uplift is that of the nearest published table, so it is an estimate."
+            korean = "우대율은 가입 시점에 가장 가까운 공표 지급표로 구한 추정치입니다."
+            product = "preferential"
+        else:
+            message = (
+                "A mortgage_repayment (대출상환) loan has fees and a margin of its own, which the "
+                "dated terms do not hold. The ordinary loan's was filled in."
+            )
+            korean = "대출상환방식의 별도 보증료율과 가산금리 대신 일반 조건으로 채웠습니다."
+            product = "mortgage_repayment"
+        warning = Problem(message, cure, column=column, korean=korean)
+        yield warning, (loans["product"] == product).to_numpy()
 
     def with_derived_columns(self, loans: pd.DataFrame) -> pd.DataFrame:
         starts = loans["start_month"].clip(lower=self._schedule.first_month).to_numpy()

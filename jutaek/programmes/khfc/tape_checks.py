@@ -6,7 +6,7 @@ import pandas as pd
 from jutaek.errors import Problem
 from jutaek.inputs.portfolio.tape_checks import TapeChecks, boost_period
 from jutaek.inputs.tabular.table import RawTable
-from jutaek.inputs.tabular.values import NO_MONTH
+from jutaek.models.columns import NO_MONTH
 from jutaek.models.units import month_label
 
 # The bounds of the sense checks are assumed: wide for any real loan, narrow for a wrong unit.
