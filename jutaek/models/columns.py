@@ -29,6 +29,7 @@ class Column:
     name: str
     kind: Kind
     aliases: tuple[str, ...] = ()
+    fallbacks: tuple[str, ...] = ()  # headers that stand for it only if the file has no other
     required: bool = True  # the file must have the column
     blank: bool = False  # a cell may be blank, or say "-"
     default: float | str | None = None  # for an absent column or a blank cell; else missing

@@ -84,6 +84,7 @@ START = column(
     "가입일",
     "On a tape, in or before the valuation month",
     aliases=("가입일자", "가입년월", "가입연월"),
+    fallbacks=("보증실행일", "보증실행일자"),
     output="start_month",
 )
 BIRTH = column(

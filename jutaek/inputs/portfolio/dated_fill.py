@@ -26,7 +26,8 @@ def fill_from_terms(
         if blank.any():
             values[blank] = terms.from_terms(name, loans[blank])
         found = ~np.isnan(values)
-        loans[name] = np.where(found, values, loans[name])
+        # A loan without its dates is refused for that, so its blank draws no second error.
+        loans[name] = np.where(found | ~dated, values, loans[name])
         changed = found & (values != column.default)
         filled[name] = float(count[changed].sum())
         message = f"The dated terms cannot supply {name} for these loans."

@@ -37,6 +37,10 @@ def map_columns(table: RawTable, columns: Sequence[Column]) -> None:
                 )
             )
         table.mapping.setdefault(name, position)
+    for column in columns:
+        found = (i for name in column.fallbacks for i in find_header(table.headers, name))
+        for position in sorted(set(found) - taken - set(table.mapping.values())):
+            table.mapping.setdefault(column.name, position)
     _recode(table, columns)
     table.problems.raise_any()
 
