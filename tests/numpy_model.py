@@ -144,8 +144,9 @@ def project(basis, loans, block):
         values["contributions"] += (
             active * balance * (fund.lender_contribution_rate / 12 * discount[t - 1])
         )
-        values["claims"] += exits * closing * discount[t]
-        values["recoveries"] += exits * recovered * lagged
+        claimed = exits * (1 - basis.own["recovery.direct_repayment_share"] * (closing <= sale))
+        values["claims"] += claimed * closing * discount[t]
+        values["recoveries"] += claimed * recovered * lagged
         values["expenses"] += active * costs * (discount[t] / 12)
         values["expected_loss"] += exits * np.maximum(closing - sale, 0) * discount[t]
         if termination.upfront_fee_refund:

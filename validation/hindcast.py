@@ -84,6 +84,7 @@ def run(data: Path) -> Hindcast:
         Recovery(0.88, 0.04, (Lag(0, 1 / 3), Lag(12, 2 / 3))),
         Fund(GOVERNMENT_CAPITAL, 0.0, lender_contribution_rate=0.002),
         Servicing((history.draw_rate,)),
+        own={each.key: each.default for each in KHFC.review_keys},
     )
     mean_house = history.mix.mean_house_value * prices[START] / prices[history.mix_month]
     loans = new_loans(

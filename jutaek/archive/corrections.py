@@ -39,7 +39,60 @@ class Correction:
         return any(re.match(_as_regex(pattern), path) for pattern in self.figures)
 
 
-CORRECTIONS: tuple[Correction, ...] = ()
+def _recovers_later(review: LoadedReview) -> bool:
+    return review.spec.basis.recovery.longest_lag > 0
+
+
+CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        "lifetime_capital_counts_provisions",
+        "0.2.0",
+        applies=lambda result: bool(
+            result.review.spec.paths and result.review.spec.basis.fund.provisions
+        ),
+        figures=tuple(
+            f"capital_standards[lifetime_*].{name}"
+            for name in ("against", "available", "surplus", "room_for_guarantees")
+        ),
+        direction="The surplus over lifetime VaR and the tail mean rises by the provisions.",
+    ),
+    Correction(
+        "contributions_are_not_capital_paid_in",
+        "0.2.0",
+        applies=lambda result: bool(
+            result.previous and result.previous.spec.basis.fund.lender_contribution_rate
+        ),
+        figures=(
+            "attribution.steps[capital_paid_in].change",
+            "attribution.steps[experience].change",
+        ),
+        direction="Capital paid in falls by the lenders' contributions, and experience rises.",
+    ),
+    Correction(
+        "recoveries_owed_at_book_value",
+        "0.2.0",
+        applies=lambda result: any(
+            map(_recovers_later, filter(None, (result.review, result.previous)))
+        ),
+        figures=(
+            *("*fiscal_years[].economic_value", "*fiscal_years[].capital_ratio"),
+            *("decisions.injections[].injection", "decisions.fees[].required_fee_rate"),
+            *("decisions.fees[].met_now", "decisions.fees[].searched_to"),
+            "attribution.steps[experience].change",
+        ),
+        direction="Future years' economic values rise by the discount on the recoveries then owed, "
+        "and that amount leaves experience.",
+    ),
+    Correction(
+        "expected_return_is_not_experience",
+        "0.2.0",
+        applies=lambda result: bool(
+            result.previous and result.previous.spec.basis.fund.investment_return is not None
+        ),
+        figures=("attribution.steps[experience].change",),
+        direction="What the fund expected to earn beyond the discount rate leaves experience.",
+    ),
+)
 
 
 def _release(version: str) -> tuple[int, ...]:

@@ -13,6 +13,7 @@ from jutaek.models.risk_transfer.deals import Deals
 class Stress:
     name: str
     basis: Basis
+    new_loans: pd.DataFrame | None = None  # where it changes new business; None: the review's own
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ class ReviewKey:
     key: str  # such as "servicing.assignment_share"
     annotation: Any  # its type, range and unit, as in inputs/config/fields.py
     required: bool = False
+    default: Any = None  # in `Basis.own`, where the review leaves it out
     step: str = ""  # its step in the analysis of change
     after_step: str = ""  # the step which that one follows
 
@@ -49,12 +50,16 @@ class ReviewKey:
         section, name = self.key.split(".")
         return getattr(getattr(config, section, None), name, None)
 
+    def value_or_default(self, config: object) -> Any:
+        value = self.value_in(config)
+        return self.default if value is None else value
+
 
 @dataclass(frozen=True)
 class Exposure:
-    """A measure of the insurance in force other than the balance, with its own capital ratio.
+    """An amount in force other than the guarantee balance.
 
-    The kernel adds it to the flow opening_NAME each month, and to entrant_NAME as a loan enters.
+    The kernel's `close_year` adds it to the flow that `column` names.
     """
 
     name: str
@@ -114,7 +119,8 @@ class Programme:
     audit_formulas: ClassVar[AuditFormulas]
     terms: ClassVar[type[ReviewTerms]] = ReviewTerms
     review_keys: ClassVar[tuple[ReviewKey, ...]] = ()
-    exposures: ClassVar[tuple[Exposure, ...]] = ()
+    exposures: ClassVar[tuple[Exposure, ...]] = ()  # each has a capital ratio of its own
+    notes: ClassVar[Exposure | None] = None  # the balance of loans that the fund itself has bought
     legal_multiples: ClassVar[Mapping[str, float]] = {}  # on the operating multiple, lowest first
     minimum_capital_ratio: ClassVar[float | None] = None
 

@@ -1,16 +1,21 @@
 """Everything that a review finds, and the order in which it is worked out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError
 from jutaek.models.options.sensitivity import Sensitivity
 from jutaek.models.risk_transfer.deals import RiskTransfer
 from jutaek.models.spec import OptionMarket, ValuationSpec
-from jutaek.projection.accounts import fiscal_years
+from jutaek.projection.accounts.cash_flows import monthly_cash_flows, yearly_cash_flows
+from jutaek.projection.accounts.fiscal_years import BookOutlook, outlooks
 from jutaek.projection.accounts.measures import Valuation, judge_limits, ratio, value
 from jutaek.projection.accounts.self_checks import Check, gap, require
+from jutaek.projection.accounts.statements import statement_gaps
+from jutaek.projection.analyses.accounting import AccountsReview, review_accounts
 from jutaek.projection.analyses.analysis_of_change import (
     Attribution,
     ReviewPosition,
@@ -29,10 +34,11 @@ from jutaek.projection.analyses.loan_values import (
     totals_by,
 )
 from jutaek.projection.analyses.management_actions import ManagementActions, management_actions
+from jutaek.projection.analyses.milestones import cash_needs, milestones
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.analyses.risk_transfer import deals_beyond_horizon, value_risk_transfer
 from jutaek.projection.analyses.sensitivities import risk_shares, sensitivities
-from jutaek.projection.analyses.stress_tests import reverse_stress, stress_tests
+from jutaek.projection.analyses.stress_tests import StressTests, reverse_stress, stress_tests
 from jutaek.projection.analyses.trace import Trace, trace
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine, Projection
@@ -77,10 +83,11 @@ class ValuationResults:
     cutoff: Cutoff | None
     milestones: pd.DataFrame
     cash_needs: pd.DataFrame
+    accounts: AccountsReview
     standards: CapitalRequirements
     decisions: ManagementActions
     distribution: Distribution | None
-    stresses: pd.DataFrame | None
+    stress_tests: StressTests | None
     sensitivities: pd.DataFrame | None
     risk_shares: pd.DataFrame | None
     reverse_stress: pd.DataFrame | None
@@ -99,7 +106,7 @@ def build_book(spec: ValuationSpec) -> tuple[Book, Horizon]:
     horizon = Horizon.of(
         spec.basis, book, settings.years, settings.cutoff_years, settings.slow_sales_months
     )
-    require_memory(book, spec.paths or 1, horizon)
+    require_memory(spec.basis, book, spec.paths or 1, horizon)
     if problems := list(deals_beyond_horizon(spec, horizon)):
         raise InputError(*problems)
     return book, horizon
@@ -108,7 +115,7 @@ def build_book(spec: ValuationSpec) -> tuple[Book, Horizon]:
 def run_valuation(
     spec: ValuationSpec, engine: Engine, previous: ReviewPosition | None = None
 ) -> ValuationResults:
-    basis, analysis, years = spec.basis, spec.analysis, spec.fiscal.years
+    basis, analysis = spec.basis, spec.analysis
     book, horizon = build_book(spec)
     base = engine.project(basis, book, None, horizon, "base case")
     main = engine.project(basis, book, spec.paths, horizon, "random paths") if spec.paths else base
@@ -117,13 +124,13 @@ def run_valuation(
 
     loans = loan_table(spec, book, base, main, engine.workers)
     cohorts = totals_by(loans, loans["cohort"])
-    monthly = fiscal_years.monthly_cash_flows(base)
-    outlook = fiscal_years.fiscal_table(main, open_book=True).head(years + 1)
-    checks = _checks(base, main, cohorts, outlook)
+    monthly = monthly_cash_flows(base)
+    books = outlooks(main, base)
+    checks = _checks(base, main, cohorts, books)
     market = spec.options or implied_option_market(basis)
     average = trace(basis, average_loan(basis, spec.loans))
     this = ReviewPosition(spec, headline.economic_value)
-    spread = describe(main, basis.stochastic, years) if basis.stochastic else None
+    spread = describe(main, basis.stochastic, books) if basis.stochastic else None
     deals = spec.risk_transfer
     in_force = {each.name: float(loans[each.column].sum()) for each in basis.programme.exposures}
     return ValuationResults(
@@ -139,17 +146,18 @@ def run_valuation(
         ages=totals_by(loans, age_bands(loans)),
         groups={name: totals_by(loans, groups) for name, groups in spec.group_by.items()},
         monthly_cash_flows=monthly,
-        cash_flows=fiscal_years.yearly_cash_flows(basis, monthly),
-        fiscal_years=outlook,
-        closed_fiscal_years=fiscal_years.fiscal_table(main, open_book=False).head(years + 1),
+        cash_flows=yearly_cash_flows(basis, monthly),
+        fiscal_years=books[0].table,
+        closed_fiscal_years=books[-1].table,
         new_business_npv=float(main.new_business_npv.mean()) if book.has_new_business else None,
         cutoff=_cutoff(spec, loans, headline),
-        milestones=fiscal_years.milestones(spec, main),
-        cash_needs=fiscal_years.cash_needs(spec, main),
+        milestones=milestones(spec, books),
+        cash_needs=cash_needs(spec, books),
+        accounts=review_accounts(spec, books),
         standards=capital_requirements(reruns, headline, loans),
-        decisions=management_actions(reruns, outlook),
+        decisions=management_actions(reruns),
         distribution=spread,
-        stresses=stress_tests(reruns) if spec.stresses else None,
+        stress_tests=stress_tests(reruns) if spec.stresses else None,
         sensitivities=sensitivities(reruns) if analysis.sensitivities else None,
         risk_shares=risk_shares(reruns) if analysis.risk_shares else None,
         reverse_stress=reverse_stress(reruns) if analysis.reverse_stress else None,
@@ -163,15 +171,18 @@ def run_valuation(
 
 
 def _checks(
-    base: Projection, main: Projection, cohorts: pd.DataFrame, outlook: pd.DataFrame
+    base: Projection, main: Projection, cohorts: pd.DataFrame, books: Sequence[BookOutlook]
 ) -> tuple[Check, ...]:
     gaps = {name: max(found, main.gaps[name]) for name, found in base.gaps.items()}
     size = sum(float(values.mean()) for values in main.present_values.values())
     by_cohort = cohorts["mean_npv" if main.paths else "npv"].sum()
     gaps["cohorts_sum_to_total"] = gap(by_cohort, float(main.npv.mean()), size)
     gaps["fiscal_years_start_at_valuation"] = gap(
-        outlook["economic_value"][0], main.economic_value, size + abs(main.economic_value)
+        books[0].table["economic_value"][0], main.economic_value, size + abs(main.economic_value)
     )
+    for book in books:
+        found = statement_gaps(book.table)
+        gaps |= {name: float(np.maximum(gaps.get(name, 0.0), found[name])) for name in found}
     checks = [Check(name, found) for name, found in gaps.items()]
     require(checks)
     return tuple(checks)

@@ -17,6 +17,7 @@ from jutaek.projection.accounts.measures import Valuation
 from jutaek.projection.analyses.analysis_of_change import Attribution
 from jutaek.projection.analyses.distribution import Distribution
 from jutaek.projection.analyses.loan_values import OPTIONS
+from jutaek.projection.analyses.stress_tests import StressTests
 from jutaek.projection.valuation import ValuationResults
 
 FORMAT = 1  # of results.json, manifest.json and the snapshot, which move together
@@ -35,6 +36,14 @@ class Results(ValuationResults):
     @property
     def programme(self) -> Programme:
         return self.review.spec.basis.programme
+
+    @property
+    def stresses(self) -> pd.DataFrame | None:
+        return self.stress_tests.values if self.stress_tests else None
+
+    @property
+    def stress_fiscal_years(self) -> pd.DataFrame | None:
+        return self.stress_tests.fiscal_years if self.stress_tests else None
 
     def __repr__(self) -> str:
         stated, value = self.review.config, self.headline.economic_value
@@ -66,12 +75,13 @@ class Results(ValuationResults):
                 "closed_fiscal_years": self.closed_fiscal_years,
                 "milestones": self.milestones,
                 "cash_needs": self.cash_needs,
+                "accounts": self.accounts,
                 "capital_standards": standards.table,
                 "actuarial_multiples": standards.actuarial_multiples,
                 "k_function": standards.one_year,
                 "decisions": self.decisions,
                 "stochastic": self.distribution and _distribution(self.distribution),
-                "stresses": self.stresses,
+                "stresses": self.stress_tests and _stresses(self.stress_tests),
                 "sensitivities": self.sensitivities,
                 "risk_shares": self.risk_shares,
                 "reverse_stress": self.reverse_stress,
@@ -105,6 +115,20 @@ def _valuation(valuation: Valuation) -> dict[str, Any]:
         by_line = name == "present_values"
         document |= {f"pv_{line}": pv for line, pv in value.items()} if by_line else {name: value}
     return document
+
+
+def _stresses(tests: StressTests) -> list[dict[str, Any]]:
+    def of(table: pd.DataFrame, name: str) -> pd.DataFrame:
+        return table[table["name"] == name].drop(columns="name")
+
+    return [
+        row
+        | {
+            "fiscal_years": of(tests.fiscal_years, row["name"]),
+            "milestones": of(tests.milestones, row["name"]),
+        }
+        for row in tests.values.to_dict("records")
+    ]
 
 
 def _distribution(distribution: Distribution) -> dict[str, Any]:

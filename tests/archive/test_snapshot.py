@@ -5,6 +5,7 @@ from hashlib import sha256
 import pytest
 
 from jutaek import InputError, compare_results, run_review, verify_result
+from jutaek.archive.corrections import CORRECTIONS
 from jutaek.archive.result_folder import open_result
 from jutaek.inputs import dated_terms
 from jutaek.inputs.built_in import DATA
@@ -71,7 +72,7 @@ def test_results_outlive_a_change_of_every_built_in_file(release, programme, edi
         figures.append(json.dumps(run_review(review).to_dict()))
     assert len(set(figures)) == len(figures)  # so each edit does move a figure
 
-    assert verify_result(old).restated == ()
+    assert {each.name for each in verify_result(old).restated} <= {c.name for c in CORRECTIONS}
     assert verify_result(new).identical
     assert compare_results(old, new).steps["change"].abs().max() < 1e-3
 

@@ -192,7 +192,7 @@ def test_each_assumption_is_marked_and_an_override_loses_its_source(sample):
 
     stated = marks({"new_business": None})
     assert stated["economy.short_rate"] == stated["mortality.table"] == "sourced"
-    assert stated["economy.house_growth.fit"] == stated["mortality.trend"] == "fitted"
+    assert stated["stochastic.house_price.fit"] == stated["mortality.trend"] == "fitted"
     assert stated["recovery.sale_ratio"] == "assumed"
     assert (
         marks({"new_business": None, "economy.short_rate": 0.05})["economy.short_rate"] == "assumed"

@@ -50,6 +50,7 @@ def test_a_review_compared_with_itself_shows_no_change(engine, settings):
         ("economy.house_growth", 0.02, "house_growth"),
         ("economy.discount_rate", 0.03, "discount_rate"),
         ("recovery.sale_ratio", 0.8, "sale_ratio"),
+        ("recovery.direct_repayment_share", 0.5, "direct_repayments"),
         ("fund.expense_per_loan", 0, "expenses"),
         ("fund.base_capital", 3e7, "capital_paid_in"),
         ("fund.retained_earnings", 0, "experience"),
@@ -110,7 +111,7 @@ def test_every_assumption_that_moves_value_has_a_step():
     stepped = {(section, name) for _, section, names in assumption_steps() for name in names}
     assert {name for _, name in every - stepped} == {
         *("base_capital", "retained_earnings", "provisions", "recoveries_outstanding"),
-        *("capital_paid_in", "investment_return", "injections"),
+        *("capital_paid_in", "investment_return", "injections", "unearned_fees", "assigned_notes"),
     }
 
 
@@ -134,11 +135,12 @@ def test_a_year_that_went_as_expected_shows_only_interest_and_what_was_added(
     aged = singles.assign(**{column: year_on[name].to_numpy() for column, name in carried.items()})
     written = singles.head(1).assign(loan_id="new", start_date="2026-12-01", balance=7e6, count=1)
     write_tape(example, pd.concat([aged.assign(upfront_fee=0), written.assign(upfront_fee=6e6)]))
-    earned = before.fiscal_years["capital_resources"][1] - 2e7 + 6e6
+    close = before.fiscal_years.iloc[1]
+    on_new_loan = 0.002 / 12 * (6e6 + 7e6) / 2
     later = {
         "valuation_date": "2026-12-31",
-        "fund.base_capital": 2.5e7,
-        "fund.retained_earnings": earned,
+        "fund.base_capital": close["base_capital"] + on_new_loan + 5e6,
+        "fund.retained_earnings": close["retained_earnings"] + 6e6 - on_new_loan,
     }
     after = run_review(example, settings=settings | later)
 
@@ -147,7 +149,7 @@ def test_a_year_that_went_as_expected_shows_only_interest_and_what_was_added(
     assert found.pop("interest") == pytest.approx(
         old.economic_value * (0.035 if discount == 0.035 else 0.02)
     )
-    assert found.pop("capital_paid_in") == 5e6
+    assert found.pop("capital_paid_in") == pytest.approx(5e6)
     if discount == 0.035:
         assert found == pytest.approx({"new_business": after.loans["npv"].iloc[-1] + 6e6})
     else:  # the curve stood still, where last year's implied that it would move

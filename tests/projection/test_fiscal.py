@@ -9,6 +9,8 @@ from jutaek import Contract, PricingBasis, fair_payment, run_review
 from jutaek.projection.analyses.trace import trace_by_id
 from tests.support import EXAMPLE, QUICK, spec_of, write_tape
 
+# Recoveries still owed count at their book value, which is above their present value.
+SOLD_AT_ONCE = {"recovery.lags": [{"months": 0, "share": 1}]}
 RANDOM = {
     "paths": 40,
     "seed": 2,
@@ -46,7 +48,7 @@ def with_new_loan(example, **changes):
     ],
 )
 def test_a_closed_funds_value_grows_at_the_discount_rate(settings):
-    results = run_review(EXAMPLE, settings=settings)
+    results = run_review(EXAMPLE, settings=settings | SOLD_AT_ONCE)
     years = results.fiscal_years
     grown = results.headline.economic_value * 1.035 ** (years["months"].cumsum() / 12)
     assert len(years) == 51
@@ -158,7 +160,9 @@ def test_a_future_loan_enters_in_its_own_month(example):
 
 @pytest.fixture(scope="module")
 def opened(sample):
-    return run_review(sample, settings=QUICK | {"economy.house_growth": 0.015})
+    return run_review(
+        sample, settings=QUICK | SOLD_AT_ONCE | {"economy.house_growth": 0.015, "accounts": {}}
+    )
 
 
 def test_each_year_adds_interest_and_the_value_of_its_new_book(opened):

@@ -60,7 +60,7 @@ def test_a_full_review_carries_its_cautions(reported):
     text = reported("khfc").text()
     first_screen = text.partition("Contents")[0]
     assert first_screen.startswith("Synthetic loans.")
-    for caution in ("standard error of", "Base case:", "is no forecast", "tail is too thin"):
+    for caution in ("standard error of", "Base case:", "pricing rate of 2015", "tail is too thin"):
         assert caution in first_screen
     for statement in (
         "Actuarial multiple (reconstructed)",
@@ -183,3 +183,14 @@ def test_thousands_of_groups_are_pooled_and_still_add_up(tmp_path):
     assert "lone-" not in pages
     assert len(set(re.findall(r"big-\d+", pages))) == 20
     assert re.search(r"All others \(2,505\)</th><td[^>]*>2,600<", pages)
+
+
+@pytest.mark.parametrize(
+    ("language", "said"),
+    [("en", "on a cash basis, and probably too low"), ("ko", "현금 기준이어서")],
+)
+def test_a_cash_basis_is_said_beside_every_projected_multiple(reported, language, said):
+    text = reported("minimal").text(language)
+    # The first screen, the chart, the policies, the long view, the milestones and the injections.
+    assert text.count(said) == 6
+    assert said not in reported("khfc").text(language)

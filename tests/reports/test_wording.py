@@ -27,7 +27,11 @@ def test_both_languages_have_the_same_keys(programme):
         for language in ("ko", "en")
     )
     assert korean == {key for key in english if key in korean or not key.endswith(".sheet")}
-    others = {key.step for key in HECM.review_keys if key not in programme.review_keys}
+    others = {
+        key.step
+        for key in (*KHFC.review_keys, *HECM.review_keys)
+        if key not in programme.review_keys
+    }
     assert {f"steps.{name}" for name, *_ in assumption_steps() if name not in others} <= korean
     assert {f"words.{line}" for line in programme.line_names} <= korean
 

@@ -1,11 +1,12 @@
 """The sections of a review file that state its basis. docs/review-file.md describes each key."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from jutaek.inputs.config.fields import (
     Amount,
+    AmountOrFromTape,
     AsList,
     Correlation,
     FileName,
@@ -29,12 +30,20 @@ from jutaek.inputs.config.fields import (
     within,
 )
 from jutaek.inputs.tabular.source import Source
+from jutaek.models.assumptions.accounts import ProvisionMethod
 from jutaek.models.ranges import RANGES
 
 Positive = Annotated[Number, within(0, 100, positive=True)]
 Coefficient = Annotated[Number, within(-10, 10)]
 YearlyChance = Annotated[Number, fraction(0, 0.9)]
 SmallRate = Annotated[Number, fraction(0, 0.04)]
+
+
+def _not_zero(years: Any) -> Any:
+    if years == 0:
+        cure = "Give the years over which a fee is earned, or leave the key out to earn it at once."
+        raise refusal("A deferral period of zero defers nothing.", cure)
+    return years
 
 
 class MortalitySection(Section):
@@ -140,10 +149,31 @@ class FundSection(Section):
     expense_rate: SmallRate
     expense_per_loan: Amount
     provisions: Amount = 0.0
+    unearned_fees: AmountOrFromTape | None = None
     recoveries_outstanding: Amount = 0.0
+    assigned_notes: Amount | None = None
     investment_return: Rate | None = None
     injections: dict[Year, Money] = Field(default_factory=dict)
     capital_paid_in: Money | None = None  # since the previous review
+
+
+class ProvisionSection(Section):
+    method: ProvisionMethod
+    rate: Annotated[Number, fraction(0, 0.5)] | None = None
+
+    @model_validator(mode="after")
+    def _own_keys(self) -> Self:
+        if self.method == "rate":
+            self.needs("The rate method", "rate")
+        else:
+            self.forbids(f"on the {self.method} method", "rate")
+        return self
+
+
+class AccountsSection(Section):
+    deferral_years: Annotated[Number, BeforeValidator(_not_zero), within(1, 100)] | None = None
+    provision: ProvisionSection | None = None
+    government_covers_losses: Flag = False
 
 
 class ServicingSection(Section):
@@ -228,12 +258,13 @@ class StochasticSection(Section):
 
 
 class Assumptions(Section):
-    """All that a stress may override."""
+    """All that a stress may override, besides new business."""
 
     mortality: MortalitySection
     termination: TerminationSection
     economy: EconomySection
     recovery: RecoverySection
     fund: FundSection
+    accounts: AccountsSection = AccountsSection()
     servicing: ServicingSection = ServicingSection()
     stochastic: StochasticSection | None = None

@@ -15,6 +15,7 @@ from jutaek.inputs.market_data.curves import read_curve, read_forecast
 from jutaek.inputs.market_data.life_tables import read_life_table
 from jutaek.inputs.tabular.source import Source
 from jutaek.models.assumptions import fits
+from jutaek.models.assumptions.accounts import Accounts
 from jutaek.models.assumptions.basis import (
     Basis,
     Economy,
@@ -61,6 +62,8 @@ class BasisBuilder:
         problems.add(*key_faults(config, self.programme))
         if config.termination.upfront_fee_refund and REFUNDS not in self.programme.cash_lines:
             problems.add(no_effect("termination.upfront_fee_refund", self.programme))
+        if config.fund.assigned_notes is not None and self.programme.notes is None:
+            problems.add(no_effect("fund.assigned_notes", self.programme))
         problems.raise_any()
         own = (each for each in self.programme.review_keys if each.key.split(".")[0] in SECTIONS)
         basis = Basis(
@@ -72,7 +75,8 @@ class BasisBuilder:
             _recovery(config.recovery),
             fund,
             Servicing(tuple(config.servicing.draw_rate or [0.0])),
-            own={each.key: each.value_in(config) for each in own},
+            accounts=_accounts(config.accounts),
+            own={each.key: each.value_or_default(config) for each in own},
         )
         if config.stochastic is None:
             return basis
@@ -180,8 +184,10 @@ class BasisBuilder:
             message = f"Fiscal year {', '.join(past)} is over by the valuation date."
             cure = "Count that money in base_capital, and list only planned injections here."
             raise InputError(Problem(message, cure, key="fund.injections"))
+        # "from_tape" is worked out once the tape has been read.
+        unearned_fees = config.unearned_fees if isinstance(config.unearned_fees, float) else 0.0
         injections = tuple(sorted(config.injections.items()))
-        return _built(Fund, config, injections=injections)
+        return _built(Fund, config, injections=injections, unearned_fees=unearned_fees)
 
 
 def _payoff_curve(config: sections.TerminationSection) -> PayoffCurve:
@@ -189,6 +195,16 @@ def _payoff_curve(config: sections.TerminationSection) -> PayoffCurve:
         return FlatPayoff(config.voluntary_rate or 0.0)
     values = config.payoff_curve.model_dump(exclude_none=True)
     return (RampPayoff if values.pop("model") == "ramp" else SchwartzTorousPayoff)(**values)
+
+
+def _accounts(config: sections.AccountsSection) -> Accounts:
+    provision = config.provision
+    return Accounts(
+        deferral_years=config.deferral_years or 0.0,
+        provision_method=provision.method if provision else None,
+        provision_rate=(provision.rate or 0.0) if provision else 0.0,
+        government_covers_losses=config.government_covers_losses,
+    )
 
 
 def _recovery(config: sections.RecoverySection) -> Recovery:

@@ -49,7 +49,7 @@ class Loans:
             yield column, np.where(born >= 0, (first - born) // 12, -1), self.table[sex]
 
 
-def _counted(rows: list[int]) -> str:
+def counted(rows: list[int]) -> str:
     return f"{len(rows):,} loan(s), in row {list_rows(rows)}" if rows else "New business"
 
 
@@ -57,7 +57,7 @@ def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]
     table = loans.table
     yield from _missing_rates(loans, basis)
     if config.servicing.draw_rate is None and (table["undrawn_line"] > 0).any():
-        message = f"{_counted(loans.rows(table['undrawn_line'] > 0))}: a line is still undrawn."
+        message = f"{counted(loans.rows(table['undrawn_line'] > 0))}: a line is still undrawn."
         cure = "Under [servicing], give the share of it that is drawn in a year."
         yield Problem(message, cure, key="servicing.draw_rate")
     if loans.book == "future":
@@ -75,7 +75,7 @@ def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]
     }
     for column, (applies, reason) in needed.items():
         if rows := loans.rows(applies & table[column].isna()):
-            message = f"{_counted(rows)}: this is not given, yet {reason}."
+            message = f"{counted(rows)}: this is not given, yet {reason}."
             cure = "Add it to the tape, or turn that feature off under [termination]."
             yield Problem(message, cure, file=loans.file, row=rows[0], column=column)
 
@@ -89,7 +89,7 @@ def _missing_rates(loans: Loans, basis: Basis) -> Iterator[Problem]:
                 rows = loans.rows(lacking)
                 age = int(unknown[unknown >= ages[lacking].min()][0])
                 yield Problem(
-                    f"{_counted(rows)}: the life table has no {sex} rate at age {age}.",
+                    f"{counted(rows)}: the life table has no {sex} rate at age {age}.",
                     "Check the birth date, or use a life table that covers it.",
                     file=loans.file,
                     row=rows[0] if rows else None,
@@ -110,7 +110,7 @@ def warnings(loans: Loans, basis: Basis) -> Iterator[Problem]:
         if rows := loans.rows(chosen):
             effect = "The loan ends" if chosen is all_past else "That life ends"
             yield Problem(
-                f"{_counted(rows)}: {english} at or past the limiting age of {limit}. "
+                f"{counted(rows)}: {english} at or past the limiting age of {limit}. "
                 f"{effect} in month 1.",
                 "Check the birth date, or raise mortality.limiting_age.",
                 file=loans.file,

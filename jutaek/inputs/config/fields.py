@@ -179,3 +179,9 @@ RateCurve = Annotated[
 FittedCorrelation = Annotated[
     Annotated[Correlation, Tag("[number]")] | _Fit, Discriminator(_form("[fit]"))
 ]
+
+
+AmountOrFromTape = Annotated[
+    Annotated[Amount, Tag("[number]")] | Annotated[Literal["from_tape"], Tag("[file]")],
+    Discriminator(_form("[file]")),
+]

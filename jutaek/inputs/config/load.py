@@ -1,22 +1,28 @@
 """A review file and every file that it names become one checked job."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
 from jutaek.errors import InputError, Problem, Problems
-from jutaek.inputs.config import cross_checks, no_effect_warnings
+from jutaek.inputs.config import cross_checks, no_effect_warnings, opening_balances
 from jutaek.inputs.config.assumptions import Assumptions, MortalitySection
 from jutaek.inputs.config.basis import BasisBuilder
 from jutaek.inputs.config.cross_checks import Loans
-from jutaek.inputs.config.document import Document, line_of, overridden, validated, with_settings
+from jutaek.inputs.config.document import Document, line_of, validated, with_settings
 from jutaek.inputs.config.files import Files, SnapshotCopies
 from jutaek.inputs.config.new_business import read_new_business
 from jutaek.inputs.config.programme_keys import with_programme_keys
 from jutaek.inputs.config.provenance import Assumption, list_assumptions, stray_sources
-from jutaek.inputs.config.schema import FORMAT, Header, ReviewFile, StressSection
+from jutaek.inputs.config.schema import (
+    FORMAT,
+    Header,
+    NewBusinessSection,
+    ReviewFile,
+)
+from jutaek.inputs.config.stresses import in_stress, read_stresses
 from jutaek.inputs.portfolio.dated_fill import FILL_KEY
 from jutaek.inputs.portfolio.tape import Completion, Tape, read_tape
 from jutaek.inputs.tabular.source import locate
@@ -26,8 +32,6 @@ from jutaek.models.extract import Extract
 from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, Stress, ValuationSpec
 from jutaek.models.units import month_of
 from jutaek.programmes import programme_named
-
-_FIXED_IN_A_STRESS = ("paths", "seed", "supplied_paths")
 
 
 @dataclass(frozen=True)
@@ -98,23 +102,35 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
         terms = builder.programme.terms(config, files)
     with problems.gathering():
         basis = builder.build(config)
-        stressed = _stresses(document, config, builder, basis, problems)
+        stressed = read_stresses(document, config, builder, basis, problems)
     problems.add(*stray_sources(origin.document, config), *_study_faults(config))
     problems.raise_any()
 
     fiscal = Fiscal(**config.fiscal.model_dump(exclude_none=True))
     schema = basis.programme.loan_schema
     loans = Loans(tape.loans, "in_force", str(tape.reading.path)).completed(terms, schema)
-    new = read_new_business(config, basis, fiscal, terms, files)
-    new = new and new.completed(terms, schema)
+    basis = opening_balances.with_unearned_fees(basis, config, loans, basis)
+
+    def future_loans(section: NewBusinessSection | None) -> Loans | None:
+        priced = read_new_business(section, basis, fiscal, terms, files)
+        return priced and priced.completed(terms, schema)
+
+    new = future_loans(config.new_business)
     books = [loans, new] if new else [loans]
-    problems.add(*(fault for book in books for fault in cross_checks.faults(book, basis, config)))
-    tables = [book.table for book in books]
-    problems.add(*cross_checks.path_faults(basis, config, tables))
-    for stress, assumptions in stressed:
-        found = [*cross_checks.faults(loans, stress.basis, assumptions)]
-        found += cross_checks.path_faults(stress.basis, assumptions, tables)
-        problems.add(*_in_stress(stress.name, (p for p in found if p not in problems.found)))
+    problems.add(*_faults(books, basis, config))
+    stresses = []
+    for each in stressed:
+        stressed_basis = opening_balances.with_unearned_fees(each.basis, each.config, loans, basis)
+        found, own_books, own_loans = Problems(), books, None
+        if each.config.new_business != config.new_business:
+            with found.gathering():
+                own = future_loans(each.config.new_business)
+                own_books, own_loans = (
+                    ([loans, own], own.table) if own else ([loans], pd.DataFrame())
+                )
+        found.add(*_faults(own_books, stressed_basis, each.config))
+        problems.add(*in_stress(each.name, (p for p in found.found if p not in problems.found)))
+        stresses.append(Stress(each.name, stressed_basis, own_loans))
     problems.raise_any()
 
     transfer, balance = config.risk_transfer, loans.table["count"] @ loans.table["balance"]
@@ -123,7 +139,7 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
         loans=loans.table,
         new_loans=new.table if new else None,
         group_by=dict(tape.groups),
-        stresses=tuple(stress for stress, _ in stressed),
+        stresses=tuple(stresses),
         analysis=Analysis(**dict(config.analysis)),
         options=OptionMarket(**dict(config.options)) if config.options else None,
         fiscal=fiscal,
@@ -133,6 +149,7 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     )
     warnings = [warning for reading in files.readings.values() for warning in reading.warnings]
     warnings += [warning for book in books for warning in cross_checks.warnings(book, basis)]
+    warnings += opening_balances.warnings(loans, basis, config)
     warnings += cross_checks.fit_warnings(files.fits, basis)
     warnings += cross_checks.forecast_warnings(basis)
     for stress in spec.stresses:
@@ -151,6 +168,14 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
         or any(book.table["synthetic"].any() for book in books),
         extract=cast(Extract, tape.extract),
     )
+
+
+def _faults(books: list[Loans], basis: Basis, config: Assumptions) -> Iterator[Problem]:
+    """Why this basis cannot value these loans. The first book is the tape."""
+    for book in books:
+        yield from cross_checks.faults(book, basis, config)
+    yield from cross_checks.path_faults(basis, config, [book.table for book in books])
+    yield from opening_balances.faults(books[0], basis, config)
 
 
 def _builder(header: Header, files: Files) -> BasisBuilder:
@@ -190,42 +215,6 @@ def _read_what_can_be_read(document: Document, files: Files, problems: Problems)
         mortality = validated(MortalitySection, document.get("mortality", {}))
         with problems.gathering():
             _builder(header, files).mortality(mortality)
-
-
-def _stresses(
-    document: Document, config: ReviewFile, builder: BasisBuilder, basis: Basis, problems: Problems
-) -> list[tuple[Stress, Assumptions]]:
-    base = {name: document[name] for name in Assumptions.model_fields if name in document}
-    stressed = []
-    for name, section in config.stresses.items():
-        try:
-            assumptions = validated(
-                with_programme_keys(Assumptions), overridden(base, _overrides(section, basis))
-            )
-            stressed.append((Stress(name, builder.build(assumptions, basis)), assumptions))
-        except InputError as error:
-            problems.add(*_in_stress(name, error.problems))
-    return stressed
-
-
-def _in_stress(name: str, problems: Iterable[Problem]) -> list[Problem]:
-    return [replace(each, key=f"stresses.{name}.{each.key}".rstrip(".")) for each in problems]
-
-
-def _overrides(section: StressSection, basis: Basis) -> Document:
-    overrides = section.model_extra or {}
-    if not overrides:
-        cure = "Give it a key to override, such as economy.house_price_shock = -0.3."
-        raise InputError(Problem("This stress changes nothing.", cure))
-    random = overrides.get("stochastic", {})
-    if random and basis.stochastic is None:
-        message = "The review has no random paths."
-        raise InputError(Problem(message, "Remove this override.", key="stochastic"))
-    for key in _FIXED_IN_A_STRESS:
-        if isinstance(random, dict) and key in random:
-            message = "A stress shares the review's random numbers."
-            raise InputError(Problem(message, "Remove this override.", key=f"stochastic.{key}"))
-    return overrides
 
 
 def _study_faults(config: ReviewFile) -> Iterator[Problem]:

@@ -3,7 +3,7 @@
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.cross_checks import Loans
 from jutaek.inputs.config.files import Files
-from jutaek.inputs.config.schema import NewBusinessSection, ReviewFile
+from jutaek.inputs.config.schema import NewBusinessSection
 from jutaek.inputs.portfolio.tape import read_tape
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.demand import Demand, demand_paths
@@ -12,9 +12,12 @@ from jutaek.programmes.interface import ReviewTerms
 
 
 def read_new_business(
-    review: ReviewFile, basis: Basis, fiscal: Fiscal, terms: ReviewTerms, files: Files
+    config: NewBusinessSection | None,
+    basis: Basis,
+    fiscal: Fiscal,
+    terms: ReviewTerms,
+    files: Files,
 ) -> Loans | None:
-    config = review.new_business
     if config is None:
         return None
     if config.loans:

@@ -3,14 +3,22 @@
 from collections.abc import Iterator
 
 from jutaek.errors import Problem
-from jutaek.inputs.config.assumptions import Assumptions
 from jutaek.inputs.config.schema import ReviewFile
-from jutaek.models.spec import Stress, ValuationSpec
+from jutaek.inputs.config.stresses import StatedStress
+from jutaek.models.spec import ValuationSpec
 
 
-def stresses(config: ReviewFile, stressed: list[tuple[Stress, Assumptions]]) -> Iterator[Problem]:
-    for stress, assumptions in stressed:
-        if all(section == getattr(config, name) for name, section in assumptions):
+def stresses(config: ReviewFile, stressed: list[StatedStress]) -> Iterator[Problem]:
+    for stress in stressed:
+        overrides = config.stresses[stress.name].model_extra or {}
+        if "new_business" in overrides and config.new_business is None:
+            yield Problem(
+                "The review has no new business, so this changes nothing.",
+                "Add [new_business], or remove this override.",
+                key=f"stresses.{stress.name}.new_business",
+                korean="신규 가입을 가정하지 않았으므로 이 설정은 아무것도 바꾸지 않습니다.",
+            )
+        elif all(section == getattr(config, name) for name, section in stress.config):
             yield Problem(
                 "This stress restates the review's own values, so it changes nothing.",
                 "Give it other values, or remove it.",

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from jutaek.models.assumptions.accounts import CASH_BASIS, Accounts
 from jutaek.models.assumptions.curves import Curve, Forecast
 from jutaek.models.assumptions.mortality import Mortality
 from jutaek.models.assumptions.stochastic import Stochastic
@@ -73,7 +74,9 @@ class Fund:
     base_capital: float
     retained_earnings: float
     provisions: float = 0.0
+    unearned_fees: float = 0.0  # 선수보증료
     recoveries_outstanding: float = 0.0
+    assigned_notes: float | None = None  # their book value; None: the review gives none
     lender_contribution_rate: float = 0.0
     expense_rate: float = 0.0
     expense_per_loan: float = 0.0
@@ -93,9 +96,18 @@ class Fund:
         """What a month costs, at its end, for the loans and the balance with which it opened."""
         return (balance * self.expense_rate + loans * self.expense_per_loan) / 12
 
+    @property
+    def funds_held(self) -> float:
+        """Cash and recoveries owed: all that the fund has to set against its loans' future.
+
+        Provisions and unearned fees are added back, as the NPV already counts what they are held
+        for. Assigned notes are taken out, as it already counts what they will fetch.
+        """
+        set_aside = self.provisions + self.unearned_fees
+        return self.capital_resources + set_aside - (self.assigned_notes or 0.0)
+
     def economic_value(self, npv: Number) -> Number:
-        """Provisions are added back: earnings are net of them, and the NPV counts those losses."""
-        return self.capital_resources + self.provisions + npv
+        return self.funds_held + npv
 
 
 @dataclass(frozen=True)
@@ -116,6 +128,7 @@ class Basis:
     fund: Fund
     servicing: Servicing = Servicing()
     stochastic: Stochastic | None = None
+    accounts: Accounts = CASH_BASIS
     own: Mapping[str, Any] = field(default_factory=dict)  # the programme's own keys, dotted
 
     def changed(self, section: str, **changes: Any) -> "Basis":

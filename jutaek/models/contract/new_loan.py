@@ -85,13 +85,13 @@ def line_draws(draw_rate: float, months: int) -> Floats:
     return draws
 
 
-def refund_share(policy_month: int | Ints | Floats, refund_years: float | Ints | Floats) -> Floats:
-    """The share of the upfront fee refunded on a payoff at the end of a policy month.
+def unexpired_share(policy_month: int | Ints | Floats, years: float | Ints | Floats) -> Floats:
+    """The share of a period from the loan's start that is left at the end of a policy month.
 
-    The first month is policy month 0, so a payoff in it has used one month of the period.
-    Assumed: the share falls in a line to zero over the period. A period of 0 refunds nothing.
+    It falls in a line to zero, and is zero for a period of 0. That share of the upfront fee is
+    still unearned under deferral, and is assumed to be refunded on a payoff.
     """
-    period = 12.0 * np.asarray(refund_years)
-    unused = np.maximum(period - (np.asarray(policy_month) + 1), 0.0)
-    share: Floats = unused / np.where(period > 0, period, 1.0)
+    period = 12.0 * np.asarray(years)
+    left = np.maximum(period - (np.asarray(policy_month) + 1), 0.0)  # the first month is month 0
+    share: Floats = left / np.where(period > 0, period, 1.0)
     return share

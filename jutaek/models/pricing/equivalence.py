@@ -12,7 +12,7 @@ from jutaek.models.assumptions.mortality import SEXES, LifeTable
 from jutaek.models.assumptions.survival import last_survivor, survival_curve
 from jutaek.models.bounds import require
 from jutaek.models.contract.balance import balance_path
-from jutaek.models.contract.new_loan import Contract, refund_share
+from jutaek.models.contract.new_loan import Contract, unexpired_share
 from jutaek.models.options.black import put_and_call
 from jutaek.models.pricing.annuity import annuity_due
 from jutaek.models.ranges import RANGES, out_of_range
@@ -80,7 +80,7 @@ def guarantee_value(basis: PricingBasis, contract: Contract, payment: float) -> 
     years = (k + 1) / 12
     sale = basis.sale_ratio * contract.house_value * (1 + basis.house_growth) ** years
     shortfall = expected_crossover_loss(balance, sale, basis.house_volatility * np.sqrt(years))
-    refunds = upfront_fee * refund_share(k, basis.refund_years)
+    refunds = upfront_fee * unexpired_share(k, basis.refund_years)
 
     rate = basis.pricing_rate if basis.discount_rate is None else basis.discount_rate
     return GuaranteeValue(

@@ -20,8 +20,16 @@ def open_loan(loan: Record, state: Record, flows: Record, lanes: int) -> None:
         state.note_rate[p] = loan.note_rate
         state.assigned[p] = loan.assigned
         state.assignable[p] = assignable
-        if loan.priced_index > 0:
-            flows.entrant_max_claim[p] += loan.count * loan.max_claim * state.scale[p]
+
+
+@step
+def close_year(loan: Record, state: Record, flows: Record, lanes: int) -> None:
+    max_claim = loan.max_claim
+    for p in range(lanes):
+        balance = state.in_force[p] * state.balance[p]
+        flows.max_claim_in_force[p] += state.in_force[p] * max_claim * state.scale[p]
+        flows.notes_in_force[p] += balance * state.assigned[p]
+        flows.lender_held_in_force[p] += balance * (1 - state.assigned[p])
 
 
 @step
@@ -90,7 +98,6 @@ def run_month(
         state.assignable[p] -= choosing
         state.assigned[p] = assigned_share + assigning
 
-        flows.opening_max_claim[p] += in_force * max_claim
         flows.fees[p] += premiums
         flows.claims[p] += claim
         flows.assignment_claims[p] += assignment_claim
@@ -112,4 +119,6 @@ def _own_rules(basis: Basis) -> tuple[float, float]:
     return default_chance, float(basis.own[ASSIGNMENT_SHARE.key])
 
 
-KERNEL = Kernel(run_month, open_loan, ("note_rate", "assigned", "assignable"), _own_rules)
+KERNEL = Kernel(
+    run_month, open_loan, close_year, ("note_rate", "assigned", "assignable"), _own_rules
+)

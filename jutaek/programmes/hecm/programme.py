@@ -36,7 +36,11 @@ class Hecm(Programme):
     audit_formulas = AUDIT_FORMULAS
     terms = HecmReviewTerms
     review_keys = (keys.DEFAULT_RATE, keys.ASSIGNMENT_SHARE, keys.LIMIT_FACTORS, keys.EXPECTED_RATE)
-    exposures = (Exposure("max_claim", lambda loans: loans["max_claim"]),)
+    exposures = (
+        Exposure("max_claim", lambda loans: loans["max_claim"]),
+        Exposure("lender_held", lambda loans: loans["balance"] * (1 - loans["assigned"])),
+    )
+    notes = Exposure("notes", lambda loans: loans["balance"] * loans["assigned"])
     # It binds FHA's Mutual Mortgage Insurance Fund as a whole, so for HECM alone it is a benchmark.
     minimum_capital_ratio = 0.02
 

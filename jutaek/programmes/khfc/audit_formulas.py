@@ -15,8 +15,10 @@ def _flows() -> Iterator[AuditColumn]:
     yield AuditColumn("fees", Kind.AMOUNT, OPENING_IN_FORCE + "*{fee}")
     yield AuditColumn("refund_share", Kind.PERCENT)
     yield AuditColumn("refunds", Kind.AMOUNT, "{payoffs}*{refund_share}*loan_upfront_fee")
-    yield AuditColumn("claims", Kind.AMOUNT, "{exits}*{balance}")
-    yield AuditColumn("recoverable", Kind.AMOUNT, "{exits}*" + RECOVERED)
+    direct = "IF({balance}<=loan_sale_ratio*{house_value},loan_direct_repayment_share,0)"
+    yield AuditColumn("claimed_exits", Kind.FACTOR, f"{{exits}}*(1-{direct})")
+    yield AuditColumn("claims", Kind.AMOUNT, "{claimed_exits}*{balance}")
+    yield AuditColumn("recoverable", Kind.AMOUNT, "{claimed_exits}*" + RECOVERED)
 
 
 AUDIT_FORMULAS = AuditFormulas(

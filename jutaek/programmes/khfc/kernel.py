@@ -1,5 +1,6 @@
 """KHFC's rules: a floating rate, and the guarantor repays the bank whenever a household leaves."""
 
+from jutaek.programmes.khfc.review_keys import DIRECT_REPAYMENT_SHARE
 from jutaek.projection.kernel.arithmetic import add, lesser, step
 from jutaek.projection.kernel.definition import Kernel
 from jutaek.projection.kernel.month import accrue, apply_decrements, decrement_rates
@@ -27,6 +28,7 @@ def run_month(
         policy.depreciation_factor,
     )
     margin, fee_rate_monthly = loan.margin, loan.fee_rate_monthly
+    claimed_if_covered = 1 - rules.own[0]
     month, tally = NO_MONTH, EMPTY_TALLY
     for p in range(lanes):
         draw = state.undrawn_line[p] * draw_rate
@@ -44,8 +46,10 @@ def run_month(
         )
 
         fees = in_force * fee
-        claim = exits * balance
-        recovery = exits * lesser(balance * rules.claim_accrual, net_sale)
+        # Where the house covers the debt, some heirs repay the bank and leave nothing to claim.
+        claimed = exits * (claimed_if_covered if balance <= net_sale else 1.0)
+        claim = claimed * balance
+        recovery = claimed * lesser(balance * rules.claim_accrual, net_sale)
 
         flows.fees[p] += fees
         flows.claims[p] += claim
@@ -67,4 +71,4 @@ def run_month(
     return month, tally
 
 
-KERNEL = Kernel(run_month)
+KERNEL = Kernel(run_month, own_rules=lambda basis: (basis.own[DIRECT_REPAYMENT_SHARE.key],))

@@ -8,6 +8,7 @@ from jutaek.programmes.interface import Programme
 from jutaek.programmes.khfc.audit_formulas import AUDIT_FORMULAS
 from jutaek.programmes.khfc.kernel import KERNEL
 from jutaek.programmes.khfc.loans import LOAN_SCHEMA
+from jutaek.programmes.khfc.review_keys import DIRECT_REPAYMENT_SHARE
 from jutaek.programmes.khfc.review_terms import KhfcReviewTerms
 from jutaek.programmes.khfc.tape_checks import TAPE_CHECKS
 from jutaek.synthetic.sample import Sample
@@ -26,6 +27,7 @@ class Khfc(Programme):
     kernel = KERNEL
     audit_formulas = AUDIT_FORMULAS
     terms = KhfcReviewTerms
+    review_keys = (DIRECT_REPAYMENT_SHARE,)
     # Those of the KHFC Act's decree and of the Act itself, as Song (KHFC) gives them.
     legal_multiples: ClassVar[Mapping[str, float]] = {"decree": 30.0, "law": 40.0}
 

@@ -1,147 +1,172 @@
-"""The fund year by year: its long view, its need for cash, and when limits are passed."""
+"""The fund year by year under its accounting policy: on the mean flows, and on each path."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from jutaek.models.assumptions.basis import Basis
+from jutaek.models.assumptions.accounts import Accounts
 from jutaek.models.cash_flows import INCOME, OUTGO
-from jutaek.models.spec import ValuationSpec
-from jutaek.models.units import Floats, month_label
-from jutaek.projection.accounts.fund import still_to_come
-from jutaek.projection.accounts.measures import exceeds_limit, multiple_limits, ratios
-from jutaek.projection.book import EXISTING
-from jutaek.projection.execution.engine import FundOutlook, Projection
+from jutaek.models.units import Floats, Ints, month_label
+from jutaek.projection.accounts.measures import ratios
+from jutaek.projection.accounts.path_values import expected_future_values
+from jutaek.projection.accounts.statements import (
+    BalanceSheet,
+    Yearly,
+    close_books,
+    income_statement,
+)
+from jutaek.projection.execution.engine import Projection
+from jutaek.projection.execution.outlook import CASH_CASES, FundOutlook, lowest_so_far
 
 _RENAMED = {"entrants": "new_loans", "entrant_house_value": "new_house_value"}
 _BOOK = ("loans_in_force", "exits", "payoffs", "advances", "shortfall")
-_FUND = ("investment_income", "injections", "cash", "recoveries_owed", "provisions")
 
 
-def fiscal_years_of(projection: Projection) -> np.ndarray:
+def fiscal_years_of(projection: Projection) -> Ints:
     basis = projection.basis
-    return np.array(
-        [basis.programme.fiscal_year(basis.valuation_month + t) for t in projection.year_ends]
-    )
+    months: Ints = basis.valuation_month + np.array(projection.year_ends)
+    return basis.programme.fiscal_year(months)
+
+
+def value_before_cover(mean: Yearly) -> Floats:
+    """Economic value at each year's end. Recoveries then owed count at their book value."""
+    return (mean["discounted_funds"] + mean["discounted_future_value"]) / mean["discount"]
+
+
+@dataclass(frozen=True)
+class FundYears:
+    """One book's accounts on its mean flows, until every loan has ended."""
+
+    projection: Projection
+    open_book: bool
+    mean: Yearly
+    sheet: BalanceSheet
+
+    @classmethod
+    def of(
+        cls,
+        projection: Projection,
+        open_book: bool,
+        policy: Accounts | None = None,
+        value_adjustment: Floats | float = 0.0,
+    ) -> "FundYears":
+        """`value_adjustment` is added to the loans' future value, in today's money, by year."""
+        mean = dict((projection.open if open_book else projection.closed).mean)
+        mean["discounted_future_value"] = mean["discounted_future_value"] + value_adjustment
+        basis = projection.basis
+        sheet = close_books(policy or basis.accounts, mean, value_before_cover(mean), basis.fund)
+        return cls(projection, open_book, mean, sheet)
+
+    def monthly_cash(self, case: str = "cash") -> Floats:
+        cash, growth = self.mean[f"monthly_{case}"], self.mean["monthly_accumulation"]
+        return _with_cover(cash, growth, self.sheet.cover_held, np.array(self.projection.year_ends))
+
+    def lowest_cash(self, case: str = "cash") -> Floats:
+        return lowest_so_far(self.monthly_cash(case), np.array(self.projection.year_ends))
+
+    def cover_present_value(self, years: int) -> float:
+        """Of what the government pays in over so many fiscal years."""
+        return float((self.sheet.government_cover * self.mean["discount"])[: years + 1].sum())
+
+    def table(self) -> pd.DataFrame:
+        """The first row stands at the valuation date. Each other is a fiscal year and its end."""
+        projection, mean, sheet = self.projection, self.mean, self.sheet
+        basis, ends = projection.basis, np.array(projection.year_ends)
+        programme, years = basis.programme, fiscal_years_of(projection)
+        cohorts = projection.cohort_values if self.open_book else {}
+        new_book_value = np.array([cohorts.get(year, 0.0) for year in years.tolist()]) * (ends > 0)
+        economic_value = value_before_cover(mean) + sheet.cover_held
+        balance, lines = mean["guarantee_balance"], programme.cash_lines
+        exposures = (each.column for each in programme.exposures)
+        return pd.DataFrame(
+            {
+                "year": years,
+                "date": [month_label(basis.valuation_month + t) for t in ends],
+                "months": np.diff(ends, prepend=0),
+                "guarantee_balance": balance,
+                "capital_resources": sheet.capital_resources,
+                "economic_value": economic_value,
+                "new_book_value": new_book_value / mean["discount"],
+                "capital_ratio": ratios(economic_value, balance),
+                "operating_multiple": ratios(balance, sheet.capital_resources),
+                "strict_multiple": ratios(balance, mean["base_capital"]),
+                "base_capital": mean["base_capital"],
+                "retained_earnings": sheet.capital_resources - mean["base_capital"],
+                **{new_name: mean[name] for name, new_name in _RENAMED.items()},
+                **{name: mean[name] for name in (*exposures, *_BOOK, *programme.line_names)},
+                "income": sum(mean[line.name] for line in lines if line.sign == INCOME),
+                "outgo": sum(mean[line.name] for line in lines if line.sign == OUTGO),
+                "injections": mean["injections"],
+                "government_cover": sheet.government_cover,
+                "cash": mean["cash"] + sheet.cover_held,
+                "recoveries_owed": mean["recoveries_owed"],
+                "assigned_notes": mean["assigned_notes"],
+                "provisions": sheet.provisions,
+                "unearned_fees": sheet.unearned_fees,
+                **income_statement(programme, mean, sheet),
+            }
+        )
 
 
 def fiscal_table(projection: Projection, open_book: bool) -> pd.DataFrame:
-    """The first row stands at the valuation date. Each other is a fiscal year and its end."""
-    basis, ends = projection.basis, np.array(projection.year_ends)
-    mean = (projection.open if open_book else projection.closed).mean
-    years, lines = fiscal_years_of(projection), basis.programme.cash_lines
-    future_value, new_book_value = np.zeros((2, len(ends)))
-    for segment, by_month in projection.segment_values.items():
-        written = (ends > 0) & (years >= segment) if open_book else np.zeros(len(ends), bool)
-        future_value += still_to_come(by_month)[ends] * (written | (segment == EXISTING))
-        new_book_value += by_month.sum() * (written & (years == segment))
-    economic_value = (mean["discounted_assets"] + future_value) / mean["discount"]
-    balance = mean["guarantee_balance"]
-    exposures = (each.column for each in basis.programme.exposures)
-    return pd.DataFrame(
-        {
-            "year": years,
-            "date": [month_label(basis.valuation_month + t) for t in ends],
-            "months": np.diff(ends, prepend=0),
-            "guarantee_balance": balance,
-            "capital_resources": mean["capital_resources"],
-            "economic_value": economic_value,
-            "new_book_value": new_book_value / mean["discount"],
-            "capital_ratio": ratios(economic_value, balance),
-            "operating_multiple": ratios(balance, mean["capital_resources"]),
-            "strict_multiple": ratios(balance, mean["base_capital"]),
-            "base_capital": mean["base_capital"],
-            **{new_name: mean[name] for name, new_name in _RENAMED.items()},
-            **{name: mean[name] for name in (*exposures, *_BOOK, *basis.programme.line_names)},
-            "income": sum(mean[line.name] for line in lines if line.sign == INCOME),
-            "outgo": sum(mean[line.name] for line in lines if line.sign == OUTGO),
-            **{name: mean[name] for name in _FUND},
-        }
+    return FundYears.of(projection, open_book).table()
+
+
+def table_without_cover(projection: Projection) -> pd.DataFrame:
+    """The open book, for judging a target that the fund is to meet by itself."""
+    policy = replace(projection.basis.accounts, government_covers_losses=False)
+    return FundYears.of(projection, True, policy).table()
+
+
+@dataclass(frozen=True)
+class BookOutlook:
+    """One book over the long view."""
+
+    name: str  # "open" or "closed"
+    on_mean: FundYears
+    table: pd.DataFrame
+    by_path: Yearly  # [year, path]. Each path closes its own books
+
+
+def outlooks(headline: Projection, base: Projection) -> list[BookOutlook]:
+    """The open book first, if there is new business, and then the closed one."""
+    found = []
+    for name in ("closed",) if headline.open is headline.closed else ("open", "closed"):
+        on_mean, outlook = FundYears.of(headline, name == "open"), getattr(headline, name)
+        table = on_mean.table().head(len(outlook.long_view_ends))
+        found.append(BookOutlook(name, on_mean, table, _on_paths(outlook, getattr(base, name))))
+    return found
+
+
+def _on_paths(outlook: FundOutlook, base_case: FundOutlook) -> Yearly:
+    basis, ends, paths = outlook.basis, outlook.long_view_ends, outlook.by_path
+    value = paths["cash"] + paths["recoveries_owed"]
+    if basis.accounts.provision_method == "net_outflow":
+        value += expected_future_values(paths, base_case.mean)
+    sheet = close_books(basis.accounts, paths, value, basis.fund)
+    closed = {
+        name: paths[name][: len(ends)]
+        for name in ("guarantee_balance", "claims", "shortfall", "discount")
+    }
+    closed |= {
+        "cash": paths["cash"] + sheet.cover_held,
+        "capital_resources": sheet.capital_resources,
+        "government_cover": sheet.government_cover,
+    }
+    if not basis.accounts.government_covers_losses:
+        return closed | {f"lowest_{case}": paths[f"lowest_{case}"] for case in CASH_CASES}
+    growth = paths.get(
+        "monthly_accumulation", outlook.mean["monthly_accumulation"][: ends[-1] + 1, None]
     )
+    for case in CASH_CASES:
+        cash = _with_cover(paths[f"monthly_{case}"], growth, sheet.cover_held, ends)
+        closed[f"lowest_{case}"] = lowest_so_far(cash, ends)
+    return closed
 
 
-def monthly_cash_flows(base: Projection) -> pd.DataFrame:
-    """The existing book's expected flows, from which its NPV can be worked out again."""
-    basis, ledger = base.basis, base.existing
-    last = int(max(np.flatnonzero(ledger["opening_count"] + ledger["recoveries"]), default=1))
-    t = np.arange(1, last + 1)
-    return pd.DataFrame(
-        {
-            "month": t,
-            "date": [month_label(basis.valuation_month + month) for month in t.tolist()],
-            "year": basis.programme.fiscal_year(basis.valuation_month + t),
-            **{name: ledger[name][t, 0] for name in basis.programme.line_names},
-            "loans_in_force": ledger.in_force("count")[t, 0],
-            "guarantee_balance": ledger.in_force("balance")[t, 0],
-            "discount": basis.discount(last)[t],
-        }
-    )
-
-
-def yearly_cash_flows(basis: Basis, monthly: pd.DataFrame) -> pd.DataFrame:
-    lines = list(basis.programme.line_names)
-    by_year = monthly.groupby("year")
-    flows = by_year[lines].sum()
-    flows["net_cash_flow"] = flows @ np.array([line.sign for line in basis.programme.cash_lines])
-    return flows.join(by_year[["loans_in_force", "guarantee_balance"]].last()).reset_index()
-
-
-def milestones(spec: ValuationSpec, projection: Projection) -> pd.DataFrame:
-    """Each event's first fiscal year on the mean flows, and its chance within the long view."""
-    rows, years = [], fiscal_years_of(projection)[: spec.fiscal.years + 1]
-    for book, outlook in _outlooks(projection):
-        mean, paths = outlook.mean, outlook.by_path
-        events = {
-            name: tuple(
-                exceeds_limit(f["guarantee_balance"], f["capital_resources"], level)
-                for f in (mean, paths)
-            )
-            for name, level in multiple_limits(spec.basis.programme, spec.capital).items()
-        }
-        for name, suffix in _cash_cases(projection).items():
-            lowest = lowest_cash(projection, mean[f"monthly_cash{suffix}"])
-            events[name] = (lowest < 0, paths[f"lowest_cash{suffix}"] < 0)
-        for name, (on_mean, on_paths) in events.items():
-            when = years[on_mean[: len(years)]]
-            chance = on_paths[: len(years)].any(axis=0).mean() if projection.paths else np.nan
-            rows.append((book, name, when[0] if when.size else None, chance))
-    table = pd.DataFrame(rows, columns=["book", "event", "year", "chance"])
-    return table.astype({"year": "Int64"})
-
-
-def cash_needs(spec: ValuationSpec, projection: Projection) -> pd.DataFrame:
-    """The deepest that the fund's cash goes below zero within the long view."""
-    rows, last = [], spec.fiscal.years
-    for book, outlook in _outlooks(projection):
-        for suffix in _cash_cases(projection).values():
-            cash = outlook.mean[f"monthly_cash{suffix}"][: projection.year_ends[last] + 1]
-            month = projection.basis.valuation_month + int(cash.argmin())
-            needs = np.maximum(-outlook.by_path[f"lowest_cash{suffix}"][last], 0.0)
-            rows.append(
-                {
-                    "book": book,
-                    "delay_months": projection.horizon.slow_sales_months if suffix else 0,
-                    "peak_need": max(-cash.min(), 0.0),
-                    "year": spec.basis.programme.fiscal_year(month) if cash.min() < 0 else None,
-                    "chance": (needs > 0).mean() if projection.paths else np.nan,
-                    "peak_need_95": np.quantile(needs, 0.95) if projection.paths else np.nan,
-                }
-            )
-    return pd.DataFrame(rows).astype({"year": "Int64"})
-
-
-def lowest_cash(projection: Projection, monthly_cash: Floats) -> Floats:
-    """The lowest cash so far, at each year's end."""
-    lowest: Floats = np.minimum.accumulate(monthly_cash)[projection.year_ends]
-    return lowest
-
-
-def _outlooks(projection: Projection) -> list[tuple[str, FundOutlook]]:
-    opened = [] if projection.open is projection.closed else [("open", projection.open)]
-    return [*opened, ("closed", projection.closed)]
-
-
-def _cash_cases(projection: Projection) -> dict[str, str]:
-    slow = (
-        {"runs_out_if_sales_slow": "_if_sales_slow"} if projection.horizon.slow_sales_months else {}
-    )
-    return {"runs_out": ""} | slow
+def _with_cover(monthly_cash: Floats, growth: Floats, cover_held: Floats, ends: Ints) -> Floats:
+    """Cash by month, with the cover that was held at the last year's end and its return since."""
+    last_close = np.searchsorted(ends, np.arange(len(monthly_cash)), "right") - 1
+    cash: Floats = monthly_cash + (cover_held / growth[ends])[last_close] * growth
+    return cash

@@ -8,12 +8,12 @@ from jutaek.models.assumptions.basis import Basis, Recovery
 from jutaek.models.units import Floats
 from jutaek.projection.kernel.definition import layout_of
 from jutaek.projection.kernel.records import MOVEMENTS
-from jutaek.projection.scenarios.tables import DiscountFactors
+from jutaek.projection.scenarios.tables import MarketPaths
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """Totals over some loans. Every line is [month from 0, path], and month 0 holds nothing.
+    """Totals over some loans. Every line is [month from 0, path], and month 0 has no flows.
 
     MOVEMENTS are known only as means, so each path is given the mean.
     """
@@ -55,12 +55,12 @@ class Ledger:
         return built_up - self["exit_balance"] - self["payoff_balance"]
 
     def in_force(self, stock: str) -> Floats:
-        """The "count", "balance" or an exposure at each month's end.
+        """The "count" or "balance" at each month's end.
 
         It is what the next month opens with. Unlike the closing figures that is no difference of
         large sums, so it ends at exactly zero.
         """
-        entering = self["entrants" if stock == "count" else f"entrant_{stock}"]
+        entering = self["entrants" if stock == "count" else "entrant_balance"]
         return next_month(self[f"opening_{stock}"] - entering)
 
     def net_cash(self, at_start: bool, but: str = "") -> Floats:
@@ -71,7 +71,7 @@ class Ledger:
                 net += line.sign * self[line.name]
         return net
 
-    def present_values(self, market: DiscountFactors) -> dict[str, Floats]:
+    def present_values(self, market: MarketPaths) -> dict[str, Floats]:
         """Each cash line's value at the valuation date, by path. All are positive amounts."""
         values = {}
         for line in self.basis.programme.cash_lines:
@@ -80,7 +80,7 @@ class Ledger:
             values[line.name] = np.cumsum(self[line.name][1:] * discount, axis=0)[-1]
         return values
 
-    def value_by_month(self, market: DiscountFactors) -> Floats:
+    def value_by_month(self, market: MarketPaths) -> Floats:
         """The value at the valuation date of each month's events, their later recoveries too."""
         value = self.net_cash(at_start=False, but="recoveries") * market.discount
         value += self["recoverable"] * market.recovery_discount

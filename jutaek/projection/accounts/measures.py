@@ -21,6 +21,8 @@ class Valuation:
     npv: float
     capital_resources: float
     provisions: float
+    unearned_fees: float
+    assigned_notes: float  # their book value, within capital resources
     economic_value: float
     capital_ratio: float | None
     operating_multiple: float | None
@@ -53,6 +55,8 @@ def value(projection: Projection, guarantee_balance: float) -> Valuation:
         npv=float(projection.npv.mean()),
         capital_resources=fund.capital_resources,
         provisions=fund.provisions,
+        unearned_fees=fund.unearned_fees,
+        assigned_notes=fund.assigned_notes or 0.0,
         economic_value=projection.economic_value,
         capital_ratio=ratio(projection.economic_value, guarantee_balance),
         operating_multiple=ratio(guarantee_balance, fund.capital_resources),

@@ -12,12 +12,16 @@ from jutaek.models.assumptions.curves import Forecast
 from jutaek.models.assumptions.stochastic import Departures
 from jutaek.models.spec import ValuationSpec
 from jutaek.programmes import all_programmes
+from jutaek.projection.analyses.expected_change import expected_change
 from jutaek.projection.book import Book
-from jutaek.projection.execution.engine import Engine
+from jutaek.projection.execution.engine import Engine, Projection
 from jutaek.projection.kernel.records import VALUES
 
 _NPV = VALUES.index("npv")
-_CAPITAL = ("base_capital", "retained_earnings", "provisions", "recoveries_outstanding")
+_CAPITAL = (
+    *("base_capital", "retained_earnings", "provisions", "unearned_fees"),
+    *("recoveries_outstanding", "assigned_notes"),
+)
 _PAYOFFS = ("payoff", "response", "rate_incentive", "payoff_multiplier", "no_payoff_under_water")
 _REPLACED_BY_A_FIT = ("move_out_factor", "payoff", "response")
 _HOUSES = ("house_price", "region_correlation", "region_volatilities", "individual_house")
@@ -103,12 +107,12 @@ def _walk(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Iterator[
     before, after, loans = old.spec.basis, new.spec.basis, new.spec.loans
     book = Book.of(after, loans)
 
-    def run(basis: Basis, book: Book, stage: str) -> tuple[float, np.ndarray]:
+    def run(basis: Basis, book: Book, stage: str) -> Projection:
         paths = basis.stochastic.paths if basis.stochastic else None
-        projection = engine.for_reruns.project(basis, book, paths, stage=f"change: {stage}")
-        return projection.economic_value, projection.loan_values[:, _NPV]
+        return engine.for_reruns.project(basis, book, paths, stage=f"change: {stage}")
 
-    opening, _ = run(before, Book.of(before, old.spec.loans), "the old review")
+    old_book = run(before, Book.of(before, old.spec.loans), "the old review")
+    opening = old_book.economic_value
     yield "restatement", opening - old.economic_value
 
     elapsed = after.valuation_month - before.valuation_month
@@ -116,15 +120,18 @@ def _walk(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Iterator[
     capital = {name: getattr(after.fund, name) for name in _CAPITAL}
     basis = _rolled_forward(before, elapsed).changed("fund", **capital)
     basis = basis.changed("mortality", table=basis.mortality.table.filled(after.mortality.table))
-    value, npv = run(basis, book, "the new tape")
+    new_book = run(basis, book, "the new tape")
+    value, npv = new_book.economic_value, new_book.loan_values[:, _NPV]
     written = (loans["start_month"] > before.valuation_month).to_numpy()
     upfront_fees = (loans["count"] * loans["upfront_fee"])[written].sum()
     new_business = float(npv[written].sum() + upfront_fees)
-    paid_in = after.fund.base_capital - before.fund.base_capital
-    if elapsed and after.fund.capital_paid_in is not None:
-        paid_in = after.fund.capital_paid_in
+    expected = expected_change(old_book.existing, elapsed)
+    paid_in = _capital_paid_in(before, after, expected.contributions, loans[written])
+    foreseen = interest + expected.recoveries_owed + expected.return_spread
     yield "interest", interest
-    yield "experience", value - opening - interest - new_business - paid_in
+    yield "return_spread", expected.return_spread
+    yield "recoveries_owed", expected.recoveries_owed
+    yield "experience", value - opening - foreseen - new_business - paid_in
     yield "new_business", new_business
     yield "capital_paid_in", paid_in
 
@@ -132,8 +139,26 @@ def _walk(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Iterator[
         changed = _with_assumption(basis, after, name, section, names)
         previous = value
         if not _same(changed, basis):
-            basis, (value, _) = changed, run(changed, book, name)
+            basis, value = changed, run(changed, book, name).economic_value
         yield name, value - previous
+
+
+def _capital_paid_in(
+    before: Basis, after: Basis, expected_contributions: float, written: pd.DataFrame
+) -> float:
+    """As the new review states it, or else the rise in base capital beyond lenders' contributions.
+
+    `written` are the loans that started between the two. Their balances are taken to have grown in
+    a line from their upfront fees.
+    """
+    if after.valuation_month > before.valuation_month and after.fund.capital_paid_in is not None:
+        return after.fund.capital_paid_in
+    months = after.valuation_month - written["start_month"] + 1
+    mean_balance = (written["upfront_fee"].fillna(0.0) + written["balance"]) / 2
+    on_new_loans = before.fund.contributions(float((written["count"] * months) @ mean_balance))
+    rise = after.fund.base_capital - before.fund.base_capital
+    # A fund whose base capital rose by less than that does not book contributions there.
+    return rise - min(max(rise, 0.0), expected_contributions + on_new_loans)
 
 
 def _with_assumption(

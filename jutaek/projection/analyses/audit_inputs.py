@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.models.assumptions.basis import Basis
-from jutaek.models.contract.new_loan import refund_share
+from jutaek.models.contract.new_loan import unexpired_share
 from jutaek.models.contract.plans import payment_profile
 from jutaek.models.units import Floats
 from jutaek.projection.analyses.trace import Trace
@@ -41,7 +41,7 @@ def monthly_inputs(basis: Basis, traced: Trace) -> pd.DataFrame:
         death_rate=death_rates(loan["sex"], months["age"]),
         exit_rate=months["exit_rate"].fillna(1.0),
         payoff_rate=months["payoff_rate"].fillna(0.0),
-        refund_share=refund_share(k, refund_years),
+        refund_share=unexpired_share(k, refund_years),
         spot_rate=spot_rates(basis, months["month"]),
     )
     if loan["spouse_birth_month"] >= 0:

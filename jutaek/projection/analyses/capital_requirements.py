@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from jutaek.errors import InputError
+from jutaek.models.assumptions.basis import Fund
 from jutaek.models.capital.basel import bis_multiple, k_function
 from jutaek.models.capital.risk_measures import lower_quantile, tail_mean
 from jutaek.projection.accounts.measures import Valuation, multiple_limits, ratio
@@ -47,14 +48,13 @@ def capital_requirements(
     one_year = _one_year_view(reruns, loans)
     rows = []
     for name, level, required, multiple in _requirements(reruns, loans, multiples, one_year):
-        on_value = name == "capital_ratio"
-        available = headline.economic_value if on_value else headline.capital_resources
+        against, available = _held_against(name, spec.basis.fund, headline)
         multiple = multiple or ratio(balance, required)
         rows.append(
             {
                 "name": name,
                 "level": level,
-                "against": "economic_value" if on_value else "capital_resources",
+                "against": against,
                 "required": required,
                 "available": available,
                 "surplus": available - required,
@@ -66,6 +66,16 @@ def capital_requirements(
     if multiples:
         by_age = pd.DataFrame({"age": SHOWN_AGES, "multiple": [multiples[a] for a in SHOWN_AGES]})
     return CapitalRequirements(pd.DataFrame(rows), by_age, one_year)
+
+
+def _held_against(standard: str, fund: Fund, headline: Valuation) -> tuple[str, float]:
+    """The name and amount of what a standard's requirement is set against."""
+    if standard == "capital_ratio":
+        return "economic_value", headline.economic_value
+    # A lifetime requirement counts every future loss, so what is set aside for losses meets it too.
+    if standard.startswith("lifetime_") and fund.funds_held != fund.capital_resources:
+        return "funds_held", fund.funds_held
+    return "capital_resources", headline.capital_resources
 
 
 def _requirements(

@@ -1,5 +1,6 @@
 """The distribution of economic value over random paths, and the fans of the fund's future."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from jutaek.models.assumptions.stochastic import Stochastic
 from jutaek.models.capital.risk_measures import lower_quantile, standard_error, tail_mean
 from jutaek.models.units import Floats
-from jutaek.projection.accounts.fiscal_years import fiscal_years_of
+from jutaek.projection.accounts.fiscal_years import BookOutlook
 from jutaek.projection.execution.engine import Projection
 
 PERCENTILES = (0.5, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.5)
@@ -38,7 +39,9 @@ class Distribution:
     yearly_discount: Floats  # [year, path], at each year's end
 
 
-def describe(projection: Projection, model: Stochastic, years: int) -> Distribution:
+def describe(
+    projection: Projection, model: Stochastic, books: Sequence[BookOutlook]
+) -> Distribution:
     values = projection.economic_values
     mean = float(values.mean())
     tails = pd.DataFrame({"level": TAIL_LEVELS})
@@ -56,27 +59,24 @@ def describe(projection: Projection, model: Stochastic, years: int) -> Distribut
         percentiles={f"{p:g}": float(np.percentile(values, p)) for p in PERCENTILES},
         chance_negative=float((values < 0).mean()),
         tails=tails,
-        fans=_fans(projection, years),
-        paths=_paths(projection, years),
+        fans=_fans(books),
+        paths=_paths(projection, books[0]),
         year_ends=tuple(projection.year_ends),
         yearly_losses=projection.closed.by_path["shortfall"],
         yearly_discount=projection.closed.by_path["discount"],
     )
 
 
-def _fans(projection: Projection, years: int) -> pd.DataFrame:
-    books = {"open": projection.open, "closed": projection.closed}
-    if projection.open is projection.closed:
-        del books["open"]
+def _fans(books: Sequence[BookOutlook]) -> pd.DataFrame:
     fans = []
-    for book, outlook in books.items():
+    for book in books:
         for measure in _FANS:
-            values = outlook.by_path[measure][: years + 1]
+            values = book.by_path[measure]
             bands = np.percentile(values, FAN_PERCENTILES, axis=1)
             fan = {
-                "book": book,
+                "book": book.name,
                 "measure": measure,
-                "year": fiscal_years_of(projection)[: years + 1],
+                "year": book.table["year"],
                 "mean": values.mean(axis=1),
             }
             fan |= {f"p{p}": band for p, band in zip(FAN_PERCENTILES, bands, strict=True)}
@@ -84,7 +84,7 @@ def _fans(projection: Projection, years: int) -> pd.DataFrame:
     return pd.concat(fans, ignore_index=True)
 
 
-def _paths(projection: Projection, years: int) -> pd.DataFrame:
+def _paths(projection: Projection, book: BookOutlook) -> pd.DataFrame:
     lines = projection.basis.programme.line_names
     return pd.DataFrame(
         {
@@ -93,6 +93,6 @@ def _paths(projection: Projection, years: int) -> pd.DataFrame:
             "npv": projection.npv,
             **{f"pv_{name}": projection.present_values[name] for name in lines},
             "new_business_npv": projection.new_business_npv,
-            "lowest_cash": projection.open.by_path["lowest_cash"][years],
+            "lowest_cash": book.by_path["lowest_cash"][-1],
         }
     )

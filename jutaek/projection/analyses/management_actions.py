@@ -7,7 +7,11 @@ import numpy as np
 import pandas as pd
 
 from jutaek.models.roots import first_root
-from jutaek.projection.accounts.fiscal_years import fiscal_table, fiscal_years_of
+from jutaek.projection.accounts.fiscal_years import (
+    fiscal_table,
+    fiscal_years_of,
+    table_without_cover,
+)
 from jutaek.projection.accounts.measures import multiple_limits
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.book import EXISTING, Book
@@ -24,8 +28,8 @@ class ManagementActions:
     subsidy: pd.DataFrame | None  # None: no loan has a `payment_uplift`
 
 
-def management_actions(reruns: Reruns, outlook: pd.DataFrame) -> ManagementActions:
-    """`outlook` is the long view, open to new business."""
+def management_actions(reruns: Reruns) -> ManagementActions:
+    outlook = table_without_cover(reruns.headline).head(reruns.spec.fiscal.years + 1)
     return ManagementActions(_injections(reruns, outlook), _fees(reruns, outlook), _subsidy(reruns))
 
 
@@ -70,7 +74,7 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
     def rerun(rise: float) -> np.ndarray:
         book = new.with_values(fee_rate_monthly=(rates + rise) / 12)
         run = reruns.engine.project(spec.basis, book, reruns.analysis_paths, horizon, "fee")
-        return standing(fiscal_table(run, open_book=True))
+        return standing(table_without_cover(run))
 
     # Each target is a weighted sum of the three figures in `standing`, which is to reach zero.
     targets = {"new_business_breaks_even": (1.0, 0.0, 0.0)}

@@ -8,9 +8,8 @@ from jutaek.errors import Problem
 from jutaek.models.risk_transfer.deals import Deals, RiskTransfer, value_deals
 from jutaek.models.risk_transfer.losses import FundDistribution, Losses
 from jutaek.models.spec import ValuationSpec
-from jutaek.projection.accounts.fund import year_ends
 from jutaek.projection.analyses.distribution import Distribution
-from jutaek.projection.scenarios.horizon import Horizon
+from jutaek.projection.scenarios.horizon import Horizon, year_ends
 
 
 def deals_beyond_horizon(spec: ValuationSpec, horizon: Horizon) -> Iterator[Problem]:

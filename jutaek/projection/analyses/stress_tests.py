@@ -1,6 +1,7 @@
 """The review's own stresses, and the shocks that would take its economic value to zero."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -8,23 +9,46 @@ import pandas as pd
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.capital.risk_measures import standard_error
 from jutaek.models.roots import first_root
-from jutaek.projection.accounts.fiscal_years import fiscal_years_of, lowest_cash
+from jutaek.models.spec import Stress
+from jutaek.projection.accounts.fiscal_years import FundYears, fiscal_years_of
 from jutaek.projection.accounts.measures import ratio
+from jutaek.projection.analyses.milestones import first_years
 from jutaek.projection.analyses.reruns import Reruns, with_house_fall, with_rate_rise
+from jutaek.projection.book import Book
+from jutaek.projection.execution.engine import Projection
+from jutaek.projection.scenarios.horizon import Horizon
+
+_BY_YEAR = (
+    *("year", "guarantee_balance", "capital_resources", "operating_multiple", "economic_value"),
+    *("capital_ratio", "cash", "provisions", "government_cover"),
+)
 
 
-def stress_tests(reruns: Reruns) -> pd.DataFrame:
-    paths = reruns.subset(reruns.spec.analysis.stress_paths or reruns.spec.paths)
-    model = reruns.spec.basis.stochastic
-    rows = []
-    for stress in reruns.spec.stresses:
-        stage = f"stress {stress.name}"
-        rerun = reruns.engine.project(stress.basis, reruns.book.closed(), paths, stage=stage)
-        changes = rerun.economic_values - reruns.unchanged(paths)
+@dataclass(frozen=True)
+class StressTests:
+    """Each table has a column `name`, which is the stress's."""
+
+    values: pd.DataFrame  # of the loans in force, at the valuation date
+    fiscal_years: pd.DataFrame  # over the long view, with new business
+    milestones: pd.DataFrame  # event, year: likewise
+
+
+def stress_tests(reruns: Reruns) -> StressTests:
+    spec, model = reruns.spec, reruns.spec.basis.stochastic
+    paths = reruns.subset(spec.analysis.stress_paths or spec.paths)
+    unchanged = reruns.unchanged(paths)
+    values, years, events = [], [], []
+    for stress in spec.stresses:
+        rerun = _project(reruns, stress, paths)
+        changes = rerun.economic_values - unchanged
         value = reruns.headline.economic_value + float(changes.mean())
-        lowest = lowest_cash(rerun, rerun.closed.mean["monthly_cash"])
-        out = fiscal_years_of(rerun)[lowest < 0]
-        rows.append(
+        out = fiscal_years_of(rerun)[FundYears.of(rerun, open_book=False).lowest_cash() < 0]
+        # On a subset of the paths, the value above is corrected for that subset's sampling error.
+        # The years start from the same value, and the correction runs off with today's loans.
+        in_force = rerun.closed.mean["loans_in_force"]
+        correction = (value - rerun.economic_value) * in_force / (in_force[0] or 1.0)
+        fund = FundYears.of(rerun, open_book=True, value_adjustment=correction)
+        values.append(
             {
                 "name": stress.name,
                 "economic_value": value,
@@ -32,11 +56,28 @@ def stress_tests(reruns: Reruns) -> pd.DataFrame:
                 "standard_error": standard_error(changes, model.antithetic) if model else None,
                 "capital_ratio": ratio(value, reruns.book.guarantee_balance),
                 "runs_out_year": out[0] if out.size else None,
+                "cover_present_value": fund.cover_present_value(spec.fiscal.years),
                 "paths": paths,
-                **_what_moves(reruns.spec.basis, stress.basis),
+                **_what_moves(spec.basis, stress.basis),
             }
         )
-    return pd.DataFrame(rows).astype({"runs_out_year": "Int64"})
+        table = fund.table().head(spec.fiscal.years + 1)
+        years.append(table[list(_BY_YEAR)].assign(name=stress.name))
+        events += [(stress.name, *each) for each in first_years(spec, fund).items()]
+    return StressTests(
+        pd.DataFrame(values).astype({"runs_out_year": "Int64"}),
+        pd.concat(years, ignore_index=True),
+        pd.DataFrame(events, columns=["name", "event", "year"]).astype({"year": "Int64"}),
+    )
+
+
+def _project(reruns: Reruns, stress: Stress, paths: int | None) -> Projection:
+    """New loans keep the prices of the unstressed base case, and follow the stressed houses."""
+    spec, book = reruns.spec, reruns.book
+    if stress.new_loans is not None:
+        book = Book.of(spec.basis, spec.loans, stress.new_loans if len(stress.new_loans) else None)
+    horizon = Horizon.of(stress.basis, book, spec.fiscal.years, None, spec.fiscal.slow_sales_months)
+    return reruns.engine.project(stress.basis, book, paths, horizon, f"stress {stress.name}")
 
 
 def reverse_stress(reruns: Reruns) -> pd.DataFrame:

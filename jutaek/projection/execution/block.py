@@ -1,5 +1,6 @@
 """One block of work: the whole book over up to 128 paths, boiled down to what a review keeps."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.cash_flows import net_of
 from jutaek.models.units import Floats, Ints
-from jutaek.projection.accounts.fund import FundPaths, project_fund, provisions_held
+from jutaek.projection.accounts.fund import FundPaths, project_fund, still_to_come
 from jutaek.projection.accounts.ledger import Ledger
 from jutaek.projection.accounts.self_checks import gap, roll_forward_gaps
 from jutaek.projection.book import EXISTING, Book, Chunk
@@ -17,8 +18,8 @@ from jutaek.projection.kernel import Rolled, roll
 from jutaek.projection.kernel.records import VALUES
 from jutaek.projection.scenarios import tables as scenarios
 from jutaek.projection.scenarios.draws import Block
-from jutaek.projection.scenarios.horizon import Horizon
-from jutaek.projection.scenarios.tables import DiscountFactors
+from jutaek.projection.scenarios.horizon import Horizon, year_ends
+from jutaek.projection.scenarios.tables import MarketPaths
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]  # as `map`, keeping order
 
@@ -31,7 +32,8 @@ class BlockResult:
     new_business_npv: Floats  # by path
     loan_values: Floats  # [loan, VALUES]: existing loans and then new ones, in their tables' order
     existing: Ledger  # the mean over the block's paths
-    segment_values: dict[int, Floats]  # by month: see `Ledger.value_by_month`
+    cohort_values: dict[int, float]  # the NPV of each fiscal year's new loans
+    risk_factors: Floats  # [year end, path, factor]
     closed: FundPaths
     open: FundPaths
     gaps: dict[str, float]
@@ -41,12 +43,13 @@ class BlockResult:
 class Part:
     """One of `Book.parts` over one block of paths: a task that a machine can do on its own."""
 
-    market: DiscountFactors
+    market: MarketPaths
     opening_count: float
     opening_balance: float
     existing: Ledger
     new: Ledger | None
-    segment_values: dict[int, Floats]  # of new business
+    cohort_values: dict[int, float]
+    new_future_value: Floats  # [year end, path]: of the new loans written by then
     loan_values: list[tuple[Ints, Floats]]  # each chunk's rows, and their values
 
 
@@ -63,7 +66,9 @@ def run_part(
     scenario, market = scenarios.build(basis, book, horizon, block)
     existing, new = (Ledger.empty(basis, horizon.months, block.lanes) for _ in range(2))
     loan_values = []
-    segment_values: dict[int, Floats] = {}
+    ends = year_ends(basis, horizon.months)
+    cohort_values: dict[int, float] = defaultdict(float)
+    new_future_value = np.zeros((len(ends), block.lanes))
 
     def project(chunk: Chunk) -> tuple[Chunk, Rolled]:
         return chunk, roll(basis.programme, chunk.loans, scenario)
@@ -73,15 +78,18 @@ def run_part(
         months, ledger = rolled.months, Ledger(rolled.flows, rolled.movements, basis)
         (existing if chunk.segment == EXISTING else new).add(ledger.flows, ledger.movements, months)
         if chunk.segment != EXISTING:
-            by_month = segment_values.setdefault(chunk.segment, np.zeros(horizon.months + 1))
-            by_month[months] += ledger.value_by_month(market.during(months)).sum(axis=1)
+            by_month = ledger.value_by_month(market.during(months))
+            cohort_values[chunk.segment] += by_month.sum()
+            written = (ends > months.start) & (ends < months.stop)
+            new_future_value[written] += still_to_come(by_month)[ends[written] - months.start]
     return Part(
         market,
         float(book.loans["count"][: book.existing_count].sum()),
         book.guarantee_balance,
         existing,
         new if book.has_new_business else None,
-        segment_values,
+        cohort_values,
+        new_future_value,
         loan_values,
     )
 
@@ -89,7 +97,9 @@ def run_part(
 def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Part]) -> BlockResult:
     """Add up the parts in their order, and run the fund on the sum."""
     existing, whole = (Ledger.empty(basis, horizon.months, block.lanes) for _ in range(2))
-    segment_values: dict[int, Floats] = {}
+    ends = year_ends(basis, horizon.months)
+    cohort_values: dict[int, float] = defaultdict(float)
+    new_future_value = np.zeros((len(ends), block.lanes))
     by_chunk, count, balance = [], 0.0, 0.0
     for part in parts:
         market, count, balance = (
@@ -101,22 +111,25 @@ def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Par
         existing.add(part.existing.flows, part.existing.movements)
         if part.new:
             whole.add(part.new.flows, part.new.movements)
-        for segment, by_month in part.segment_values.items():
-            segment_values[segment] = segment_values.get(segment, 0.0) + by_month
-    has_new_business = bool(segment_values)
-    segment_values[EXISTING] = existing.value_by_month(market).sum(axis=1)
+        new_future_value += part.new_future_value
+        for year, value in part.cohort_values.items():
+            cohort_values[year] += value
+    has_new_business = bool(cohort_values)
     loan_values = np.empty((sum(len(rows) for rows, _ in by_chunk), len(VALUES)))
     for rows, values in by_chunk:
         loan_values[rows] = values
 
-    provisions = provisions_held(basis, existing)
-    closed = project_fund(basis, existing, market, horizon, provisions)
+    # At each year's end: what the loans written by then will still bring, in today's money.
+    future_value = still_to_come(existing.value_by_month(market))[ends]
+    closed = project_fund(basis, existing, market, horizon, existing)
+    closed.yearly["discounted_future_value"] = future_value
     present_values = existing.present_values(market)
     whole_values, open_fund = present_values, closed
     if has_new_business:
         whole.add(existing.flows, existing.movements)
         whole_values = whole.present_values(market)
-        open_fund = project_fund(basis, whole, market, horizon, provisions)
+        open_fund = project_fund(basis, whole, market, horizon, existing)
+        open_fund.yearly["discounted_future_value"] = future_value + new_future_value
 
     whole_npv, existing_npv = (
         net_of(basis.programme.cash_lines, v) for v in (whole_values, present_values)
@@ -132,7 +145,8 @@ def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Par
         new_business_npv=whole_npv - existing_npv,
         loan_values=loan_values,
         existing=existing.mean(),
-        segment_values=segment_values,
+        cohort_values=cohort_values,
+        risk_factors=market.risk_factors,
         closed=closed,
         open=open_fund,
         gaps=gaps,

@@ -8,46 +8,20 @@ import numpy as np
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.cash_flows import net_of
 from jutaek.models.units import Floats
-from jutaek.projection.accounts.fund import FundPaths, year_ends
 from jutaek.projection.accounts.ledger import Ledger
 from jutaek.projection.accounts.self_checks import Check, require
 from jutaek.projection.book import Book
 from jutaek.projection.execution.block import BlockResult
+from jutaek.projection.execution.outlook import FundOutlook
 from jutaek.projection.execution.workers import Workers
 from jutaek.projection.scenarios.draws import blocks
-from jutaek.projection.scenarios.horizon import Horizon
-
-# The yearly measures that are kept for every path. Of the rest only the mean is kept.
-BY_PATH = ("guarantee_balance", "claims", "shortfall", "cash", "capital_resources", "discount")
+from jutaek.projection.scenarios.horizon import Horizon, year_ends
 
 Progress = Callable[[str, int, int], None]  # a stage's name, the work done, and the work in all
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
     """Report nothing."""
-
-
-@dataclass
-class FundOutlook:
-    """The fund over all paths, closed to new business or open to it."""
-
-    keep_paths: bool = True
-    mean: dict[str, Floats] = field(default_factory=dict)  # [year], and cash by [month]
-    by_path: dict[str, Floats] = field(default_factory=dict)  # [year, path]
-
-    def add(self, fund: FundPaths, ends: list[int], lanes: slice, paths: int) -> None:
-        monthly = {"monthly_cash": fund.cash, "monthly_cash_if_sales_slow": fund.cash_if_sales_slow}
-        for name, values in (fund.yearly | monthly).items():
-            self.mean[name] = self.mean.get(name, 0.0) + values.sum(axis=1) / paths
-        if not self.keep_paths:
-            return
-        kept = {name: fund.yearly[name] for name in BY_PATH}
-        kept["lowest_cash"] = np.minimum.accumulate(fund.cash)[ends]
-        kept["lowest_cash_if_sales_slow"] = np.minimum.accumulate(fund.cash_if_sales_slow)[ends]
-        for name, values in kept.items():
-            if name not in self.by_path:
-                self.by_path[name] = np.empty((len(values), paths))
-            self.by_path[name][:, lanes] = values
 
 
 @dataclass
@@ -59,12 +33,12 @@ class Projection:
     paths: int | None  # None: the base case
     year_ends: list[int]
     existing: Ledger  # the existing book's mean monthly flows, as one path
+    closed: FundOutlook
+    open: FundOutlook  # the same object as `closed`, where there is no new business
     present_values: dict[str, Floats] = field(default_factory=dict)  # existing book, by path
     new_business_npv: Floats = field(default_factory=lambda: np.zeros(0))  # by path
     loan_values: Floats = field(default_factory=lambda: np.zeros(()))  # [loan, VALUES]
-    segment_values: dict[int, Floats] = field(default_factory=dict)
-    closed: FundOutlook = field(default_factory=FundOutlook)
-    open: FundOutlook = field(default_factory=FundOutlook)
+    cohort_values: dict[int, float] = field(default_factory=dict)  # new loans' NPV, by year
     gaps: dict[str, float] = field(default_factory=dict)
 
     @property
@@ -89,11 +63,11 @@ class Projection:
         self.loan_values = self.loan_values + block.loan_values / paths
         share = len(block.new_business_npv) / paths
         self.existing.add(share * block.existing.flows, share * block.existing.movements)
-        for segment, values in block.segment_values.items():
-            self.segment_values[segment] = self.segment_values.get(segment, 0.0) + values / paths
-        self.closed.add(block.closed, self.year_ends, lanes, paths)
+        for year, value in block.cohort_values.items():
+            self.cohort_values[year] = self.cohort_values.get(year, 0.0) + value / paths
+        self.closed.add(block.closed, block.risk_factors, lanes, paths)
         if self.open is not self.closed:
-            self.open.add(block.open, self.year_ends, lanes, paths)
+            self.open.add(block.open, block.risk_factors, lanes, paths)
         for name, found in block.gaps.items():
             self.gaps[name] = float(np.maximum(self.gaps.get(name, 0.0), found))
 
@@ -120,10 +94,10 @@ class Engine:
         """Project the first `paths` of the basis's paths, or its base case, and check it."""
         horizon = horizon or Horizon.of(basis, book)
         ends = year_ends(basis, horizon.months).tolist()
-        projection = Projection(basis, horizon, paths, ends, Ledger.empty(basis, horizon.months, 1))
-        projection.closed = FundOutlook(self.keep_paths)
-        opened = book.has_new_business
-        projection.open = FundOutlook(self.keep_paths) if opened else projection.closed
+        closed = FundOutlook(basis, horizon, self.keep_paths)
+        opened = FundOutlook(basis, horizon, self.keep_paths) if book.has_new_business else closed
+        existing = Ledger.empty(basis, horizon.months, 1)
+        projection = Projection(basis, horizon, paths, ends, existing, closed, opened)
         work = blocks(paths)
         self.progress(stage, 0, len(work))
         for done, block in enumerate(self.workers.run_blocks(basis, book, horizon, work), start=1):

@@ -5,8 +5,9 @@ from pathlib import Path
 import psutil
 
 from jutaek.errors import InputError, Problem
+from jutaek.models.assumptions.basis import Basis
 from jutaek.projection.book import Book
-from jutaek.projection.execution.engine import BY_PATH
+from jutaek.projection.execution.outlook import FundOutlook
 from jutaek.projection.kernel.records import VALUES
 from jutaek.projection.scenarios.horizon import Horizon
 
@@ -30,10 +31,10 @@ def _container_limit() -> int:
     return 2**62
 
 
-def require_memory(book: Book, paths: int, horizon: Horizon) -> None:
+def require_memory(basis: Basis, book: Book, paths: int, horizon: Horizon) -> None:
     loans, per_loan = len(book.loans), 3 * book.loans.itemsize + _BYTES_PER_LOAN
     books = 1 + book.has_new_business  # the fund is then run both open and closed to it
-    per_path = 8 * ((len(BY_PATH) + 3) * (horizon.months // 12 + 2) * books + 100)
+    per_path = FundOutlook.bytes_per_path(basis, horizon) * books + 800
     for_loans = per_loan * loans + (_FIXED_BYTES if paths > 1 else _FIXED_BYTES / 4)
     needed, available = for_loans + per_path * paths, available_bytes()
     if needed <= available:

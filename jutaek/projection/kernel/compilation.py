@@ -7,7 +7,6 @@ from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from types import FunctionType
-from typing import Any
 
 from numba.core.errors import NumbaExperimentalFeatureWarning
 
@@ -24,15 +23,13 @@ warnings.filterwarnings(
 )
 
 # Stand-ins, which `compiled_kernel` replaces with a programme's own in each copy of `kernel`.
-open_loan = run_month = NotImplemented
+open_loan = run_month = close_year = NotImplemented
 
 
 @cache
 def compiled_kernel(programme: Programme) -> Callable[[Records, Scenario, Workspace], None]:
-    steps: dict[str, Any] = {
-        "open_loan": programme.kernel.open_loan,
-        "run_month": programme.kernel.run_month,
-    }
+    names = ("open_loan", "run_month", "close_year")
+    steps = {name: getattr(programme.kernel, name) for name in names}
     # numba sees a change only to the file that defines a function. What the function closes over
     # is part of its cache key, so it closes over a hash of every file that it is built from.
     sources = sorted(Path(__file__).parent.glob("*.py"))
@@ -42,7 +39,7 @@ def compiled_kernel(programme: Programme) -> Callable[[Records, Scenario, Worksp
 
     def kernel(loans: Records, scenario: Scenario, out: Workspace) -> None:
         _ = version
-        roll_forward(open_loan, run_month, loans, scenario, out)
+        roll_forward(open_loan, run_month, close_year, loans, scenario, out)
 
     # The steps are given as globals. Closed over, they would change the key in every process.
     bound = FunctionType(kernel.__code__, globals() | steps, closure=kernel.__closure__)

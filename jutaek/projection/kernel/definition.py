@@ -15,7 +15,7 @@ from jutaek.projection.kernel.tally import Tally
 
 
 @step
-def _nothing_to_open(loan: Record, state: Record, flows: Record, lanes: int) -> None:
+def _nothing(loan: Record, state: Record, flows: Record, lanes: int) -> None:
     pass
 
 
@@ -25,12 +25,14 @@ def _no_rules(basis: Basis) -> tuple[object, ...]:
 
 @dataclass(frozen=True)
 class Kernel:
-    """`run_month` and `open_loan` are `@step` functions, whose helpers are in the same file."""
+    """Those that take a loan are `@step` functions, whose helpers are in the same file."""
 
     # One loan's month on every path, once its chances of death and payoff are known.
     run_month: Callable[..., tuple[Month, Tally]]
     # Sets the programme's own state as a loan enters, after `month.enter` has set the rest.
-    open_loan: Callable[[Record, Record, Record, int], None] = _nothing_to_open
+    open_loan: Callable[[Record, Record, Record, int], None] = _nothing
+    # Adds a loan to the programme's exposures, at the valuation date and each fiscal year's end.
+    close_year: Callable[[Record, Record, Record, int], None] = _nothing
     state_fields: tuple[str, ...] = ()  # what a loan carries between months, beyond STATE_FIELDS
     own_rules: Callable[[Basis], tuple[object, ...]] = _no_rules  # read as `rules.own`
 
@@ -52,7 +54,7 @@ def layout_of(programme: Programme) -> Layout:
     floats = (each.key for each in columns if each.kind != "integer")
     integers = (each.key for each in columns if each.kind == "integer")
     lines = (line.name for line in programme.cash_lines if line.in_kernel)
-    exposures = (p + each.name for each in programme.exposures for p in ("opening_", "entrant_"))
+    exposures = (each.column for each in (*programme.exposures, programme.notes) if each)
     return Layout(
         records.scalars((*floats, *records.LOAN_FLOATS), (*records.LOAN_INTEGERS, *integers)),
         records.lanes(*records.STATE_FIELDS, *programme.kernel.state_fields),

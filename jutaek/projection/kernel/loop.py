@@ -15,6 +15,7 @@ from jutaek.projection.kernel.tally import Tally
 def roll_forward(
     open_loan: Callable[..., None],
     run_month: Callable[..., tuple[Month, Tally]],
+    close_year: Callable[..., None],
     loans: Records,
     scenario: Scenario,
     out: Workspace,
@@ -34,6 +35,7 @@ def roll_forward(
             market, flow, movement = markets[t], flows[t - opening], movements[t - opening]
             year, month_of_year = divmod(t - 1, 12)
             calendar_year = (rules.first_calendar_month + t - 1) // 12
+            ends_fiscal_year = month_of_year == rules.first_year_end - 1
             for row in range(tile, tile_end):
                 loan, state = loans[row], states[row - tile]
                 if t < loan.first_month or t > loan.last_month:
@@ -54,6 +56,11 @@ def roll_forward(
                         if loan.priced_index > 0:
                             paid = month.pay_upfront_fee(loan, state, index, market, flow, lanes)
                             tally.post_fees(values[row], paid, True)
+                        else:  # in force at the valuation date, which is month 0
+                            month.close_year(
+                                loan, state, previous_policy_month, index, flows[0], lanes
+                            )
+                            close_year(loan, state, flows[0], lanes)
                     month.refresh_odds(
                         loan, state, t, previous_policy_month, index, market, rules, lanes
                     )
@@ -85,6 +92,9 @@ def roll_forward(
                     loan, state, rates, k, policy, index, market, rules, flow, lanes
                 )
                 tally.post(summed, movement, values[row], k < rules.cutoff_months)
+                if ends_fiscal_year:
+                    month.close_year(loan, state, policy, index, flow, lanes)
+                    close_year(loan, state, flow, lanes)
                 if history.size:
                     record_history(
                         history, row, t, month_end, month.household_alive(state, 0), in_force

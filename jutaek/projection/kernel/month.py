@@ -101,6 +101,19 @@ def apply_idiosyncratic_shock(state: Record, move: Record, lanes: int) -> None:
 
 
 @step
+def close_year(
+    loan: Record, state: Record, policy: Record, index: Record, flows: Record, lanes: int
+) -> None:
+    """What the accounts need of a loan that is in force as a fiscal year ends."""
+    unearned_fee = loan.upfront_fee * policy.unearned
+    depreciation_factor = policy.depreciation_factor
+    for p in range(lanes):
+        house = state.own_house[p] * index.level[p] * depreciation_factor
+        flows.unearned_fees[p] += state.in_force[p] * state.scale[p] * unearned_fee
+        flows.collateral[p] += state.in_force[p] * house
+
+
+@step
 def household_alive(state: Record, p: int) -> float:
     """L = 1 − (1 − x)(1 − y), multiplied out so that a tiny L keeps its digits."""
     x, y = state.borrower_alive[p], state.spouse_alive[p]

@@ -40,7 +40,15 @@ LOAN_INTEGERS = (
 )
 # By [schedule, k + 1] for policy month k. Position 0 is the moment at which a loan starts.
 POLICY_MONTH = scalars(
-    ("payment", "draw", "refund", "payoff_odds", "depreciation_factor", "log_depreciation_factor")
+    (
+        "payment",
+        "draw",
+        "refund",
+        "unearned",
+        "payoff_odds",
+        "depreciation_factor",
+        "log_depreciation_factor",
+    )
 )
 
 # A block of paths.
@@ -69,6 +77,7 @@ DECREMENT_RATES = lanes("exit", "exit_if_no_payoff", "payoffs")
 BOOK_FLOWS = (
     *("opening_count", "opening_balance", "shortfall", "recoverable"),
     *("entrants", "entrant_balance", "entrant_house_value"),
+    *("unearned_fees", "collateral"),  # stocks: only in month 0 and as each fiscal year ends
 )
 # Likewise, but summed over paths too.
 MOVEMENTS = ("advances", "charges", "exits", "exit_balance", "payoffs", "payoff_balance")
@@ -105,6 +114,7 @@ class Rules(NamedTuple):
     fitted: bool
     no_payoff_under_water: bool
     first_calendar_month: int  # of month 1: 0 for January
+    first_year_end: int  # the first month, from 1, with which a fiscal year ends
     cutoff_months: int
     own: Any  # the programme's own assumptions, from `Kernel.own_rules`
 

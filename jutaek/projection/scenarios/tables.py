@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.models.assumptions.basis import Basis
-from jutaek.models.contract.new_loan import refund_share
+from jutaek.models.contract.new_loan import unexpired_share
 from jutaek.models.contract.plans import payment_profile
 from jutaek.models.units import Floats, monthly_probability
 from jutaek.projection.book import Book
@@ -13,25 +13,24 @@ from jutaek.projection.kernel import records
 from jutaek.projection.kernel.arithmetic import power_coefficients
 from jutaek.projection.kernel.records import Records, Rules, Scenario, blank
 from jutaek.projection.scenarios.draws import Block, Draws, draw
-from jutaek.projection.scenarios.horizon import Horizon
+from jutaek.projection.scenarios.horizon import Horizon, year_ends
 
 _NO_CUTOFF = 1_000_000
 
 
 @dataclass(frozen=True)
-class DiscountFactors:
+class MarketPaths:
     """One block's paths, [month from 0, path]."""
 
     discount: Floats  # the value at the valuation date of 1 paid at the month's end
     recovery_discount: Floats  # the same for 1 that is recovered over the lags from that month
+    risk_factors: Floats  # [year end, path, factor]: where each path stands at the time
 
-    def during(self, months: slice) -> "DiscountFactors":
-        return DiscountFactors(self.discount[months], self.recovery_discount[months])
+    def during(self, months: slice) -> "MarketPaths":
+        return MarketPaths(self.discount[months], self.recovery_discount[months], self.risk_factors)
 
 
-def build(
-    basis: Basis, book: Book, horizon: Horizon, block: Block
-) -> tuple[Scenario, DiscountFactors]:
+def build(basis: Basis, book: Book, horizon: Horizon, block: Block) -> tuple[Scenario, MarketPaths]:
     months, lanes = horizon.months, block.lanes
     draws = draw(basis, block, months, book.regions)
     base_rates = basis.short_rates(months)[:, None]
@@ -63,7 +62,20 @@ def build(
         survival=_survival(basis, book, draws.mortality),
         idiosyncratic_shocks=_index(draws.log_idiosyncratic_shocks),
     )
-    return scenario, DiscountFactors(discount, recovery_discount)
+    return scenario, MarketPaths(discount, recovery_discount, _risk_factors(basis, draws))
+
+
+def _risk_factors(basis: Basis, draws: Draws) -> Floats:
+    """The short rate, mortality and the last quarter's house growth, against the base case's."""
+    ends = year_ends(basis, len(draws.short_rate))[1:]
+    houses = np.pad(draws.log_house.mean(axis=1), ((3, 0), (0, 0)))
+    calendar_year = ((basis.valuation_month + 1) % 12 + ends - 1) // 12
+    factors = (
+        draws.short_rate[ends - 1],
+        draws.mortality[calendar_year],
+        houses[ends + 2] - houses[ends - 1],
+    )
+    return np.pad(np.stack(factors, axis=-1), ((1, 0), (0, 0), (0, 0)))
 
 
 def _rules(basis: Basis, horizon: Horizon) -> Rules:
@@ -77,6 +89,7 @@ def _rules(basis: Basis, horizon: Horizon) -> Rules:
         fitted=termination.fitted is not None,
         no_payoff_under_water=termination.no_payoff_under_water,
         first_calendar_month=(basis.valuation_month + 1) % 12,
+        first_year_end=int(year_ends(basis, 12)[1]),
         cutoff_months=12 * (horizon.cutoff_years or _NO_CUTOFF),
         own=basis.programme.kernel.own_rules(basis),
     )
@@ -89,12 +102,13 @@ def _policy_months(basis: Basis, book: Book, months: int) -> Records:
     table["depreciation_factor"] = np.concatenate([[1.0], basis.economy.depreciation_factor(count)])
     table["log_depreciation_factor"] = np.log(table["depreciation_factor"])
     table["payoff_odds"][:, 1:] = basis.termination.payoff_odds(count)
+    table["unearned"][:, 1:] = unexpired_share(k, basis.accounts.deferral_years)
     draw_rates = np.array(basis.servicing.draw_rate)
     table["draw"][:, 1:] = monthly_probability(draw_rates[np.minimum(k // 12, len(draw_rates) - 1)])
     for row, (plan, boost_years, payment_years, refund_years) in enumerate(book.schedules):
         table["payment"][row, 1:] = payment_profile(plan, count, boost_years, payment_years)
         if basis.termination.upfront_fee_refund:
-            table["refund"][row, 1:] = refund_share(k, refund_years)
+            table["refund"][row, 1:] = unexpired_share(k, refund_years)
     return table
 
 

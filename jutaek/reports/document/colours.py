@@ -9,7 +9,20 @@ from jutaek.reports.document.elements import Chart
 INK, NAVY, BLUE, ORANGE, GREY = "#1c2530", "#17365d", "#0072b2", "#d55e00", "#7a8591"
 LEVELS = ("#c98a00", ORANGE, "#8b1a1a")
 BANDS = ("#cfe2f1", "#8dbbdd")  # outer, inner
-_IN_TURN = (BLUE, ORANGE, GREY, "#009e73", "#cc79a7")
+_IN_TURN = (
+    BLUE,
+    ORANGE,
+    GREY,
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#e69f00",
+    "#7b3294",
+    "#8c510a",
+    "#a6c84c",
+    "#f4a3a3",
+    NAVY,
+)
 _OF_SIGN = {  # income is cool and outgo is warm
     INCOME: (NAVY, BLUE, "#009e73", "#8dc8ec", "#66c2a5"),
     OUTGO: (ORANGE, "#f0b95e", "#cc79a7", GREY),

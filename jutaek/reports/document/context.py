@@ -17,6 +17,7 @@ _NAMES = (
     *("programme", "currency", "valuation_date", "synthetic", "loans_in_force", "headline", "base"),
     *("limits", "cutoff", "cohorts", "cash_flows", "new_business_npv"),
     *("fiscal_years", "closed_fiscal_years", "milestones", "cash_needs", "capital_standards"),
+    *("accounts", "accounting", "risk_transfer"),
     *("actuarial_multiples", "k_function", "decisions", "stochastic", "stresses", "sensitivities"),
     *("risk_shares", "reverse_stress", "options", "attribution", "assumptions", "checks"),
     *("warnings", "book", "fund", "fiscal", "capital", "date", "disclosures", "stress_labels"),
@@ -34,6 +35,7 @@ def context_of(results: Results) -> dict[str, Any]:
     document |= {
         "book": plain(profile(spec, results.loans)),
         "fund": plain(spec.basis.fund),
+        "accounting": plain(spec.basis.accounts),
         "fiscal": plain(spec.fiscal),
         "capital": plain(spec.capital),
         "date": stated.valuation_date,

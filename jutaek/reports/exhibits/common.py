@@ -82,3 +82,17 @@ def exposure_figures(results: Results) -> dict[str, Figure]:
     """The insurance in force by each measure other than balances."""
     exposures = results.exposures.items()
     return {f"{name}_in_force": Figure(each.in_force, Kind.MONEY) for name, each in exposures}
+
+
+def books_of(results: Results) -> dict[str, pd.DataFrame]:
+    """The fiscal years with new business, if there is any, and then without."""
+    opened = {"open": results.fiscal_years} if results.new_business_npv is not None else {}
+    return opened | {"closed": results.closed_fiscal_years}
+
+
+def funds_held(results: Results) -> dict[str, int]:
+    """The fund's figures that enter economic value, each with its sign."""
+    fund = results.review.spec.basis.fund
+    always = dict.fromkeys(("base_capital", "retained_earnings", "provisions"), 1)
+    others = {"unearned_fees": 1, "assigned_notes": -1}
+    return always | {name: sign for name, sign in others.items() if getattr(fund, name)}

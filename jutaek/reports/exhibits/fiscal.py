@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from jutaek.models.assumptions.accounts import CASH_BASIS
 from jutaek.reports.document.context import has_multiples
 from jutaek.reports.document.elements import (
     Chart,
@@ -16,26 +17,33 @@ from jutaek.reports.document.elements import (
     tabulate,
     word,
 )
-from jutaek.reports.exhibits.common import first_charted, named, ratio_column, rows_on_page
+from jutaek.reports.exhibits import against_limits, statements
+from jutaek.reports.exhibits.common import (
+    books_of,
+    named,
+    ratio_column,
+    rows_on_page,
+)
 from jutaek.reports.results import Results
 
-_FLOWS = ("income", "outgo", "investment_income", "injections")
+_FLOWS = ("income", "outgo", "investment_income", "injections", "government_cover")
 _NEW_BOOK = ("new_book_value", "new_loans", "new_house_value")
 _CAPITAL_RATIO = ratio_column("capital_ratio", Kind.PERCENT, "economic_value", "guarantee_balance")
-# A ratio explodes as its denominator nears zero, so its chart stops some way past what matters.
-_HEADROOM, _ROOMY_RATIO = 1.5, 0.4
 
 
 def build(results: Results) -> Section:
-    books = {"open": results.fiscal_years} if results.new_business_npv is not None else {}
-    books["closed"] = results.closed_fiscal_years
     return section(
         "fiscal",
         _outlook(results),
-        _against_limits(results, books),
-        *(_long_view(results, book, years) for book, years in books.items()),
+        against_limits.by_book(results),
+        against_limits.by_stress(results),
+        against_limits.by_policy(results),
+        *(_long_view(results, book, years) for book, years in books_of(results).items()),
         _milestones(results),
         _cash_needs(results),
+        _government_cover(results),
+        _opening_close(results),
+        *statements.build(results),
     )
 
 
@@ -78,35 +86,8 @@ def _outlook(results: Results) -> Exhibit:
     return Exhibit("outlook", (tabulate(years, shown, strong=(0,)),), facts=facts)
 
 
-def _against_limits(results: Results, books: dict[str, pd.DataFrame]) -> Exhibit:
-    """The measure by which the programme is managed, beside its limits."""
-    measure, kind = "capital_ratio", Kind.PERCENT
-    if has_multiples(results):
-        measure, kind = "operating_multiple", Kind.MULTIPLE
-    limits = results.limits[results.limits["measure"] == measure].set_index("name")["limit"]
-    series = {book: years[measure] for book, years in books.items()}
-    frame = results.fiscal_years[["year"]].assign(**series, **limits)
-    shown = (
-        Column("year", Kind.WHOLE),
-        *(Column(book, kind, Word(f"books.{book}")) for book in books),
-        *(Column(name, kind, Word(f"limits.{name}")) for name in limits.index),
-    )
-    first_known = frame[next(iter(books))].dropna().head(1)
-    chart = Chart(
-        word(measure),
-        Shape.LINES,
-        "year",
-        tuple(books),
-        levels=tuple(limits.index),
-        first_row=first_charted(frame["year"]),
-        ceiling=_HEADROOM * max([*limits, *first_known, _ROOMY_RATIO]),
-        floor=_HEADROOM * min([*first_known, -_ROOMY_RATIO]),
-    )
-    return Exhibit(f"{measure}_path", (tabulate(frame, shown, on_page=()),), (chart,))
-
-
 def _long_view(results: Results, book: str, years: pd.DataFrame) -> Exhibit:
-    flows = [name for name in _FLOWS if name != "injections" or years[name].any()]
+    flows = [name for name in _FLOWS if name in _FLOWS[:3] or years[name].any()]
     multiples = (
         ratio_column("operating_multiple", Kind.MULTIPLE, "guarantee_balance", "capital_resources"),
         Column("strict_multiple", Kind.MULTIPLE),
@@ -151,3 +132,48 @@ def _cash_needs(results: Results) -> Exhibit:
         *_chance(results, Column("peak_need_95", Kind.MONEY)),
     )
     return Exhibit("cash_needs", (tabulate(frame, shown),))
+
+
+def _government_cover(results: Results) -> Exhibit | None:
+    calls, by_year = results.accounts.government_cover, results.accounts.cover_by_year
+    if calls is None:
+        return None
+
+    def column(name: str, kind: Kind = Kind.MONEY) -> Column:
+        return Column(name, kind, Word(f"government_cover.columns.{name}"))
+
+    frame = calls.assign(
+        book=named("books", calls["book"]),
+        first_year=[word("not_reached") if pd.isna(y) else int(y) for y in calls["first_year"]],
+    )
+    shown = (
+        Column("book"),
+        Column("first_year", Kind.WHOLE),
+        *map(column, ("first_call", "total", "present_value")),
+        *_chance(results, column("mean_present_value"), column("present_value_95")),
+    )
+    tables = [tabulate(frame, shown)]
+    for book, years in by_year.groupby("book", sort=False) if by_year is not None else ():
+        yearly = (Column("year", Kind.WHOLE), column("chance", Kind.PERCENT), column("mean"))
+        tables.append(tabulate(years, yearly, title=Word(f"books.{book}"), on_page=()))
+    chart = Chart(Word("government_cover.chart"), Shape.COLUMNS, "year", ("chance",), table=1)
+    is_called = by_year is not None and any(tables[1].cells("chance"))
+    return Exhibit("government_cover", tuple(tables), (chart,) * is_called)
+
+
+def _opening_close(results: Results) -> Exhibit | None:
+    if results.accounts.policy == CASH_BASIS.name:
+        return None
+    opening = results.accounts.opening
+    frame = opening.assign(
+        item=named("words", opening["name"]), difference=opening["by_rule"] - opening["stated"]
+    )
+    shown = (
+        Column("item"),
+        *(
+            Column(name, Kind.MONEY, Word(f"opening_close.{name}"))
+            for name in ("stated", "by_rule")
+        ),
+        Column("difference", Kind.MONEY, formula="{by_rule}-{stated}"),
+    )
+    return Exhibit("opening_close", (tabulate(frame, shown, strong=(len(frame) - 1,)),))

@@ -14,7 +14,7 @@ from jutaek.reports.document.elements import (
     tabulate,
     word,
 )
-from jutaek.reports.exhibits.common import quotient, shown_lines, signed
+from jutaek.reports.exhibits.common import funds_held, quotient, shown_lines, signed
 from jutaek.reports.exhibits.summary import measures
 from jutaek.reports.results import Results
 
@@ -48,9 +48,8 @@ def _inputs(results: Results) -> Table:
     basis = results.review.spec.basis
     rates = {"discount_rate": basis.economy.discount_rate.rates[0]} if _is_flat(results) else {}
     rates["discount_shift"] = basis.economy.rate_shock.on_discounting
-    capital = ("base_capital", "retained_earnings", "provisions")
     inputs = {name: (rate, Kind.RATE) for name, rate in rates.items()}
-    inputs |= {name: (getattr(basis.fund, name), Kind.AMOUNT) for name in capital}
+    inputs |= {name: (getattr(basis.fund, name), Kind.AMOUNT) for name in funds_held(results)}
     rows = [
         _beside_review(word(name), Figure(value, kind, name=name, is_input=True))
         for name, (value, kind) in inputs.items()
@@ -69,7 +68,8 @@ def _figures(results: Results) -> Table:
     formulas = {
         "npv": f"SUM({{0}}:{{{len(lines) - 1}}})",
         "capital_resources": "base_capital+retained_earnings",
-        "economic_value": "base_capital_resources+provisions+base_npv",
+        "economic_value": "base_npv"
+        + "".join("+-"[sign < 0] + name for name, sign in funds_held(results).items()),
         "guarantee_balance": "",
         "capital_ratio": quotient("base_economic_value", "base_guarantee_balance"),
         "operating_multiple": quotient("base_guarantee_balance", "base_capital_resources"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from jutaek.inputs.config.fields import FitFile
 from jutaek.projection.accounts.measures import Valuation
 from jutaek.reports.document.context import has_multiples
 from jutaek.reports.document.elements import (
@@ -30,7 +31,17 @@ MEASURES = {
     "strict_multiple": Kind.MULTIPLE,
 }
 _FINER = {Kind.MULTIPLE: Kind.FINE_MULTIPLE, Kind.PERCENT: Kind.RATE}
-_CAUTIONS = ("stress", "standards", "no_paths", "thin_tail", "cash", "stated", "warnings")
+_CAUTIONS = (
+    "stress",
+    "standards",
+    "no_paths",
+    "thin_tail",
+    "cash",
+    "cash_basis",
+    "cover",
+    "stated",
+    "warnings",
+)
 
 
 def build(results: Results) -> Summary:
@@ -93,7 +104,8 @@ def _limits(results: Results) -> Table:
 def _cautions(results: Results) -> Iterator[Text]:
     """Each is worded so that it is blank where it does not apply."""
     fits = results.review.files.fits
-    if growth := fits.get("economy.house_growth"):
+    is_fitted = isinstance(results.review.config.economy.house_growth, FitFile)  # not in a stress
+    if is_fitted and (growth := fits.get("economy.house_growth")):
         yield Word("cautions.fitted_growth", {"growth": growth.value("house_growth")})
     yield from (Word(f"cautions.{name}") for name in _CAUTIONS)
     if noted := sum(len(notes_of(fit)) for fit in fits.values()):

@@ -23,6 +23,7 @@ from jutaek.reports.document.elements import (
 )
 from jutaek.reports.exhibits.common import (
     COHORT,
+    funds_held,
     on_headline,
     quotient,
     ratio_column,
@@ -68,9 +69,9 @@ def _build_up(results: Results, valuation: Valuation, is_live: bool) -> dict[str
             f"base_pv_{line}",
         )
     cells["npv"] = Figure(valuation.npv, Kind.MONEY, f"SUM({at(lines[0])}:{at(lines[-1])})")
-    for name in ("base_capital", "retained_earnings", "provisions"):
-        given(name, getattr(fund, name), name)
-    summed = f"SUM({at('npv')}:{at('provisions')})"
+    for name, sign in funds_held(results).items():
+        given(name, sign * getattr(fund, name), "-" * (sign < 0) + name)
+    summed = f"SUM({at('npv')}:{at(list(cells)[-1])})"
     cells["economic_value"] = Figure(valuation.economic_value, Kind.MONEY, summed)
     given("guarantee_balance", valuation.guarantee_balance, "base_guarantee_balance")
     divided = quotient(at("economic_value"), at("guarantee_balance"))

@@ -8,7 +8,7 @@ from scipy.stats import norm
 
 from jutaek.errors import InputError
 from jutaek.models.contract.balance import balance_path
-from jutaek.models.contract.new_loan import Contract, refund_share
+from jutaek.models.contract.new_loan import Contract, unexpired_share
 from jutaek.models.pricing.equivalence import (
     SOLVABLE,
     expected_crossover_loss,
@@ -77,8 +77,8 @@ def test_the_balance_in_wang_and_kims_base_case():
 
 
 def test_the_refund_falls_in_a_line():
-    assert refund_share(np.array([0, 17, 35, 99]), 3) == pytest.approx([35 / 36, 0.5, 0, 0])
-    assert refund_share(0, 0) == 0
+    assert unexpired_share(np.array([0, 17, 35, 99]), 3) == pytest.approx([35 / 36, 0.5, 0, 0])
+    assert unexpired_share(0, 0) == 0
 
 
 def test_the_lognormal_shortfall_is_its_integral():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from jutaek import run_review
+from jutaek import InputError, run_review
 from jutaek.inputs.config.load import load_review
 from jutaek.projection.analyses.trace import trace_by_id
 from tests.programmes.hecm.support import (
@@ -125,3 +125,40 @@ def test_a_lender_who_has_let_the_balance_pass_the_maximum_claim_does_not_assign
 def test_a_term_ends_in_its_own_month(tmp_path):
     loan = LOAN | {"payment_option": "modified_term", "term_months": 137}
     assert_agrees(traced(tmp_path, loan), loan)
+
+
+@pytest.mark.parametrize("book_value", [None, 180_000])
+def test_assigned_notes_are_an_asset_that_economic_value_counts_once(tmp_path, book_value):
+    note = LOAN | {"loan_id": "B", "assigned": "Y", "balance": 250_000}
+    review = write_review(tmp_path, LOAN, note)
+    settings = {} if book_value is None else {"fund.assigned_notes": book_value}
+    results, plain = run_review(review, settings=settings), run_review(review)
+    assert [w.key for w in results.warnings] == ["fund.assigned_notes"] * (book_value is None)
+    assert results.headline.economic_value == pytest.approx(
+        plain.headline.economic_value - (book_value or 0)
+    )
+    assert results.to_dict()["lender_held"] == pytest.approx(
+        {"in_force": 200_000, "capital_ratio": results.headline.economic_value / 200_000}
+    )
+    years = results.fiscal_years
+    notes = years["guarantee_balance"] - years["lender_held_in_force"]
+    assert years["assigned_notes"].tolist() == pytest.approx(
+        (notes * (book_value or 0) / 250_000).tolist(), abs=1e-6
+    )
+    assert (years["cash"][0], years["capital_resources"][0]) == pytest.approx(
+        (10_000 - (book_value or 0), 10_000)
+    )
+
+
+def test_with_no_notes_at_the_start_later_ones_are_carried_at_their_balance(tmp_path):
+    review = write_review(tmp_path, LOAN)
+    years = run_review(review, settings={"fund.assigned_notes": 0}).fiscal_years
+    balances, _ = by_hand(LOAN)
+    assigned_in = next(t for t, balance in enumerate(balances, 1) if balance >= 0.98 * 250_000)
+    share = 0.8 * (12 * years.index >= assigned_in)
+    assert years["assigned_notes"].tolist() == pytest.approx(
+        (share * years["guarantee_balance"]).tolist()
+    )
+    assert 1 < assigned_in < 120
+    with pytest.raises(InputError, match="the tape has none"):
+        run_review(review, settings={"fund.assigned_notes": 5})

@@ -92,5 +92,7 @@ def test_a_loan_that_cannot_be_valued_is_refused_by_row_and_column(tmp_path, cha
     ],
 )
 def test_a_doubtful_loan_draws_a_warning(tmp_path, changes, column):
-    warnings = load_review(write_review(tmp_path, LOAN | changes)).warnings
+    warnings = load_review(
+        write_review(tmp_path, LOAN | changes), {"fund.assigned_notes": 0}
+    ).warnings
     assert [warning.column for warning in warnings] == [column]

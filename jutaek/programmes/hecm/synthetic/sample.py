@@ -13,12 +13,16 @@ def sample(loans: int, seed: int) -> Sample:
     month = month_of(valuation_date)
     tape = generate_tape(loans, seed, month)
     in_force = Endorsements(load_history(), month).expected_in_force()
+    notes = tape[tape["assigned"]]
     return Sample(
         tables={"synthetic_loans.csv": tape},
         fits=("us-house-prices.json", "us-rates.json", "us-correlation.json", "hecm-demand.json"),
         figures={
             "valuation_date": valuation_date,
             "retained_earnings": rounded(0.1 * tape["balance"].sum()),
+            "assigned_notes": rounded(
+                notes["balance"].clip(upper=0.8 * notes["house_value"]).sum()
+            ),
             "scale": f"{loans / in_force:.3g}",
         },
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from jutaek.errors import InputError, Problem
 from jutaek.models.bounds import Bounds, require
-from jutaek.models.contract.new_loan import Contract, refund_share
+from jutaek.models.contract.new_loan import Contract, unexpired_share
 from jutaek.models.contract.plans import PLANS
 from jutaek.models.pricing.equivalence import (
     PricingBasis,
@@ -48,7 +48,7 @@ class Quote:
     def refund(self, payoff_month: int) -> float:
         """What comes back of the upfront fee on a payoff in the loan's month 1, 2, …"""
         require({"payoff_month": Bounds(1, 1200)}, payoff_month=payoff_month)
-        return self.upfront_fee * float(refund_share(payoff_month - 1, self.refund_years))
+        return self.upfront_fee * float(unexpired_share(payoff_month - 1, self.refund_years))
 
 
 def tariff_quote(tariff: Tariff, month: int, contract: Contract, product: str) -> Quote:

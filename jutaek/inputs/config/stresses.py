@@ -1,0 +1,66 @@
+"""A review's stresses: each is its own keys laid over the review's, and checked in the same way."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from jutaek.errors import InputError, Problem, Problems
+from jutaek.inputs.config.assumptions import Assumptions
+from jutaek.inputs.config.basis import BasisBuilder
+from jutaek.inputs.config.document import Document, overridden, validated
+from jutaek.inputs.config.programme_keys import with_programme_keys
+from jutaek.inputs.config.schema import (
+    NewBusinessSection,
+    ReviewFile,
+    StressSection,
+)
+from jutaek.models.assumptions.basis import Basis
+
+_FIXED_IN_A_STRESS = ("paths", "seed", "supplied_paths")
+
+
+class StressedKeys(Assumptions):
+    new_business: NewBusinessSection | None = None
+
+
+@dataclass(frozen=True)
+class StatedStress:
+    name: str
+    config: StressedKeys
+    basis: Basis
+
+
+def read_stresses(
+    document: Document, config: ReviewFile, builder: BasisBuilder, basis: Basis, problems: Problems
+) -> list[StatedStress]:
+    base = {name: document[name] for name in StressedKeys.model_fields if name in document}
+    stresses = []
+    for name, section in config.stresses.items():
+        try:
+            keys = overridden(base, _overrides(section, basis))
+            if config.new_business is None:  # there is none to stress; no_effect_warnings says so
+                keys.pop("new_business", None)
+            stressed = validated(with_programme_keys(StressedKeys), keys)
+            stresses.append(StatedStress(name, stressed, builder.build(stressed, basis)))
+        except InputError as error:
+            problems.add(*in_stress(name, error.problems))
+    return stresses
+
+
+def in_stress(name: str, problems: Iterable[Problem]) -> list[Problem]:
+    return [replace(each, key=f"stresses.{name}.{each.key}".rstrip(".")) for each in problems]
+
+
+def _overrides(section: StressSection, basis: Basis) -> Document:
+    overrides = section.model_extra or {}
+    if not overrides:
+        cure = "Give it a key to override, such as economy.house_price_shock = -0.3."
+        raise InputError(Problem("This stress changes nothing.", cure))
+    random = overrides.get("stochastic", {})
+    if random and basis.stochastic is None:
+        message = "The review has no random paths."
+        raise InputError(Problem(message, "Remove this override.", key="stochastic"))
+    for key in _FIXED_IN_A_STRESS:
+        if isinstance(random, dict) and key in random:
+            message = "A stress shares the review's random numbers."
+            raise InputError(Problem(message, "Remove this override.", key=f"stochastic.{key}"))
+    return overrides
