@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from jutaek.errors import InputError, Problem, Problems
 from jutaek.inputs.config import cross_checks, no_effect_warnings, opening_balances
-from jutaek.inputs.config.assumptions import Assumptions, MortalitySection
+from jutaek.inputs.config.assumptions import MortalitySection
 from jutaek.inputs.config.basis import BasisBuilder
 from jutaek.inputs.config.cross_checks import Loans
 from jutaek.inputs.config.document import Document, line_of, validated, with_settings
@@ -22,14 +22,14 @@ from jutaek.inputs.config.schema import (
     NewBusinessSection,
     ReviewFile,
 )
-from jutaek.inputs.config.stresses import in_stress, read_stresses
+from jutaek.inputs.config.stresses import basis_faults, read_stresses
 from jutaek.inputs.portfolio.dated_fill import FILL_KEY
 from jutaek.inputs.portfolio.tape import Completion, Tape, read_tape
 from jutaek.inputs.tabular.source import locate
 from jutaek.inputs.toml_files import read_toml
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.extract import Extract
-from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, Stress, ValuationSpec
+from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, ValuationSpec
 from jutaek.models.units import month_of
 from jutaek.programmes import programme_named
 
@@ -117,20 +117,11 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
 
     new = future_loans(config.new_business)
     books = [loans, new] if new else [loans]
-    problems.add(*_faults(books, basis, config))
+    problems.add(*basis_faults(books, basis, config))
     stresses = []
     for each in stressed:
-        stressed_basis = opening_balances.with_unearned_fees(each.basis, each.config, loans, basis)
-        found, own_books, own_loans = Problems(), books, None
-        if each.config.new_business != config.new_business:
-            with found.gathering():
-                own = future_loans(each.config.new_business)
-                own_books, own_loans = (
-                    ([loans, own], own.table) if own else ([loans], pd.DataFrame())
-                )
-        found.add(*_faults(own_books, stressed_basis, each.config))
-        problems.add(*in_stress(each.name, (p for p in found.found if p not in problems.found)))
-        stresses.append(Stress(each.name, stressed_basis, own_loans))
+        with problems.gathering():
+            stresses.append(each.on_books(books, config, basis, future_loans, problems.found))
     problems.raise_any()
 
     transfer, balance = config.risk_transfer, loans.table["count"] @ loans.table["balance"]
@@ -168,14 +159,6 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
         or any(book.table["synthetic"].any() for book in books),
         extract=cast(Extract, tape.extract),
     )
-
-
-def _faults(books: list[Loans], basis: Basis, config: Assumptions) -> Iterator[Problem]:
-    """Why this basis cannot value these loans. The first book is the tape."""
-    for book in books:
-        yield from cross_checks.faults(book, basis, config)
-    yield from cross_checks.path_faults(basis, config, [book.table for book in books])
-    yield from opening_balances.faults(books[0], basis, config)
 
 
 def _builder(header: Header, files: Files) -> BasisBuilder:

@@ -1,11 +1,15 @@
 """A review's stresses: each is its own keys laid over the review's, and checked in the same way."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 
+import pandas as pd
+
 from jutaek.errors import InputError, Problem, Problems
+from jutaek.inputs.config import cross_checks, opening_balances
 from jutaek.inputs.config.assumptions import Assumptions
 from jutaek.inputs.config.basis import BasisBuilder
+from jutaek.inputs.config.cross_checks import Loans
 from jutaek.inputs.config.document import Document, overridden, validated
 from jutaek.inputs.config.programme_keys import with_programme_keys
 from jutaek.inputs.config.schema import (
@@ -14,6 +18,7 @@ from jutaek.inputs.config.schema import (
     StressSection,
 )
 from jutaek.models.assumptions.basis import Basis
+from jutaek.models.spec import Stress
 
 _FIXED_IN_A_STRESS = ("paths", "seed", "supplied_paths")
 
@@ -27,6 +32,34 @@ class StatedStress:
     name: str
     config: StressedKeys
     basis: Basis
+
+    def on_books(
+        self,
+        books: list[Loans],
+        review: ReviewFile,
+        unstressed: Basis,
+        future_loans: Callable[[NewBusinessSection | None], Loans | None],
+        known: Collection[Problem],
+    ) -> Stress:
+        """The stress, checked against the loans. Faults that are `known` are not repeated."""
+        tape, found, new_loans = books[0], Problems(), None
+        basis = opening_balances.with_unearned_fees(self.basis, self.config, tape, unstressed)
+        if self.config.new_business != review.new_business:
+            with found.gathering():
+                own = future_loans(self.config.new_business)
+                books, new_loans = ([tape, own], own.table) if own else ([tape], pd.DataFrame())
+        found.add(*basis_faults(books, basis, self.config))
+        if own_faults := in_stress(self.name, (p for p in found.found if p not in known)):
+            raise InputError(*own_faults)
+        return Stress(self.name, basis, new_loans)
+
+
+def basis_faults(books: list[Loans], basis: Basis, config: Assumptions) -> Iterator[Problem]:
+    """Why this basis cannot value these loans. The first book is the tape."""
+    for book in books:
+        yield from cross_checks.faults(book, basis, config)
+    yield from cross_checks.path_faults(basis, config, [book.table for book in books])
+    yield from opening_balances.faults(books[0], basis, config)
 
 
 def read_stresses(
