@@ -194,3 +194,9 @@ def test_a_cash_basis_is_said_beside_every_projected_multiple(reported, language
     # The first screen, the chart, the policies, the long view, the milestones and the injections.
     assert text.count(said) == 6
     assert said not in reported("khfc").text(language)
+
+
+def test_a_fund_that_opens_in_debt_is_not_said_to_run_out(reported):
+    first_screen = reported("hecm").text().partition("Contents")[0]
+    assert "opens with net borrowing of" in first_screen
+    assert "run out of cash" not in first_screen
