@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from jutaek.privacy import masked
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -17,6 +19,11 @@ class Problem:
     column: str = ""
     key: str = ""  # a dotted key of a TOML or JSON file, or a command-line flag
     korean: str = ""  # a warning's message in Korean, since the Korean report repeats warnings
+
+    def __post_init__(self) -> None:
+        """A message may quote any cell or header, and is copied into logs and reports."""
+        for name in ("message", "cure", "column", "korean"):
+            object.__setattr__(self, name, masked(getattr(self, name)))
 
     @property
     def place(self) -> str:

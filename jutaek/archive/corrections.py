@@ -43,7 +43,32 @@ def _recovers_later(review: LoadedReview) -> bool:
     return review.spec.basis.recovery.longest_lag > 0
 
 
+def _servicing_was_unread(review: LoadedReview) -> bool:
+    extract, columns = review.extract, review.files.readings["portfolio.loans"].columns
+    valued = extract.valued().set_index("name")["rows"]
+    return bool(
+        valued["in_force"] < len(extract.rows)
+        or valued[["one_survivor", "no_survivor"]].any()
+        or {"line_limit", "line_drawn"} <= columns.keys()
+    )
+
+
 CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        "closed_loans_and_deaths",
+        "0.2.0",
+        lambda result: _servicing_was_unread(result.review),
+        ("*",),
+        "Closed loans and dead borrowers are no longer valued, and a line is its limit less what "
+        "has been drawn. Any figure may move, either way.",
+    ),
+    Correction(
+        "closed_loans_and_deaths_in_predecessor",
+        "0.2.0",
+        lambda result: result.previous is not None and _servicing_was_unread(result.previous),
+        ("attribution.steps",),
+        "The predecessor's correction appears as the step `restatement`, and leaves `experience`.",
+    ),
     Correction(
         "lifetime_capital_counts_provisions",
         "0.2.0",

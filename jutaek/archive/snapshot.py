@@ -14,7 +14,7 @@ from jutaek.archive.layout import (
     require_inside,
     write_json,
 )
-from jutaek.errors import InputError, Problem
+from jutaek.archive.masked_copies import SUFFIX, changed_while_read, write_masked_copy
 from jutaek.inputs.config.files import SnapshotCopies, UsedFile, sha256_of
 from jutaek.inputs.config.load import LoadedReview, Origin, load
 from jutaek.projection.analyses.analysis_of_change import ReviewPosition
@@ -51,10 +51,19 @@ def read_snapshot(folder: Path) -> Snapshot:
 
 
 def copy_inputs(review: LoadedReview, folder: Path) -> None:
-    """Copy the files that the review names, and the built-in data that it read."""
+    """Copy the files that the review names, and the built-in data that it read.
+
+    A file of loans that holds resident numbers is copied with them masked.
+    """
     files = review.files
     folder.mkdir(parents=True)
-    _copy(files.used, _named_places(review), folder)
+    places, plain = _named_places(review), {}
+    for name, used in files.used.items():
+        masked_copy = folder / (places[name] + SUFFIX)
+        masked_copy.parent.mkdir(parents=True, exist_ok=True)
+        if not write_masked_copy(files, name, masked_copy):
+            plain[name] = used
+    _copy(plain, places, folder)
     _copy(files.built_in_used, _built_in_places(review), folder)
 
 
@@ -72,7 +81,10 @@ def write_index(review: LoadedReview, economic_value: float, folder: Path) -> No
         "economic_value": economic_value,
         "review": review.origin.document,
         "settings": dict(review.origin.settings),
-        "files": _named_places(review),
+        "files": {
+            name: place + SUFFIX if (folder / (place + SUFFIX)).is_file() else place
+            for name, place in _named_places(review).items()
+        },
         "built_in": _built_in_places(review),
     }
     write_json(folder / SNAPSHOT_INDEX, index)
@@ -96,5 +108,4 @@ def _copy(files: Mapping[str, UsedFile], places: Mapping[str, str], folder: Path
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(used.path, copy)
         if sha256_of(copy) != used.sha256:
-            message = "The file changed while the review was reading it."
-            raise InputError(Problem(message, "Run it again.", file=str(used.path)))
+            raise changed_while_read(used.path)

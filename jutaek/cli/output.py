@@ -2,8 +2,9 @@
 
 import io
 import json
+import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 from typing import Annotated
 
@@ -58,8 +59,25 @@ def problem_json(problem: Problem) -> dict[str, object]:
     return {key: getattr(problem, key) or None for key in keys}
 
 
-def report_problems(problems: Sequence[Problem], as_json: bool) -> None:
+def _grouped(problems: Sequence[Problem]) -> Iterator[str]:
+    """One line for each fault of a column, whatever its rows and the cells that it quotes."""
+    groups: dict[object, list[Problem]] = {}
+    fault: object = None
     for problem in problems:
-        print(f"error: {problem}", file=sys.stderr)
+        if problem.row and problem.column and "Rows (" not in problem.message:
+            wording = re.sub(r'^"[^"]*"|^\S+ (?=is a duplicate)|row \d+', "", problem.message)
+            fault = (problem.file, problem.column, wording, problem.cure)
+        elif not (problem.column and "more rows have the same fault" in problem.message):
+            fault = problem
+        groups.setdefault(fault, []).append(problem)
+    for first, *others in groups.values():
+        rows = ", ".join(str(each.row) for each in others if each.row)
+        rest = (each.message for each in others if not each.row)
+        yield " ".join([str(first), *([f"Likewise in row {rows}."] if rows else []), *rest])
+
+
+def report_problems(problems: Sequence[Problem], as_json: bool) -> None:
+    for line in _grouped(problems):
+        print(f"error: {line}", file=sys.stderr)
     if as_json:
         print_json({"ok": False, "problems": [problem_json(problem) for problem in problems]})

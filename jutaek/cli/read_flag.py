@@ -20,8 +20,10 @@ if TYPE_CHECKING:
 MAIN = ""  # the role of a command's own file; any other is named after its option
 SETTINGS = (
     *("sheet", "series", "units", "encoding", "delimiter", "header_row", "date_order", "decimal"),
-    *("sex", "abridged", "death_rates", "aggregate", "yields", "date", "columns"),
+    *("sex", "abridged", "death_rates", "aggregate", "yields", "date"),
+    *("ignore", "values", "columns"),
 )
+_PARTS = {"columns": ".NAME", "values": ".NAME.CODE"}
 _NAMES = "|".join([*SETTINGS, "table_year"])
 _NAMED_IN_CURE = re.compile(rf"\b[Ss]et ({_NAMES})\b|\b({_NAMES}) = ")
 
@@ -62,7 +64,14 @@ class ReadSettings:
             value = value.replace("\\t", "\t")  # few shells let one type a tab
         earlier = self._settings[role].get(name)
         by_column = earlier if isinstance(earlier, dict) else {}
-        self._settings[role][name] = by_column | {column: value} if column else value
+        if name == "ignore":
+            self._settings[role][name] = [*(earlier or ()), value]
+        elif name == "values" and "." in column:
+            column, _, code = column.partition(".")
+            codes = by_column.get(column, {}) | {code: value}
+            self._settings[role][name] = by_column | {column: codes}
+        else:
+            self._settings[role][name] = by_column | {column: value} if column else value
 
     def source(self, role: str, path: Path, **given: str | None) -> "Source":
         from pydantic import ValidationError
@@ -114,8 +123,7 @@ def with_flag(problem: Problem, role: str, series_flag: str = "") -> Problem:
     own = {"table_year": "--life-table-year", "series": series_flag}
     names = dict.fromkeys(one or other for one, other in _NAMED_IN_CURE.findall(problem.cure))
     flags = [
-        own.get(name) or f"--read {_key(role, name)}{'.NAME' * (name == 'columns')}=VALUE"
-        for name in names
+        own.get(name) or f"--read {_key(role, name)}{_PARTS.get(name, '')}=VALUE" for name in names
     ]
     if not flags:
         return problem

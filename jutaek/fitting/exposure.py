@@ -1,4 +1,5 @@
-"""From a history of loans to their exposure: one record for each loan and year.
+"""From a history of loans to their exposure: one record for each loan and year, or two
+where a first death splits the year.
 
 Time is in calendar months, as in the projection, so month ends and leap days need no rule of
 their own. A loan is exposed for the whole of its first month and of the month of its exit. A month
@@ -29,6 +30,15 @@ class Observation:
 def observed_loans(history: pd.DataFrame, observation: Observation) -> pd.DataFrame:
     """The history with its dates as months, its first and last months of exposure, and `cause`."""
     start, exit_month = _months(history["start_date"]), _months(history["exit_date"])
+    cause = pd.Categorical(history["exit_cause"].astype(object), CAUSES).codes
+    deaths = {
+        f"{life}death_month": _months(history[f"{life}death_date"]) for life in ("", "spouse_")
+    }
+    # The projection ends a loan at its last death, however long the estate then takes to settle.
+    last_death = _last_death(history, *deaths.values())
+    died_first = (last_death >= 0) & ((exit_month < 0) | (last_death <= exit_month))
+    exit_month = np.where(died_first, last_death, exit_month)
+    cause = np.where(died_first, CAUSES.index("death"), cause)
     if observation.as_of is None:
         end = int(max(start.max(), exit_month.max()))
     else:
@@ -37,8 +47,9 @@ def observed_loans(history: pd.DataFrame, observation: Observation) -> pd.DataFr
     first_whole = _months(history["observed_from"]) + (history["observed_from"].dt.day > 1)
     first = np.where(late, first_whole, start)
     seen_to_exit = (exit_month >= first) & (exit_month <= end)
-    cause = pd.Categorical(history["exit_cause"].astype(object), CAUSES).codes
     return history.assign(
+        **deaths,
+        ended_by_last_death=died_first,
         start_month=start,
         birth_month=_months(history["birth_date"]),
         spouse_birth_month=_months(history["spouse_birth_date"]),
@@ -47,6 +58,13 @@ def observed_loans(history: pd.DataFrame, observation: Observation) -> pd.DataFr
         last_month=np.where(exit_month >= 0, np.minimum(exit_month, end), end),
         cause=np.where(seen_to_exit, cause, IN_FORCE),
     )
+
+
+def _last_death(history: pd.DataFrame, borrower: Ints, spouse: Ints) -> Ints:
+    """The month by which all of a household are known to have died, or −1."""
+    single = history["spouse_birth_date"].isna().to_numpy()
+    both = np.where((borrower >= 0) & (spouse >= 0), np.maximum(borrower, spouse), -1)
+    return np.where(single, borrower, both)
 
 
 def _months(dates: pd.Series) -> Ints:
@@ -77,9 +95,12 @@ def exposure_records(
     for current in loan_months(loans, basis, end):
         exposed = (first <= current.month) & (current.month <= last)
         _require_life_table(loans, current, exposed & ~np.isfinite(current.death_odds))
+        label = (current.month + 12 - year_end) // 12
+        if (widowed := year.household_changed(current) & exposed).any():
+            closed = year.close(widowed) | {"year": label, "cohort": cohort[widowed]}
+            years.append(pd.DataFrame(closed))
         year.add(current, exposed, np.where(last == current.month, cause, IN_FORCE))
         if current.month % 12 + 1 == year_end or current.month == end:
-            label = (current.month + 12 - year_end) // 12
             records = pd.DataFrame(year.columns | {"year": label, "cohort": cohort})
             years.append(records[records["months"] > 0])
             year = _YearlyExposure(len(loans))
@@ -93,6 +114,19 @@ class _YearlyExposure:
         sums = ("months", "stays", "payoff_stays", "stay_odds", "exit_odds", "exit_may_pay_off")
         self.columns = {name: np.zeros(loans) for name in sums}
         self.columns["cause"] = np.full(loans, IN_FORCE)
+
+    def household_changed(self, current: LoanMonth) -> np.ndarray:
+        couple = current.covariates["couple"]
+        begun = self.columns["months"] > 0
+        changed: np.ndarray = begun & (couple != self.columns.get("couple", couple))
+        return changed
+
+    def close(self, chosen: np.ndarray) -> dict[str, np.ndarray]:
+        """Those loans' records so far. Each then starts a new one."""
+        closed = {name: values[chosen] for name, values in self.columns.items()}
+        for name, values in self.columns.items():
+            values[chosen] = IN_FORCE if name == "cause" else 0
+        return closed
 
     def add(self, current: LoanMonth, exposed: np.ndarray, cause: Ints) -> None:
         record = self.columns

@@ -45,12 +45,13 @@ def loan_months(
     """Every month up to `last_month`, whether or not a loan has begun or ended.
 
     `loans` has a history's columns, with start_month, birth_month, spouse_birth_month (−1 for
-    none) and alive_month, at whose start all its lives are known to be alive.
+    none), and alive_month, at whose start all its lives are known to be alive. It may have
+    death_month and spouse_death_month, and a household then changes in the month after a death.
     """
     start = loans["start_month"].to_numpy()
     months = np.arange(start.min(), last_month + 1)
-    younger_birth = np.maximum(loans["birth_month"], loans["spouse_birth_month"]).to_numpy()
-    couple = (loans["spouse_birth_month"] >= 0).to_numpy(dtype=float)
+    births = loans[["birth_month", "spouse_birth_month"]].to_numpy().T
+    deaths = _deaths(loans)
     index, rates = _economy(basis, months)
     # A house is valued as its loan's first month opens; index[i] is the level as month i opens.
     start_index = index[start - months[0]]
@@ -59,10 +60,12 @@ def loan_months(
         _death_odds(loans, basis.mortality, months), _balances(loans, rates, months), strict=True
     )
     for i, (death_odds, (opening, closing)) in enumerate(paths):
+        living = (births >= 0) & ((deaths < 0) | (deaths >= months[i]))
+        younger_birth = np.where(living, births, -1).max(axis=0)
         covariates = {
             "intercept": np.ones(len(loans)),
             "age": ((months[i] - younger_birth) // 12 - AGE_CENTRE) / 10,
-            "couple": couple,
+            "couple": living.all(axis=0).astype(float),
             "duration": (months[i] - start) // 12 / 10,
             "house_growth": np.log(index[i] / start_index),
             "equity": np.maximum(1 - opening / (house_per_index * index[i]), 0),
@@ -70,6 +73,13 @@ def loan_months(
         }
         barred = basis.no_payoff_under_water & (closing > house_per_index * index[i + 1])
         yield LoanMonth(int(months[i]), covariates, death_odds, ~barred)
+
+
+def _deaths(loans: pd.DataFrame) -> Ints:
+    """[life, loan]: the month of death, or −1."""
+    given = loans.reindex(columns=["death_month", "spouse_death_month"], fill_value=-1)
+    deaths: Ints = given.to_numpy().T
+    return deaths
 
 
 def _economy(basis: ExperienceBasis, months: Ints) -> tuple[Floats, Floats]:
@@ -86,17 +96,25 @@ def _economy(basis: ExperienceBasis, months: Ints) -> tuple[Floats, Floats]:
 
 
 def _death_odds(loans: pd.DataFrame, mortality: Mortality, months: Ints) -> Iterator[Floats]:
-    """Each month's odds that a household's last survivor dies; infinite past the limiting age."""
+    """Each month's odds that a household's last survivor dies; infinite past the limiting age.
+
+    Where the history records a life's deaths, that life is known to be alive until its own.
+    Otherwise it is alive with the life table's chance, until the other's death leaves it alone.
+    """
     survival = CohortSurvival(mortality, months)
     births = loans[["birth_month", "spouse_birth_month"]].to_numpy().T
     sexes = np.array([loans["sex"] == "F", loans["spouse_sex"] == "F"], dtype=int)
     alive_month = loans["alive_month"].to_numpy()
     alive = (births >= 0).astype(float)
-    household = np.ones(len(loans))
+    deaths = _deaths(loans)
+    recorded = (deaths[:, births[1] >= 0] >= 0).any(axis=1, keepdims=True)
     for month in months:
+        dead = (deaths >= 0) & (deaths < month)
+        alive = np.where(recorded | dead.any(axis=0), (births >= 0) & ~dead, alive)
+        previous = last_survivor(alive[0], alive[1])
         at_risk = (month >= alive_month) & (births >= 0)
         alive *= np.where(at_risk, survival.through(month, births, sexes), 1.0)
-        previous, household = household, last_survivor(alive[0], alive[1])
+        household = last_survivor(alive[0], alive[1])
         with np.errstate(divide="ignore", invalid="ignore"):
             odds = previous / household - 1
         yield odds

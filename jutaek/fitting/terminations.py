@@ -5,7 +5,7 @@ same coefficients. So each cause is one binomial GLM, which can take the life ta
 """
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -47,13 +47,24 @@ class _Trials:
     odds: Floats
 
 
+def _first_deaths(history: pd.DataFrame) -> int:
+    """How many couples have a recorded death."""
+    died = history["death_date"].notna() | history["spouse_death_date"].notna()
+    return int((died & history["spouse_birth_date"].notna()).sum())
+
+
 def default_covariates(
     history: pd.DataFrame, basis: ExperienceBasis
 ) -> dict[str, Sequence[str] | None]:
     """Age and household for every cause; for payoff, all else that the data allow."""
     lives = ["age", "couple"] if history["spouse_birth_date"].isna().nunique() > 1 else ["age"]
     possible = [name for name in COVARIATES[3:] if not _missing_input(name, history, basis)]
-    return {"death": lives, "move_out": lives, "payoff": lives + possible}
+    # Once first deaths are known, a couple ends by death only if both die in one month.
+    return {
+        "death": ["age"] if _first_deaths(history) else lives,
+        "move_out": lives,
+        "payoff": lives + possible,
+    }
 
 
 def fit_terminations(
@@ -62,8 +73,12 @@ def fit_terminations(
     observation: Observation,
     covariates: Covariates,
     against: Fit | None = None,
+    least_exits: int = EXITS_PER_COEFFICIENT,
 ) -> Fit:
-    """Expected exits are those of the earlier fit `against`, or else of this one."""
+    """Expected exits are those of the earlier fit `against`, or else of this one.
+
+    A cause with fewer than `least_exits` for each coefficient keeps the estimates of `against`.
+    """
     _check_covariates(covariates, history, basis)
     if against is not None:
         _check_comparable(against, history, basis)
@@ -71,9 +86,18 @@ def fit_terminations(
     records = exposure_records(loans, basis, observation.year_end)
     problems = Problems()
     estimates: list[Estimate] = []
+    thin: list[Note] = []
     for cause in CAUSES:
+        chosen, exits = covariates[cause], int(_trials(cause, records).exits.sum())
+        coefficients = 0 if chosen is None else len({"intercept", *chosen})
+        if against is not None and exits < least_exits * coefficients:
+            estimates += [e for e in against.estimates if e.name.startswith(f"{cause}.")]
+            thin.append(_not_refitted(cause, exits))
+            continue
         with problems.gathering():
-            estimates += _fit_cause(cause, records, covariates[cause])
+            estimates += _fit_cause(cause, records, chosen, least_exits)
+        if exits < EXITS_PER_COEFFICIENT * coefficients:
+            thin.append(_few_exits(cause, exits))
     problems.raise_any()
     last = int(loans["last_month"].max())
     diagnostics: dict[str, Cell] = {
@@ -87,13 +111,51 @@ def fit_terminations(
         "year_end": observation.year_end,
         "couples_alive_at": "start" if observation.couples_alive_at_start else "observation",
     }
-    notes = _warnings(loans, records, observation, covariates)
+    notes = (*_warnings(loans, records, observation, covariates), *thin, *_death_notes(loans))
     fitted = {name for names in covariates.values() for name in names or ()}
     if basis.no_payoff_under_water or fitted & {"house_growth", "equity"}:
         notes += (ONE_INDEX,)
     fit = Fit("terminations", "multinomial-logit", tuple(estimates), diagnostics, settings, notes)
     experience = actual_against_expected(records, against or fit)
     return replace(fit, tables=(*experience, baseline_table(basis.mortality, last // 12)))
+
+
+def _not_refitted(cause: str, exits: int) -> Note:
+    return Note(
+        f"{exits:,} exits by {cause} are too few to fit, so it keeps the earlier fit's estimates.",
+        f"{cause} 사유의 종료가 {exits:,}건뿐이어서 이전 모형의 추정치를 그대로 두었습니다.",
+    )
+
+
+def _few_exits(cause: str, exits: int) -> Note:
+    return Note(
+        f"The estimates for {cause} rest on only {exits:,} exits.",
+        f"{cause} 사유의 추정치는 종료 {exits:,}건에만 근거합니다.",
+    )
+
+
+def _death_notes(loans: pd.DataFrame) -> Iterator[Note]:
+    if first := _first_deaths(loans):
+        yield Note(
+            f"{first:,} couples count as one life after a recorded death. A projection keeps "
+            "today's couples on a couple's coefficients for life.",
+            f"사망이 기록된 부부 {first:,}쌍은 그 뒤로 1인 가구로 보았습니다. 추계에서는 "
+            "평가기준일의 부부에게 부부 계수를 계속 적용합니다.",
+        )
+    elif loans["spouse_birth_date"].notna().any():
+        yield Note(
+            "The history records no first death, so a widow or widower still counts as a couple. "
+            "Give death_date and spouse_death_date if you have them.",
+            "부부 중 먼저 사망한 사람의 기록이 없어 사별한 가구도 부부로 집계했습니다.",
+        )
+    moved = loans["ended_by_last_death"] & (loans["exit_cause"] != "death")
+    if count := int(moved.sum()):
+        yield Note(
+            f"{count:,} loans with no exit, or one by another cause, count as ended by their "
+            "last borrower's death.",
+            f"종료 기록이 없거나 사유가 다른 {count:,}건은 마지막 가입자의 사망으로 종료된 "
+            "것으로 보았습니다.",
+        )
 
 
 def _missing_input(name: str, history: pd.DataFrame, basis: ExperienceBasis) -> list[str]:
@@ -153,7 +215,9 @@ def _trials(cause: str, records: pd.DataFrame) -> _Trials:
     return _Trials(exits, months, odds / np.maximum(months, 1))
 
 
-def _fit_cause(cause: str, records: pd.DataFrame, chosen: Sequence[str] | None) -> list[Estimate]:
+def _fit_cause(
+    cause: str, records: pd.DataFrame, chosen: Sequence[str] | None, least_exits: int
+) -> list[Estimate]:
     def refusal(message: str, cure: str) -> InputError:
         return InputError(Problem(message, cure, key=_flag(cause)))
 
@@ -165,12 +229,12 @@ def _fit_cause(cause: str, records: pd.DataFrame, chosen: Sequence[str] | None) 
         return [Estimate(f"{cause}.intercept", UNRECORDED_INTERCEPT)]
     names = [name for name in COVARIATES if name == "intercept" or name in chosen]
     fewer = f"List fewer covariates in {_flag(cause)}; `intercept` alone fits one constant."
-    if exits < EXITS_PER_COEFFICIENT * len(names):
+    if exits < least_exits * len(names):
         unrecorded = f"If the history does not record it, give {_flag(cause)} never."
         raise refusal(
             f"{exits:,} exits by {cause} are too few for {len(names)} coefficients: "
-            f"{EXITS_PER_COEFFICIENT} are needed for each.",
-            unrecorded if exits == 0 and cause != "death" else fewer,
+            f"{least_exits} are needed for each.",
+            unrecorded if exits == 0 and cause != "death" else f"{fewer} Or lower --least-exits.",
         )
     if np.any(trials.exits * (trials.odds <= 0)):
         raise refusal("A loan ended by death where the life table has none.", "Check the table.")

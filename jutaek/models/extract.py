@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -67,6 +68,16 @@ class Extract:
                 "closed_later": in_force & (rows["exit_month"] != NO_MONTH),
             }
         )
+
+    def totals(self) -> dict[str, Any]:
+        """The reconciliation, as results.json and `check` give it."""
+        return {
+            "rows_read": len(self.rows),
+            "by_status": self.by_status().to_dict("records"),
+            "valued": self.valued().to_dict("records"),
+            "suspended_payments": self.suspended_payments,
+            "filled": [{"name": name, "loans": loans} for name, loans in self.filled.items()],
+        }
 
     def _totals(self, groups: Mapping[str, pd.Series]) -> pd.DataFrame:
         count = self.rows["count"].to_numpy()

@@ -62,6 +62,7 @@ class Results(ValuationResults):
                 "valuation_date": review.config.valuation_date.isoformat(),
                 "synthetic": review.synthetic,
                 "loans_in_force": self.loans["count"].sum(),
+                "extract": review.extract.totals(),
                 "headline": _valuation(self.headline),
                 "base": {k: v for k, v in _valuation(self.base).items() if k != "basis"},
                 **{name: self.exposures.get(name) for name in exposure_names()},

@@ -21,6 +21,7 @@ BASIS = ExperienceBasis(MORTALITY)
 END = Observation(date(2024, 12, 31))
 CONSTANT = {"death": [], "move_out": [], "payoff": []}
 DATES = ["start_date", "birth_date", "spouse_birth_date", "exit_date", "observed_from"]
+DATES += ["death_date", "spouse_death_date"]
 
 
 def history(loans=1, **columns):
@@ -225,3 +226,45 @@ def test_an_as_of_date_beyond_the_history_draws_a_caution(simulated):
     extract = simulated.assign(exit_date=simulated["exit_date"].where(ended))
     notes = fit_terminations(extract, BASIS, END, CONSTANT).notes
     assert any("No loan ended in the last 12 months" in note.english for note in notes)
+
+
+COUPLE = {"spouse_birth_date": "1945-06-01", "spouse_sex": "M"}
+
+
+def test_a_first_death_leaves_one_life_from_the_next_month():
+    found = records(history(**COUPLE, death_date="2021-03-20"))
+    assert found.groupby("couple")["months"].sum().to_dict() == {0: 45, 1: 15}
+    alone = found[found["couple"] == 0]
+    assert alone["stay_odds"].sum() == pytest.approx(45 * (0.9 ** (-1 / 12) - 1))
+    assert alone["age"].iloc[0] == 0  # the widower's 75 years
+
+
+def test_a_loan_ends_at_its_last_death():
+    deaths = {"death_date": "2021-03-20", "spouse_death_date": "2022-01-05"}
+    found = records(history(**COUPLE, **deaths, exit_date="2022-09-01", exit_cause="payoff"))
+    assert (found["months"].sum(), found["cause"].iloc[-1]) == (25, 0)
+
+
+def test_widows_who_move_out_are_not_counted_as_couples():
+    """Couples move at 0.2% a month and survivors at 1%, on lives that follow the table."""
+    random, size = np.random.default_rng(4), 6000
+    wife, husband = (random.geometric(1 - (1 - q) ** (1 / 12), size) - 1 for q in (0.05, 0.10))
+    first, last = np.minimum(wife, husband), np.maximum(wife, husband)
+    together = random.geometric(0.002, size) - 1
+    move = np.where(together <= first, together, first + random.geometric(0.01, size))
+    end = np.minimum(move, last)
+    loans = history(
+        size,
+        **COUPLE,
+        death_date=np.where(wife <= end, exit_dates(wife), np.datetime64("NaT")),
+        spouse_death_date=np.where(husband <= end, exit_dates(husband), np.datetime64("NaT")),
+        exit_date=exit_dates(end),
+        exit_cause=np.where(move < last, "move_out", "death"),
+    )
+    fit = fit_terminations(loans, BASIS, END, {"death": [], "move_out": ["couple"], "payoff": None})
+    for name, truth in {
+        "death.intercept": 0,
+        "move_out.intercept": np.log(0.01 / 0.99),
+        "move_out.couple": np.log(0.002 / 0.998) - np.log(0.01 / 0.99),
+    }.items():
+        assert abs(fit.estimate(name).value - truth) < 3 * fit.estimate(name).standard_error

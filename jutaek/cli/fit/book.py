@@ -67,6 +67,7 @@ def terminations(
     against: Annotated[
         Path | None, typer.Option(help="An earlier fit, to give the expected exits.")
     ] = None,
+    least_exits: Annotated[int, typer.Option(min=1, help="For each coefficient.")] = 10,
     read: Read = None,
     source: Publisher = "",
     out: Out = None,
@@ -96,7 +97,7 @@ def terminations(
             covariates[cause] = None if names == "never" else names.replace(",", " ").split()
     observation = Observation(as_of and as_of.date(), year_end, couples_alive_at == "start")
     earlier = read_fit(against, "terminations") if against else None
-    fit = fit_terminations(history, basis, observation, covariates, earlier)
+    fit = fit_terminations(history, basis, observation, covariates, earlier, least_exits)
     baseline: dict[str, str | float | None] = {
         "life_table": Path(life_table).name,
         "table_year": basis.mortality.table_year,

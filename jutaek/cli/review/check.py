@@ -1,9 +1,24 @@
 """`jutaek check`: every problem with a review's inputs, and how each file was read."""
 
+from typing import TYPE_CHECKING
+
 import typer
 
-from jutaek.cli.output import JsonFlag, print_json, problem_json, warn
+from jutaek.cli.output import JsonFlag, print_json, print_table, problem_json, warn
 from jutaek.cli.review import flags
+
+if TYPE_CHECKING:
+    from jutaek.models.extract import Extract
+
+_LINES = {
+    "active": "active",
+    "suspended": "suspended",
+    "closed": "closed, and not valued",
+    "in_force": "valued",
+    "one_survivor": "  with one spouse dead",
+    "no_survivor": "  with every borrower dead",
+    "closed_later": "  closed after the valuation date",
+}
 
 
 def register(app: typer.Typer) -> None:
@@ -29,6 +44,7 @@ def check(
                 "problems": [],
                 "warnings": [problem_json(warning) for warning in loaded.warnings],
                 "synthetic": loaded.synthetic,
+                "extract": loaded.extract.totals(),
                 "files": [{"key": key} | reading.to_json() for key, reading in readings.items()],
             }
         )
@@ -37,4 +53,17 @@ def check(
         print(f"{key} = " + "\n".join(reading.describe()))
     for key, fit in fits.items():
         print(f"{key} = a {fit.model} fit of {fit.kind}")
+    _print_extract(loaded.extract)
     print(f"No problems, and {len(loaded.warnings)} warning(s).")
+
+
+def _print_extract(extract: "Extract") -> None:
+    lines = [*extract.by_status().itertuples(), *extract.valued().itertuples()]
+    rows = [
+        (_LINES[str(each.name)], *(f"{x:,.0f}" for x in (each.rows, each.loans, each.balance)))
+        for each in lines
+        if each.rows
+    ]
+    print_table("", ("", "rows", "loans", "balance"), rows)
+    for name, loans in extract.filled.items():
+        print(f"{name} was filled from the dated terms for {loans:,.0f} loan(s).")

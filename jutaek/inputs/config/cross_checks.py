@@ -16,7 +16,7 @@ from jutaek.models.loans import BookKind, LoanSchema
 from jutaek.models.units import Ints
 from jutaek.programmes.interface import ReviewTerms
 
-_BASELINE_TOLERANCE = 0.05
+_BASELINE_TOLERANCE = 0.005  # above any difference that rounding a life table makes
 _LASTING_GROWTH = 0.08  # assumed: a yearly rise or fall this large is seldom meant to last
 _LIVES = (
     ("birth_month", "sex", "birth_date"),
@@ -56,10 +56,8 @@ def counted(rows: list[int]) -> str:
 def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]:
     table = loans.table
     yield from _missing_rates(loans, basis)
-    if config.servicing.draw_rate is None and (table["undrawn_line"] > 0).any():
-        message = f"{counted(loans.rows(table['undrawn_line'] > 0))}: a line is still undrawn."
-        cure = "Under [servicing], give the share of it that is drawn in a year."
-        yield Problem(message, cure, key="servicing.draw_rate")
+    if config.servicing.draw_rate is None:
+        yield from missing_draw_rate(loans)
     if loans.book == "future":
         return
     refundable_until = table["start_month"] + 12 * table["refund_years"]
@@ -78,6 +76,14 @@ def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]
             message = f"{counted(rows)}: this is not given, yet {reason}."
             cure = "Add it to the tape, or turn that feature off under [termination]."
             yield Problem(message, cure, file=loans.file, row=rows[0], column=column)
+
+
+def missing_draw_rate(loans: Loans) -> Iterator[Problem]:
+    """For a review that states none."""
+    if "undrawn_line" in loans.table and (undrawn := loans.table["undrawn_line"] > 0).any():
+        message = f"{counted(loans.rows(undrawn))}: a line is still undrawn."
+        cure = "Under [servicing], give the share of it that is drawn in a year."
+        yield Problem(message, cure, key="servicing.draw_rate")
 
 
 def _missing_rates(loans: Loans, basis: Basis) -> Iterator[Problem]:
@@ -145,11 +151,29 @@ def fit_warnings(fits: Mapping[str, Fit], basis: Basis) -> Iterator[Problem]:
     if (gap := baseline_gap(fits[key], basis.mortality)) > _BASELINE_TOLERANCE:
         yield Problem(
             f"Deaths were fitted against a life table that differs from this review's by up to "
-            f"{gap:.0%}, so the fitted ratio of actual to expected deaths may not carry over.",
+            f"{gap:.1%}, so the fitted ratio of actual to expected deaths may not carry over.",
             "Fit again with this review's life table and trend.",
             key=key,
-            korean=f"종료모형을 추정할 때 쓴 생명표가 이 평가의 생명표와 최대 {gap:.0%} 다릅니다.",
+            korean=f"종료모형을 추정할 때 쓴 생명표가 이 평가의 생명표와 최대 {gap:.1%} 다릅니다.",
         )
+    elif _other_improvement(fits[key], basis):
+        yield Problem(
+            "Deaths were fitted with another improvement in mortality than this review's, so the "
+            "fitted ratio of actual to expected deaths may not carry over.",
+            "Fit again with this review's --improvement or --trend.",
+            key=key,
+            korean="종료모형을 추정할 때 쓴 사망률 개선 가정이 이 평가의 가정과 다릅니다.",
+        )
+
+
+def _other_improvement(fit: Fit, basis: Basis) -> bool:
+    """Two bases can agree in the fit's last year, and differ in all the years before it."""
+    mortality = basis.mortality
+    if "improvement" not in fit.settings:
+        return False
+    if bool(fit.settings.get("trend")) != bool(mortality.trend):
+        return True
+    return not mortality.trend and fit.settings["improvement"] != mortality.improvement
 
 
 def path_faults(basis: Basis, config: Assumptions, tables: list[pd.DataFrame]) -> Iterator[Problem]:

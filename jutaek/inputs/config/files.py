@@ -10,6 +10,7 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.built_in import BuiltInFile
 from jutaek.inputs.fitted_models import read_fit
 from jutaek.inputs.market_data.life_tables import BUILT_IN
+from jutaek.inputs.portfolio.masking import Masking
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source, locate
 from jutaek.models.assumptions.fits import Fit
@@ -52,6 +53,8 @@ class Files:
     built_in_used: dict[str, UsedFile] = field(default_factory=dict)
     readings: dict[str, Reading] = field(default_factory=dict)  # by the review's key
     fits: dict[str, Fit] = field(default_factory=dict)  # likewise
+    sources: list[Source] = field(default_factory=list)  # every table that was read
+    maskings: list[tuple[Source, Masking]] = field(default_factory=list)  # those of loans
     _read: dict[tuple[object, ...], Any] = field(default_factory=dict)
 
     @property
@@ -93,7 +96,8 @@ class Files:
         return found
 
     def source(self, source: Source, key: str) -> Source:
-        return source.model_copy(update={"path": self.path(source.path, key)})
+        self.sources.append(source.model_copy(update={"path": self.path(source.path, key)}))
+        return self.sources[-1]
 
     def read(
         self,

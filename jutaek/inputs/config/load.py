@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
+import pandas as pd
+
 from jutaek.errors import InputError, Problem, Problems
 from jutaek.inputs.config import cross_checks, no_effect_warnings, opening_balances
 from jutaek.inputs.config.assumptions import MortalitySection
@@ -97,7 +99,7 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
 
     builder = _builder(config, files)
     with problems.gathering():
-        tape = _read_tape(config, files, every_row)
+        tape = _read_tape(config, document, files, every_row)
     with problems.gathering():
         terms = builder.programme.terms(config, files)
     with problems.gathering():
@@ -165,7 +167,7 @@ def _builder(header: Header, files: Files) -> BasisBuilder:
     return BasisBuilder(programme_named(header.programme), month_of(header.valuation_date), files)
 
 
-def _read_tape(header: Header, files: Files, every_row: bool = False) -> Tape:
+def _read_tape(header: Header, document: Document, files: Files, every_row: bool = False) -> Tape:
     config, programme = header.portfolio, programme_named(header.programme)
     source = files.source(config.loans, "portfolio.loans")
     index = config.house_index and files.source(config.house_index, "portfolio.house_index")
@@ -175,15 +177,24 @@ def _read_tape(header: Header, files: Files, every_row: bool = False) -> Tape:
         cure = f"Choose from: {', '.join(fillable)}." if fillable else "Remove it."
         raise InputError(Problem(message, cure, key=FILL_KEY))
     terms = programme.terms(header, files) if config.fill_from_terms else None
+
+    def review_faults(loans: pd.DataFrame) -> Iterator[Problem]:
+        servicing = document.get("servicing")
+        if not (isinstance(servicing, dict) and "draw_rate" in servicing):
+            yield from cross_checks.missing_draw_rate(Loans(loans, "in_force", str(source.path)))
+
     tape = read_tape(
         source,
         programme,
         month_of(header.valuation_date),
         house_index=index,
         keep=config.group_by,
-        completion=Completion(config.suspended_payments, config.fill_from_terms, terms, every_row),
+        completion=Completion(
+            config.suspended_payments, config.fill_from_terms, terms, review_faults, every_row
+        ),
     )
     files.readings["portfolio.loans"] = tape.reading
+    files.maskings.append((source, tape.masking))
     for reading in tape.other_readings:
         files.readings["portfolio.house_index"] = reading
     return tape
@@ -194,7 +205,7 @@ def _read_what_can_be_read(document: Document, files: Files, problems: Problems)
     with suppress(InputError):
         header = validated(Header, {key: document.get(key) for key in Header.model_fields})
         with problems.gathering():
-            _read_tape(header, files)
+            _read_tape(header, document, files)
         mortality = validated(MortalitySection, document.get("mortality", {}))
         with problems.gathering():
             _builder(header, files).mortality(mortality)

@@ -24,6 +24,7 @@ def read_new_business(
         source = files.source(config.loans, "new_business.loans")
         tape = read_tape(source, basis.programme, basis.valuation_month, book="future")
         files.readings["new_business.loans"] = tape.reading
+        files.maskings.append((source, tape.masking))
         return Loans(tape.loans, "future", str(source.path))
     first = (basis.valuation_month + 1) // 12
     demand = _demand(config, range(first, first + fiscal.years + 1), files)

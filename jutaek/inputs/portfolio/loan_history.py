@@ -1,10 +1,14 @@
 """Experience data: a history of loans with their exits, and any other small typed table."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from jutaek.inputs.portfolio import tape_checks
+from jutaek.inputs.portfolio import servicing, tape_checks
+from jutaek.inputs.portfolio.masking import mask_table
+from jutaek.inputs.portfolio.resident_numbers import fill_lives
+from jutaek.inputs.portfolio.unused_columns import undecided_columns
 from jutaek.inputs.tabular.columns import map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.layout import open_table
@@ -12,17 +16,14 @@ from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.models import loans as tape
-from jutaek.models.columns import Column
+from jutaek.models.loans import LoanColumn
+from jutaek.programmes import all_programmes
 
-EXIT_CAUSES = {
-    "death": ("사망", "died"),
-    "move_out": ("이주", "전출", "move"),
-    "payoff": ("중도상환", "중도해지", "refinance", "prepayment", "voluntary"),
-}
 HISTORY = (
-    *(replace(c, kind="date", output="") if c.kind == "month" else c for c in tape.BORROWERS),
-    Column("exit_date", "date", ("종료일", "해지일", "종료일자", "해지일자"), blank=True),
-    Column("exit_cause", "choice", ("종료사유", "해지사유"), blank=True, choices=EXIT_CAUSES),
+    *tape.BORROWERS,
+    replace(tape.EXIT, aliases=(*tape.EXIT.aliases, "종료일", "종료일자"), required=True),
+    replace(tape.EXIT_CAUSE, required=True),
+    *(tape.STATUS, tape.DEATH, tape.SPOUSE_DEATH, *tape.RESIDENT_NUMBERS),
     tape.optional("observed_from", "date", "관찰시작일"),
     tape.REGION,
     tape.INITIAL_HOUSE_VALUE,
@@ -38,8 +39,29 @@ IN_ORDER = (
     ("birth_date", "start_date"),
     ("spouse_birth_date", "start_date"),
     ("start_date", "exit_date"),
+    ("start_date", "death_date"),
     ("observed_from", "exit_date"),
 )
+
+
+def under_any_name(columns: Sequence[LoanColumn]) -> list[LoanColumn]:
+    """A fit names no programme, so it knows a column by what any of them calls it."""
+    declared = [each for programme in all_programmes() for each in programme.loan_schema.in_files]
+    return [
+        replace(
+            column,
+            fallbacks=(
+                *column.fallbacks,
+                *(
+                    name
+                    for each in declared
+                    if each.name == column.name
+                    for name in each.also_called
+                ),
+            ),
+        )
+        for column in columns
+    ]
 
 
 def read_history(source: Source) -> tuple[pd.DataFrame, Reading]:
@@ -48,9 +70,17 @@ def read_history(source: Source) -> tuple[pd.DataFrame, Reading]:
     An absent optional column is missing throughout, but for payment_plan (level), boost_years
     (0), region ("") and synthetic (false).
     """
-    with open_table(source, names_of(HISTORY), totals=True) as table:
-        map_columns(table, HISTORY)
-        loans = typed_frame(table, HISTORY, "A history of loans")
+    columns = [
+        replace(c, kind="date", output="") if c.kind == "month" else c
+        for c in under_any_name(HISTORY)
+    ]
+    with open_table(source, names_of(columns), totals=True) as table:
+        map_columns(table, columns)
+        servicing.clear_placeholder_dates(table)
+        servicing.release_unreadable(table, [tape.STATUS])  # the exits say all that a fit needs
+        mask_table(table, columns)
+        fill_lives(table)
+        loans = typed_frame(table, columns, "A history of loans")
         _check(table, loans)
         exits = loans["exit_cause"].value_counts(sort=False).to_dict()
         return loans, table.finish({"loans": len(loans), **exits})
@@ -60,6 +90,15 @@ def _check(table: RawTable, loans: pd.DataFrame) -> None:
     tape_checks.whole_spouse(table, loans)
     tape_checks.boost_period(table, loans)
     table.refuse_half("exit_date", "exit_cause", "Give both, or neither for a loan in force.")
+    in_force = table.is_blank("exit_date")
+    table.refuse(
+        (loans["status"] == "closed").to_numpy() & in_force & table.is_blank("exit_cause"),
+        "exit_date",
+        "The loan is closed, but has no exit.",
+        "Give its exit_date and exit_cause.",
+    )
+    bereaved = ~(table.is_blank("death_date") & table.is_blank("spouse_death_date"))
+    table.problems.add(*undecided_columns(table, in_force, bereaved, codes_tell=False))
     for earlier, later in IN_ORDER:
         wrong = (loans[earlier] > loans[later]).to_numpy()
         table.refuse(wrong, earlier, f"The {earlier} is after the {later}.", "Correct one of them.")

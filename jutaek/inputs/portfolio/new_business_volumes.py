@@ -8,6 +8,8 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.portfolio import tape_checks
+from jutaek.inputs.portfolio.masking import mask_table
+from jutaek.inputs.portfolio.resident_numbers import fill_lives
 from jutaek.inputs.tabular.columns import map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.layout import open_table
@@ -37,6 +39,7 @@ PLAN = (
 )
 ENTRANTS = (
     *tape.BORROWERS,
+    *tape.RESIDENT_NUMBERS,
     tape.INITIAL_HOUSE_VALUE,
     replace(tape.HOUSE_VALUE, required=False, blank=True),
     tape.COUNT,
@@ -123,6 +126,8 @@ def read_entrants(source: Source) -> tuple[pd.DataFrame, Reading]:
     """The lives and houses of a tape or a history. house_value is the one at entry, if given."""
     with open_table(source, names_of(ENTRANTS), totals=True) as table:
         map_columns(table, ENTRANTS)
+        mask_table(table, ENTRANTS)
+        fill_lives(table)
         loans = typed_frame(table, ENTRANTS, "A tape or history of loans")
         tape_checks.whole_spouse(table, loans)
         table.problems.raise_any()

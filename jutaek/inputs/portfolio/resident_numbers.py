@@ -16,9 +16,12 @@ from jutaek.inputs.tabular.grid import Cells, Mask, as_mask, parse_distinct
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.models.loans import SEX
 from jutaek.models.units import month_of
+from jutaek.privacy import SEPARATOR
 
 LIVES = ("", "spouse_")
-_FIRST_SEVEN = re.compile(r"(\d\d)(\d\d)(\d\d) ?[-–‐]? ?(\d)(\.0|\d{6}|[*xX●#]+( #\d+)?)?")
+_FIRST_SEVEN = re.compile(
+    rf"(\d\d)(\d\d)(\d\d){SEPARATOR}?(\d)(\.0|\d{{6}}|[*xX●#]{{6}})?(\.0| #\d+)?"
+)
 # By the seventh digit, which is odd for a man. 5 to 8 are foreign residents'.
 _CENTURIES = (1800, 1900, 1900, 2000, 2000, 1900, 1900, 2000, 2000, 1800)
 

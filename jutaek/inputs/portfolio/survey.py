@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.portfolio.masking import mask_table
 from jutaek.inputs.portfolio.resident_numbers import fill_lives
 from jutaek.inputs.portfolio.tape import bereaved, map_tape, typed_events
-from jutaek.inputs.portfolio.unused_columns import undecided_columns
+from jutaek.inputs.portfolio.unused_columns import ANY_MONTH, undecided_columns
 from jutaek.inputs.tabular.columns import names_of, unused_headers
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.source import Source
@@ -16,8 +17,6 @@ from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.values import shared_date_style, typed, unknown_codes
 from jutaek.models import loans as schema
 from jutaek.programmes.interface import Programme
-
-_ANY_MONTH = 12 * 2200  # with no valuation date, every date in the file is taken to be past
 
 
 @dataclass(frozen=True)
@@ -41,9 +40,10 @@ def survey_tape(
     try:
         with open_table(source, names_of(declared), totals=True) as table:
             columns = map_tape(table, declared)
+            mask_table(table, declared)
             fill_lives(table)
             survey = _of_headers(table, columns, programme)
-            month = _ANY_MONTH if valuation_month is None else valuation_month
+            month = ANY_MONTH if valuation_month is None else valuation_month
             status = typed_events(table, columns, month)["status"]
             in_force = (status != "closed").to_numpy()
             style = shared_date_style(table, columns)

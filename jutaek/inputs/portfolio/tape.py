@@ -1,15 +1,16 @@
 """The loan tape: one row for each loan, or each group of like loans."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from jutaek.errors import Problem, suggest
+from jutaek.errors import InputError, Problem, suggest
 from jutaek.inputs.portfolio import servicing
 from jutaek.inputs.portfolio.dated_fill import FILL_KEY, fill_from_terms
 from jutaek.inputs.portfolio.house_index import fill_house_values
+from jutaek.inputs.portfolio.masking import Masking, hide_ids, mask_table
 from jutaek.inputs.portfolio.resident_numbers import fill_lives
 from jutaek.inputs.portfolio.unused_columns import GROUP, undecided_columns
 from jutaek.inputs.tabular.columns import find_header, map_columns, names_of
@@ -34,6 +35,7 @@ _EVENTS = (schema.LOAN_ID, schema.STATUS, schema.EXIT, schema.EXIT_CAUSE)  # che
 class Tape:
     loans: pd.DataFrame  # those in force: `row`, and every column that the projection reads
     reading: Reading
+    masking: Masking
     other_readings: tuple[Reading, ...] = ()  # the house-price index, if one was used
     groups: Mapping[str, pd.Series] = field(default_factory=dict)  # the labels to group by
     extract: Extract | None = None  # None for future loans
@@ -46,6 +48,8 @@ class Completion:
     suspended_payments: str | None = None
     fill: Sequence[str] = ()  # columns whose blanks `terms` are to fill
     terms: ReviewTerms | None = None
+    # Faults of the review that the loans show. They are listed here only beside the tape's own.
+    review_faults: Callable[[pd.DataFrame], Iterable[Problem]] = lambda loans: ()
     # For a stored result that is otherwise refused: value every row, and read no servicing record.
     every_row: bool = False
 
@@ -74,7 +78,9 @@ def read_tape(
         else:
             columns = map_tape(table, declared, completion.fill)
         kept = _kept_columns(table, declared, keep)
+        masking = mask_table(table, declared)
         rows = _typed_rows(table, [*columns, *kept], programme, book, valuation_month)
+        masking = hide_ids(table, rows, masking)
         loans = rows
         if book == "in_force" and not completion.every_row:
             loans = _in_force(table, rows, valuation_month)
@@ -89,7 +95,7 @@ def read_tape(
         if "initial_house_value" in table.mapping:
             with table.problems.gathering():
                 others = fill_house_values(table, loans, house_index, valuation_month)
-        table.problems.raise_any()
+        _raise_any(table, columns, completion.review_faults(loans))
 
         _check_currency(table, programme.currency)
         for check in checks.sense_checks_for(book):
@@ -106,7 +112,7 @@ def read_tape(
         projected = ["row", *(column.key for column in declared if not column.extract_only)]
         projected += [schema.NO_SURVIVOR.key] if extract else []
         reading = replace(table.finish(totals), rows_read=len(rows))
-        return Tape(loans[projected], reading, others, groups, extract)
+        return Tape(loans[projected], reading, masking, others, groups, extract)
 
 
 def map_tape(
@@ -188,6 +194,13 @@ def _in_force(table: RawTable, rows: pd.DataFrame, valuation_month: int) -> pd.D
                 loans[name] = loans[name].cat.remove_unused_categories()
     servicing.check_events(table, loans, valuation_month)
     return loans
+
+
+def _raise_any(table: RawTable, columns: Sequence[Column], beside: Iterable[Problem]) -> None:
+    """A column that is missing is reported once, and not again by each rule that reads it."""
+    missing = {c.name for c in columns if c.required and c.name not in table.mapping}
+    if found := [problem for problem in table.problems.found if problem.column not in missing]:
+        raise InputError(*dict.fromkeys([*found, *beside]))
 
 
 def _require_assumption(table: RawTable, loans: pd.DataFrame, completion: Completion) -> None:

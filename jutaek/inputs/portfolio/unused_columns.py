@@ -15,6 +15,7 @@ from jutaek.inputs.tabular.reading import list_rows
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.values import FLAGS
 
+ANY_MONTH = 12 * 2200  # with no valuation date, every date in a file is taken to be past
 GROUP = "group "  # starts the name of a column that is read only to group by
 
 # Headers, without case, spaces or punctuation.
@@ -43,9 +44,16 @@ _NOTHING = re.compile(r"정상|유지|유효|생존|미[가-힣]+|active|current
 
 
 def undecided_columns(
-    table: RawTable, in_force: Mask, bereaved: Mask, valuation_month: int
+    table: RawTable,
+    in_force: Mask,
+    bereaved: Mask,
+    valuation_month: int = ANY_MONTH,
+    codes_tell: bool = True,
 ) -> Iterator[Problem]:
-    """Closed rows are no evidence, nor is a death in a row that is `bereaved` already."""
+    """Closed rows are no evidence, nor is a death in a row that is `bereaved` already.
+
+    With `codes_tell`, a status column of unknown codes is suspect too, if the file has no other.
+    """
     read = {position for name, position in table.mapping.items() if not name.startswith(GROUP)}
     decided = read | ignored_positions(table)
     for position, header in enumerate(table.headers):
@@ -57,7 +65,8 @@ def undecided_columns(
         texts, index = parse_distinct(table.cells[position], str)
         signs = np.array([_is_sign(name, text, valuation_month) for text in texts])
         rows = signs[index] & in_force & ~(bereaved & of_death)
-        if not rows.any() and _LOAN_STATUS.fullmatch(name) and "status" not in table.mapping:
+        opaque = codes_tell and _LOAN_STATUS.fullmatch(name) and "status" not in table.mapping
+        if opaque and not rows.any():
             # Codes such as 01 and 09 say only that some loans differ from the rest.
             rows = in_force & (index != np.bincount(index[in_force], minlength=1).argmax())
         if rows.any():

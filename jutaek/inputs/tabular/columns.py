@@ -15,7 +15,7 @@ HEADERS_LISTED = 30
 
 
 def names_of(columns: Sequence[Column]) -> list[str]:
-    return [name for column in columns for name in column.names]
+    return [name for column in columns for name in (*column.names, *column.fallbacks)]
 
 
 def map_columns(table: RawTable, columns: Sequence[Column]) -> None:

@@ -18,6 +18,7 @@ from jutaek.inputs.tabular.delimited import SAMPLE_BYTES, read_delimited, sniff_
 from jutaek.inputs.tabular.documents import read_json, read_parquet, read_xtbml
 from jutaek.inputs.tabular.grid import Grid
 from jutaek.inputs.tabular.source import Source, locate
+from jutaek.inputs.tabular.stored_grids import stored_grid
 from jutaek.inputs.tabular.workbooks import read_workbook
 
 XLSX, XLS, PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"  # how each file begins
@@ -89,6 +90,8 @@ def _grid(data: bytes, source: Source) -> Grid:
         return read_workbook(data, source, "xlsx")
     if data.startswith(XLS):
         return read_workbook(data, source, "xls")
+    if data.startswith(PARQUET) and (stored := stored_grid(data, source.sheet)):
+        return stored
     if source.sheet is not None:
         raise InputError(Problem("Only a workbook has sheets.", "Remove the setting.", key="sheet"))
     if data.startswith(PARQUET):

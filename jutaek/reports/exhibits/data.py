@@ -1,10 +1,14 @@
-"""Data quality: the warnings, how each file was read, and the projection's checks on itself."""
+"""Data quality: warnings, rows read to loans valued, how each file was read, and self-checks."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import pandas as pd
 
 from jutaek.errors import Problem
 from jutaek.inputs.config.fields import Bilingual
 from jutaek.inputs.tabular.reading import SKIP_REASONS, Reading, list_rows
+from jutaek.models.extract import Extract
 from jutaek.reports.document.elements import (
     Cell,
     Column,
@@ -21,12 +25,66 @@ from jutaek.reports.document.elements import (
 )
 from jutaek.reports.exhibits.assumptions import label_of
 from jutaek.reports.exhibits.common import verdict
+from jutaek.reports.exhibits.small_groups import SMALLEST_GROUP, is_small
 from jutaek.reports.results import Results
 
 
 def build(results: Results) -> Section:
     readings = (_reading(key, each) for key, each in results.review.files.readings.items())
-    return section("data", _warnings(results), *readings, _checks(results))
+    extract = results.review.extract
+    tape = (_reconciliation(extract), _filled(extract))
+    return section("data", _warnings(results), *tape, *readings, _checks(results))
+
+
+def _reconciliation(extract: Extract) -> Exhibit:
+    statuses, valued = extract.by_status().set_index("name"), extract.valued().set_index("name")
+    statuses.loc["read"] = statuses.sum()
+    marked = valued.drop("in_force").query("rows > 0")
+    lines = pd.concat(
+        [
+            statuses.loc[["read", "closed"]],
+            valued.loc[["in_force"]],
+            statuses.loc[["active", "suspended"]],
+            marked,
+        ]
+    )
+    # A small group's amount could also be found by subtraction, so its complement is hidden too.
+    hidden = {name for name, loans in lines["loans"].items() if is_small(loans)}
+    hidden |= {"active", "suspended"} if hidden & {"active", "suspended"} else set()
+    hidden |= {"read"} if "closed" in hidden else set()
+
+    def table(without: Collection[object]) -> Table:
+        shown = (
+            Column("item"),
+            Column("rows", Kind.COUNT, Word("reconciliation.rows")),
+            Column("loans", Kind.COUNT, _field("loans")),
+            Column("balance", Kind.AMOUNT, _field("balance")),
+        )
+        rows = tuple(
+            (
+                Word(f"reconciliation.lines.{name}"),
+                *(float(line[key]) for key in ("rows", "loans")),
+                None if name in without else float(line["balance"]),
+            )
+            for name, line in lines.iterrows()
+        )
+        return Table(shown, rows, strong=(2,))
+
+    whole = table(())
+    if hidden:
+        note = Word("reconciliation.hidden", {"smallest": SMALLEST_GROUP})
+        whole = replace(whole, on_page=replace(table(hidden), page_note=note))
+    facts = {
+        "suspended": extract.suspended_payments if lines["rows"]["suspended"] else None,
+        "marked": list(marked.index),
+    }
+    return Exhibit("reconciliation", (whole,), facts=facts)
+
+
+def _filled(extract: Extract) -> Exhibit | None:
+    shown = (Column("item"), Column("loans", Kind.COUNT, _field("loans")))
+    rows = tuple((_field(name), loans) for name, loans in extract.filled.items())
+    return Exhibit("filled", (Table(shown, rows),)) if rows else None
 
 
 def _said(problem: Problem) -> Bilingual:
