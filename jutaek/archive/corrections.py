@@ -39,6 +39,31 @@ class Correction:
         return any(re.match(_as_regex(pattern), path) for pattern in self.figures)
 
 
+def _read_with(decision: str) -> Callable[[StoredResult], bool]:
+    """Whether a reader took this decision about any file of the review, or of its predecessor."""
+    return lambda result: any(
+        decision in reading.decisions
+        for review in filter(None, (result.review, result.previous))
+        for reading in review.files.readings.values()
+    )
+
+
+# What a discount curve moves. Loan counts, opening balances and assumptions are not among them.
+_DISCOUNTED = (
+    *(
+        f"{basis}.{figure}"
+        for basis in ("headline", "base")
+        for figure in ("pv_*", "npv", "provisions", "economic_value", "capital_ratio")
+    ),
+    *("max_claim.capital_ratio", "limits", "cutoff", "cohorts", "groups", "new_business_npv"),
+    *("fiscal_years", "closed_fiscal_years", "milestones", "cash_needs", "capital_standards"),
+    *("actuarial_multiples", "k_function", "decisions", "stochastic", "stresses", "sensitivities"),
+    *("risk_shares", "reverse_stress", "risk_transfer", "attribution"),
+    *("headline.operating_multiple", "base.operating_multiple"),
+)
+_PROJECTED = (*_DISCOUNTED, "cash_flows", "options")  # what a life table or a house value moves
+
+
 def _recovers_later(review: LoadedReview) -> bool:
     return review.spec.basis.recovery.longest_lag > 0
 
@@ -116,6 +141,38 @@ CORRECTIONS: tuple[Correction, ...] = (
         ),
         figures=("attribution.steps[experience].change",),
         direction="What the fund expected to earn beyond the discount rate leaves experience.",
+    ),
+    Correction(
+        "m_column_is_not_men",
+        "0.2.0",
+        applies=_read_with("m_column"),
+        figures=_PROJECTED,
+        direction="A column m(x) was read as men's q. Lives are now longer, so the economic value "
+        "usually falls.",
+    ),
+    Correction(
+        "central_rates_are_converted",
+        "0.2.0",
+        applies=_read_with("central_rates"),
+        figures=_PROJECTED,
+        direction="Central death rates were read as probabilities. Lives are now longer, so the "
+        "economic value usually falls.",
+    ),
+    Correction(
+        "respelt_labels_lose_no_rows",
+        "0.2.0",
+        applies=_read_with("respelt_labels"),
+        figures=_PROJECTED,
+        direction="Rows were lost where a label was spelt two ways. They now count, and figures "
+        "may move either way.",
+    ),
+    Correction(
+        "par_yields_are_bootstrapped",
+        "0.2.0",
+        applies=_read_with("par_yields"),
+        figures=_DISCOUNTED,
+        direction="Par yields were read as spot rates. On a rising curve, later cash flows are "
+        "now discounted more.",
     ),
 )
 

@@ -1,7 +1,7 @@
 """`--read`: a review file's settings for reading a file, given on the command line."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -93,12 +93,20 @@ class ReadSettings:
                 raise InputError(Problem(message, "Give the file, or leave it out.", key="--read"))
 
     @contextmanager
-    def reading(self, role: str, series_flag: str = "") -> Iterator[None]:
-        """A reader's cures name a review file's settings, so add how a command gives them."""
+    def reading(
+        self, role: str, series_flag: str = "", others: Mapping[str, str] | None = None
+    ) -> Iterator[None]:
+        """A reader's cures name a review file's settings, so add how a command gives them.
+
+        `others` gives the role of any other file, by its name, that is read in the block.
+        """
         try:
             yield
         except InputError as error:
-            problems = (with_flag(each, role, series_flag) for each in error.problems)
+            problems = (
+                with_flag(each, (others or {}).get(each.file, role), series_flag)
+                for each in error.problems
+            )
             raise InputError(*problems) from None
 
     def life_table(self, role: str, name: str, year: int | None) -> tuple["LifeTable", "Reading"]:

@@ -1,15 +1,18 @@
 """Every public file reads with no editing, checked against figures in it."""
 
 import json
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from jutaek.errors import InputError
+from jutaek.inputs.market_data.curves import read_curve
 from jutaek.inputs.market_data.life_tables import read_life_table, read_mortality_history
 from jutaek.inputs.market_data.populations import read_population
 from jutaek.inputs.market_data.series import read_series, read_series_table
 from jutaek.inputs.tabular.source import Source
+from jutaek.models.assumptions.curves import spot_rates
 from jutaek.models.assumptions.mortality import SEXES, LifeTable
 from jutaek.models.units import month_label
 from jutaek.programmes.hecm.pricing.factor_table import read_limit_factors
@@ -106,3 +109,61 @@ def test_hud_factors(source):
     assert table.factors.tolist() == list(raw["byAge"].values())
     assert table.rates * 100 == pytest.approx(raw["ratesPct"])
     assert table.ages.tolist() == list(range(18, 100))
+
+
+@pytest.mark.parametrize(
+    ("pattern", "settings", "kind", "month", "value"),
+    [
+        ("korea/kb_mean_*", {"sheet": "sell", "series": "전국"}, "index", "2013-04", 324.264),
+        ("korea/kb_mean_*", {"sheet": "sell", "series": "전국"}, "index", "2013-05", 324.140),
+        ("korea/kb_mean_*", {"sheet": "sell", "series": "강북구"}, "index", "2014-01", 411.324),
+        ("korea/kofia_*", {"series": "CP", "aggregate": "last"}, "rate", "2016-06", 0.0151),
+        ("korea/ecos_daily_*", {"aggregate": "last"}, "rate", "1999-05", 0.0475),
+        ("korea/ecos_daily_*", {"aggregate": "mean"}, "rate", "2023-07", 0.035),
+        ("us/fhfa_hpi_master*", {"series": "DV_ENC / index_sa"}, "index", "1991-01", 100),
+        ("us/fhfa_hpi_master*", {"series": "DV_ENC / index_sa"}, "index", "1991-02", 100.98),
+        ("us/treasury_*", {"series": "1 Yr", "aggregate": "last"}, "rate", "2000-12", 0.0532),
+        ("us/fred_FEDFUNDS*", {}, "rate", "1954-07", 0.008),
+    ],
+)
+def test_a_value_in_a_series(source, pattern, settings, kind, month, value):
+    series, _ = read_series([source(pattern, **settings)], kind)
+    found = series.values[list(map(month_label, series.months)).index(month)]
+    assert found == pytest.approx(value, rel=2e-6)
+
+
+def test_the_hmds_central_rates_become_probabilities(source):
+    history, _ = read_mortality_history(source("korea/hmd_*"))
+    expected = pytest.approx(1 - np.exp(-0.277416))
+    assert history.query("sex == 'male' and age == 95 and year == 2023")["q"].item() == expected
+    assert read_life_table(source("korea/hmd_*"), 2023)[0].q[0, 95] == expected
+    for year in range(2003, 2010):  # when men past 105 were too few to give every rate
+        assert read_life_table(source("korea/hmd_*"), year)[0].extended(110).q[:, 100:].min() > 0
+
+
+def test_ssa_period_tables(source):
+    q = read_life_table(source("us/ssa_*"), 1900)[0].q
+    assert q[1, 0] == 0.119694 and np.isnan(q[0]).all()
+
+
+def test_each_part_of_rp_2014(source):
+    tables = ElementTree.parse(source("us/rp2014*").path).iterfind("Table")
+    for part, table in zip(("Employee", "Healthy Annuitant", "3"), tables, strict=True):
+        q = read_life_table(source("us/rp2014*", series=part), 2014)[0].q[0]
+        assert q[~np.isnan(q)].tolist() == [float(rate.text) for rate in table.iter("Y")]
+
+
+def test_registered_population_adds_up_to_its_own_total(source):
+    people, _ = read_population(source("korea/mois_*", series="전국"))
+    assert people.query("year == 2021 and sex == 'male'")["people"].sum() == 25_746_684
+
+
+def test_published_yields_are_bootstrapped(source):
+    december, july = 12 * 2000 + 11, 12 * 2016 + 6
+    assert read_curve(source("us/treasury_*", yields="spot"), december)[0][1] == 0.0532
+    half_year = 1 / (1 + 0.057 / 2)
+    one_year = (1 - 0.0532 / 2 * half_year) / (1 + 0.0532 / 2)
+    assert read_curve(source("us/treasury_*"), december)[0][1] == pytest.approx(1 / one_year - 1)
+    stated = {3: 0.01227, 5: 0.01252, 10: 0.01418}
+    assert read_curve(source("korea/kofia_*", yields="spot"), july)[0] == stated
+    assert read_curve(source("korea/kofia_*"), july)[0] == spot_rates(stated)

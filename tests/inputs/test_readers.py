@@ -1,7 +1,6 @@
 """Series, life tables, populations, curves, paths, histories and factors, on small files."""
 
 import json
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,8 @@ import pandas as pd
 import pytest
 
 from jutaek.errors import InputError
-from jutaek.inputs.market_data.curves import read_curve, read_forecast
+from jutaek.inputs.market_data.curves import read_curve
+from jutaek.inputs.market_data.forecasts import read_forecast
 from jutaek.inputs.market_data.life_tables import BUILT_IN, read_life_table, read_mortality_history
 from jutaek.inputs.market_data.populations import read_population
 from jutaek.inputs.market_data.series import read_series, read_series_table
@@ -20,19 +20,6 @@ from jutaek.models.units import month_label
 from jutaek.programmes.hecm.pricing.factor_table import read_limit_factors
 
 FILES = Path(__file__).parent / "files"
-
-
-@pytest.fixture
-def file(tmp_path):
-    """A source with these lines, which a slash between spaces separates."""
-    numbers = count()
-
-    def write(text, **settings):
-        path = tmp_path / f"{next(numbers)}.csv"
-        path.write_text(text.replace(" / ", "\n"), "utf-8")
-        return Source(path=path, **settings)
-
-    return write
 
 
 def dated(series):
@@ -77,7 +64,7 @@ def test_gaps_and_duplicates_are_named():
     [
         ("2020-01,1.5 / 2020-02,1.4 / 2020-03,1.3", "no header"),
         ("date,x / 2020-01,0.031 / 2020-02,3.1", "percent, or fractions"),
-        ("date,x / 2020-01-02,1.5 / 2020-01-03,1.4", "duplicate value for 2020-01"),
+        ("date,x / 2020-01-02,1.5 / 2020-01-03,1.4", "daily or weekly"),
     ],
 )
 def test_bad_series(file, text, said):

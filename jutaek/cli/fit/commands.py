@@ -40,10 +40,16 @@ def mortality(
     source: Publisher = "",
     out: Out = None,
     as_json: JsonFlag = False,
+    exposures: Annotated[
+        Path | None, typer.Option(help="Exposures, in a file of their own. FILE then holds deaths.")
+    ] = None,
 ) -> None:
     """Lee-Carter's trend in mortality, with b summing to 1."""
     from jutaek.fitting.mortality import fit_mortality
-    from jutaek.inputs.market_data.life_tables import read_mortality_history
+    from jutaek.inputs.market_data.life_tables import (
+        read_deaths_and_exposures,
+        read_mortality_history,
+    )
     from jutaek.models.assumptions.mortality import SEXES
 
     code = {"MALE": "M", "FEMALE": "F", "남": "M", "여": "F"}.get((sex or "").upper(), sex)
@@ -51,10 +57,18 @@ def mortality(
         require_choice(code.upper(), ("M", "F"), "--sex")
     chosen = SEXES["MF".index(code.upper())] if code else None
     fitted_ages = parse_range(ages, "--ages", "55:99")
-    files = Files(read, MAIN)
-    with files.reading(MAIN):
-        history, reading = read_mortality_history(files.source(MAIN, file, sex=chosen))
+    files = Files(read, MAIN, "exposures")
+    own = files.source(MAIN, file, sex=chosen)
+    if exposures is None:
+        with files.reading(MAIN):
+            history, reading = read_mortality_history(own)
+    else:
+        with files.reading(MAIN, others={exposures.name: "exposures"}):
+            exposed = files.source("exposures", exposures, sex=chosen)
+            history, (reading, second) = read_deaths_and_exposures(own, exposed)
     files.add(MAIN, reading)
+    if exposures is not None:
+        files.add("exposures", second)
     years = years or f"{history['year'].min()}:{history['year'].max()}"
     sexes = (chosen,) if chosen else tuple(s for s in SEXES if s in set(history["sex"]))
     fit = fit_mortality(history, sexes, fitted_ages, parse_range(years, "--years", "1990:2013"))

@@ -89,7 +89,8 @@ class Files(ReadSettings):
         if out is not None:
             write_fit(fit, out)
         if as_json:
-            print_json({**fit.diagnostics, **_headline(fit), **fit_document(fit)})
+            readings = {"readings": [reading.to_json() for reading, _ in self.readings]}
+            print_json({**fit.diagnostics, **_headline(fit), **fit_document(fit), **readings})
         else:
             self._print(fit, out)
 

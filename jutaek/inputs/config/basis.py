@@ -11,7 +11,8 @@ from jutaek.inputs.config.fields import FitFile, Section
 from jutaek.inputs.config.files import Files
 from jutaek.inputs.config.programme_keys import key_faults, no_effect
 from jutaek.inputs.config.random_paths import build_stochastic
-from jutaek.inputs.market_data.curves import read_curve, read_forecast
+from jutaek.inputs.market_data.curves import read_curve
+from jutaek.inputs.market_data.forecasts import read_forecast
 from jutaek.inputs.market_data.life_tables import read_life_table
 from jutaek.inputs.tabular.source import Source
 from jutaek.models.assumptions import fits
@@ -86,7 +87,13 @@ class BasisBuilder:
     def mortality(self, config: sections.MortalitySection) -> Mortality:
         q = np.full((len(SEXES), config.limiting_age), np.nan)
         for source in config.table:
-            table = self.files.read("mortality.table", read_life_table, source, config.table_year)
+            table = self.files.read(
+                "mortality.table",
+                read_life_table,
+                source,
+                config.table_year,
+                self.files.in_stored_result,
+            )
             try:
                 rates = table.extended(config.limiting_age).q
             except InputError as error:
@@ -172,7 +179,9 @@ class BasisBuilder:
 
     def _curve(self, config: float | dict[float, float] | Source) -> Curve:
         if isinstance(config, Source):
-            config = self.files.read("economy.discount_rate", read_curve, config)
+            config = self.files.read(
+                "economy.discount_rate", read_curve, config, self.valuation_month
+            )
         if not isinstance(config, dict):
             return Curve((config,))
         terms = tuple(sorted(config))

@@ -1,95 +1,256 @@
-"""Discount curves and year-by-year forecasts."""
+"""Discount curves: spot rates or par yields, with terms down or across, on one date or many."""
 
 import math
 import re
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.market_data.series import checked_values, dated_positions
 from jutaek.inputs.tabular.columns import map_columns, names_of
+from jutaek.inputs.tabular.dates import DatePeriod
 from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.grid import parse_distinct
+from jutaek.inputs.tabular.headers import choose, split_unit
+from jutaek.inputs.tabular.labels import chosen_series
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.numbers import parse_number
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.inputs.tabular.time_series import (
+    DATE_NAMES,
+    RawSeries,
+    find_series,
+    has_dates,
+    rows_of,
+)
+from jutaek.models.assumptions.curves import spot_rates
 from jutaek.models.columns import Column
+from jutaek.models.units import month_label
 
 TERM = Column(
     "term", "text", ("만기", "잔존만기", "기간", "term_years", "years", "maturity", "tenor")
 )
-SPOT_RATE = Column(
-    "rate",
-    "rate",
-    ("현물이자율", "할인율", "금리", "이자율", "spot_rate", "spot", "discount_rate", "zero_rate"),
-    minimum=-0.05,
-    maximum=0.25,
+RATE_NAMES = (
+    *("현물이자율", "할인율", "금리", "이자율", "spot_rate", "spot", "discount_rate", "zero_rate"),
 )
-YEAR = Column("year", "year", ("연도", "년도", "시점"))
-FORECASTS = {
-    "short_rate": Column("short_rate", "rate", ("단기금리", "금리"), minimum=-0.05, maximum=0.3),
-    "house_growth": Column(
-        "house_growth", "rate", ("주택가격상승률", "상승률"), minimum=-0.6, maximum=0.5
-    ),
+RATE = Column("rate", "rate", RATE_NAMES, minimum=-0.05, maximum=0.25)
+YIELD_NAMES = {"yield", "paryield", "par", "parrate", "ytm", "수익률", "만기수익률"}
+PER_YEAR = {
+    r"년|years?|yrs?|y": 1,
+    r"개월|월|months?|mos?|m": 12,
+    r"주|weeks?|wks?|w": 365 / 7,
+    r"일|days?|d": 365,
 }
-IN_MONTHS = r"개월|months?|mo|m"
+LENGTH = rf"([\d.,]+(?:e[-+]\d+)?)[ -]?({'|'.join(PER_YEAR)})(?![a-z])"
+TERM_IN_NAME = re.compile(rf"(?<![\d.])(?:{LENGTH} ?)+|^[\d.,]+$", re.I)
 LONGEST_TERM = 150
 
+SPOT = re.compile(r"spot|zero|현물|무이표", re.I)
+PAR = re.compile(r"(?<![a-z])par(?![a-z])|ytm|to maturity|constant maturit|만기 ?수익률", re.I)
+BOND_YIELDS = re.compile(r"treasury|국고채|회사채|시가평가", re.I)  # which are published at par
+# The US Treasury's download has no title, so only these headers show whose it is.
+TREASURY_HEADERS = {"3 Mo", "6 Mo", "1 Yr", "2 Yr", "3 Yr", "5 Yr", "7 Yr", "10 Yr"}
 
-def read_curve(source: Source) -> tuple[dict[float, float], Reading]:
-    """Term in years → yearly spot rate, by rising term. Terms may be 0.25, 3M, 6개월 or 10년."""
-    with open_table(source, names_of([TERM, SPOT_RATE]), totals=True) as table:
-        map_columns(table, [TERM, SPOT_RATE])
-        frame = typed_frame(table, [TERM, SPOT_RATE], "A curve")
-        monthly = bool(re.search("개월|month", table.heading("term"), re.I))
-        years, index = parse_distinct(
-            table.cells[table.mapping["term"]], lambda text: _years(table, text, monthly)
+
+def read_curve(source: Source, month: int | None = None) -> tuple[dict[float, float], Reading]:
+    """Term in years → yearly spot rate, by rising term. Terms may be 0.25, 3M, 6개월 or 10년.
+
+    Of many dates it takes the `date` setting's, or else the last in the valuation `month`.
+    """
+    with open_table(source, [*names_of([TERM, RATE]), *YIELD_NAMES, "date"], totals=True) as table:
+        map_columns(table, [TERM, RATE])
+        for position, header in enumerate(table.headers):
+            if YIELD_NAMES & set(header.keys):
+                table.mapping.setdefault(RATE.name, position)
+        named = sum(bool(TERM_IN_NAME.search(header.text)) for header in table.headers)
+        down = len(table.mapping) == 2 or (named < 2 and not has_dates(table))
+        points, name = _terms_down(table, month) if down else _terms_in_names(table, month)
+        curve = points.set_index("term")["rate"].sort_index().to_dict()
+        spots = _as_spot_rates(table, curve, name, down)
+        return spots, table.finish({"terms": len(curve)}, points["row"])
+
+
+def _terms_down(table: RawTable, month: int | None) -> tuple[pd.DataFrame, str]:
+    """Columns row, term and rate; and what the file calls the rates."""
+    others = (i for i in range(len(table.headers)) if i not in table.mapping.values())
+    dates = next((i for i in others if set(DATE_NAMES) & set(table.headers[i].keys)), None)
+    if dates is not None and len(table.mapping) == 2:
+        terms = table.cells[table.mapping["term"]]
+        if table.source.date or len(terms.unique()) < len(terms):
+            raw = RawSeries("The curve", table.cells[dates], terms, table.rows)
+            dated = dated_positions(table, raw, "rate")
+            day = _chosen_date(table, set(dated.values()), month)
+            table.remove("other_date", np.array([dated.get(i) != day for i in range(len(terms))]))
+    frame = typed_frame(table, [TERM, RATE], "A curve")
+    monthly = bool(re.search("개월|month", table.heading("term"), re.I))
+    years, index = parse_distinct(
+        table.cells[table.mapping["term"]], lambda text: _years(table, text, monthly)
+    )
+    frame["term"] = np.array(years)[index]
+    usable = frame["term"].between(0, LONGEST_TERM).to_numpy()
+    table.refuse(
+        ~usable & ~table.is_blank("term"),
+        "term",
+        lambda i: f'"{table.text("term", i)}" is not a term of 0 to {LONGEST_TERM} years.',
+        "Write it in years, or as 3M, 6개월 or 10년.",
+    )
+    repeated = usable & frame["term"].duplicated().to_numpy()
+    table.refuse(repeated, "term", "The term appears twice.", "Remove one of the rows.")
+    table.problems.raise_any()
+    return frame, table.heading("rate")
+
+
+def _terms_in_names(table: RawTable, month: int | None) -> tuple[pd.DataFrame, str]:
+    """Each term is a series of its own, named like "10 Yr" or "국고채권 (3년)"."""
+    table.mapping.clear()
+    units = table.source.units
+    if isinstance(units, dict):  # a series calls its one column value
+        table.source = table.source.model_copy(update={"units": units.get(RATE.name)})
+    dated = has_dates(table)
+    candidates = list(find_series(table).values()) if dated else _undated_series(table)
+    name, by_term = _one_curve(table, candidates)
+    positions = dict.fromkeys(by_term, 0)
+    if dated:
+        found = {term: dated_positions(table, raw, "rate") for term, raw in by_term.items()}
+        day = _chosen_date(table, {d for each in found.values() for d in each.values()}, month)
+        on_day = [(term, i) for term, each in found.items() for i, d in each.items() if d == day]
+        if len(positions := dict(on_day)) < len(on_day):
+            raise InputError(Problem(f"There are two curves for {day.day}.", "Keep one of them."))
+        table.skip("other_date", rows_of(by_term.values()))
+    table.skip("other_series", rows_of(candidates))
+    if absent := ", ".join(raw.name for term, raw in by_term.items() if term not in positions):
+        table.note(f"There is no rate that day for {absent}.", f"그날 금리가 없는 만기: {absent}.")
+    taken = [(by_term[term], i) for term, i in positions.items()]
+    rows = np.array([raw.rows[i] for raw, i in taken])
+    names, cells = [raw.name for raw, _ in taken], [raw.values[i].as_py() for raw, i in taken]
+    unit = next(filter(None, (raw.unit for raw, _ in taken)), None)
+    curve = RawSeries("The curve", pa.array(names), pa.array(cells), rows, unit=unit)
+    rates = checked_values(table, curve, list(range(len(rows))), "rate")
+    if not RATE.minimum <= rates.min() <= rates.max() <= RATE.maximum:
+        message = (
+            f"The rates run from {rates.min():.1%} to {rates.max():.1%}, which is not credible."
         )
-        frame["term"] = np.array(years)[index]
-        usable = frame["term"].between(0, LONGEST_TERM).to_numpy()
-        table.refuse(
-            ~usable & ~table.is_blank("term"),
-            "term",
-            lambda i: f'"{table.text("term", i)}" is not a term of 0 to {LONGEST_TERM} years.',
-            "Write it in years, or as 3M, 6개월 or 10년.",
-        )
-        repeated = usable & frame["term"].duplicated().to_numpy()
-        table.refuse(repeated, "term", "The term appears twice.", "Remove one of the rows.")
-        curve = frame.set_index("term")["rate"].sort_index()
-        return curve.to_dict(), table.finish({"terms": len(curve)})
+        raise InputError(Problem(message, "Correct them or their units.", row=int(rows[0])))
+    table.reading = replace(table.reading, columns={"rate": ", ".join(names)})
+    return pd.DataFrame({"row": rows, "term": list(positions), "rate": rates}), name
+
+
+def _undated_series(table: RawTable) -> list[RawSeries]:
+    """One row with terms across. Where there are several, their labels choose."""
+    across = [i for i, header in enumerate(table.headers) if TERM_IN_NAME.search(header.text)]
+    label, chosen = chosen_series(table, range(across[0]))
+    rows = np.flatnonzero(np.broadcast_to(chosen, len(table.rows)))
+    if len(rows) > 1:
+        cure = "Add a column of dates, or keep one row."
+        raise InputError(Problem("Nothing tells the file's curves apart.", cure))
+    table.titles.append(label)
+    table.source = table.source.model_copy(
+        update={"series": None if label else table.source.series}
+    )
+    headers = {i: table.headers[i] for i in across if table.cells[i][rows[0]].as_py().strip("-")}
+    return [
+        RawSeries(h.text, None, table.cells[i].take(rows), table.rows[rows], h.text, h.unit)
+        for i, h in headers.items()
+    ]
+
+
+def _one_curve(table: RawTable, candidates: list[RawSeries]) -> tuple[str, dict[float, RawSeries]]:
+    """Series whose names differ only in their terms make a curve. `series` picks among them."""
+    curves: dict[str, dict[float, RawSeries]] = {}
+    for raw in candidates:
+        text = split_unit(raw.name)[0]
+        if found := TERM_IN_NAME.search(text):
+            name = " ".join(re.sub(r"\(\s*\)", "", text.replace(found[0], "")).split()).strip("/ ")
+            term = _years(table, found[0].strip(), monthly=False)
+            if curves.setdefault(name, {}).setdefault(term, raw) is not raw:
+                raise InputError(Problem(f"The term of {raw.name} appears twice.", "Remove one."))
+    curves = {
+        name: {term: raw for term, raw in curve.items() if 0 <= term <= LONGEST_TERM}
+        for name, curve in curves.items()
+    }
+    if not (names := [name for name, curve in curves.items() if len(curve) > 1]):
+        cure = 'Head columns as 3M or 10년, or set columns = { term = "…", rate = "…" }.'
+        raise InputError(Problem("No terms were found, down or across.", cure))
+    name = choose(names, table.source.series, "series")
+    used = [raw.name for raw in curves[name].values()]
+    unused = tuple(raw.name for raw in candidates if raw.name not in used)
+    table.reading = replace(table.reading, unused_columns=unused)
+    return name, curves[name]
+
+
+def _chosen_date(table: RawTable, dates: set[DatePeriod], month: int | None) -> DatePeriod:
+    wanted, in_order = table.source.date, sorted(dates, key=lambda each: each.day)
+    if wanted:
+        month = DatePeriod(wanted, 0).month
+        found = [d for d in in_order if (d.month == month if d.months else d.day == wanted)]
+    else:
+        found = [d for d in in_order if d.month == month or (month is None and len(dates) == 1)]
+    if not found:
+        earlier = [d for d in in_order if month is None or d.month <= month]
+        nearest = ([d for d in earlier if not wanted or d.day <= wanted] or in_order[:1])[-1]
+        asked = wanted or (month and f"the valuation month, {month_label(month)}") or "no date"
+        span = f"{in_order[0].day} to {in_order[-1].day}"
+        message = f"The curves run from {span}, and the one wanted is for {asked}."
+        cure = f'Supply that curve, or set date = "{nearest.day}" to use that day\'s.'
+        raise InputError(Problem(message, cure))
+    day = found[-1].day if not found[-1].months else month_label(found[-1].month)
+    table.note(f"The curve is that of {day}.", f"{day} 기준 수익률곡선을 사용했습니다.")
+    return found[-1]
 
 
 def _years(table: RawTable, text: str, monthly: bool) -> float:
-    found = re.fullmatch(
-        rf"([\d.,]+(?:e[-+]\d+)?) ?(?:({IN_MONTHS})|(년|years?|yrs?|y))?", text, re.I
-    )
-    if not found:
-        return math.nan
-    per_year = 12 if found[2] or (monthly and not found[3]) else 1
-    return parse_number(found[1], "number", table.decimal)[0] / per_year
-
-
-def read_forecast(
-    source: Source, name: Literal["short_rate", "house_growth"]
-) -> tuple[dict[int, float], Reading]:
-    """Calendar year → rate, from the column called `name`, or else rate or value."""
-    columns = [YEAR, FORECASTS[name]]
-    with open_table(source, [*names_of(columns), "rate", "value"], totals=True) as table:
-        map_columns(table, columns)
-        for position, header in enumerate(table.headers):
-            if {"rate", "value", "값"} & set(header.keys):
-                table.mapping.setdefault(name, position)
-        frame = typed_frame(table, columns, "A forecast")
-        table.problems.raise_any()
-        years = frame["year"]
-        repeated = years.duplicated().to_numpy()
-        table.refuse(repeated, "year", "The year appears twice.", "Remove one of the rows.")
-        table.refuse(
-            (~(years + 1).isin(years) & (years < years.max())).to_numpy(),
-            "year",
-            lambda i: f"There is a gap after {years[i]}.",
-            "Give every year from the first to the last.",
+    """A bare number is in years, or in months if `monthly`. 1년6월 is a year and a half."""
+    if not re.fullmatch(rf"(?:{LENGTH} ?)+", text, re.I):
+        bare = re.fullmatch(r"[\d.,]+(e[-+]\d+)?", text, re.I)
+        return (
+            parse_number(text, "number", table.decimal)[0] / (12 if monthly else 1)
+            if bare
+            else math.nan
         )
-        forecast = frame.set_index("year")[name].sort_index()
-        return forecast.to_dict(), table.finish({"years": len(forecast)})
+    return sum(
+        parse_number(number, "number", table.decimal)[0] / per_year
+        for number, unit in re.findall(LENGTH, text, re.I)
+        for units, per_year in PER_YEAR.items()
+        if re.fullmatch(units, unit, re.I)
+    )
+
+
+def _as_spot_rates(
+    table: RawTable, curve: Mapping[float, float], name: str, down: bool
+) -> dict[float, float]:
+    """By the setting, else the rates' own name, else the title. A plain list of terms is spot."""
+    kind = table.source.yields
+    for text in (name, " ".join(table.titles)):
+        if kind is None and bool(SPOT.search(text)) != bool(PAR.search(text)):
+            kind = "spot" if SPOT.search(text) else "par"
+    of_bonds = BOND_YIELDS.search(" ".join([name, *table.titles]))
+    if not kind and not down and (of_bonds or {h.text for h in table.headers} >= TREASURY_HEADERS):
+        kind = "par"
+    if kind is None:
+        english = "The file does not say what its rates are, so they were taken for spot rates."
+        korean = "금리의 종류가 적혀 있지 않아 현물이자율로 보았습니다."
+        cure = 'Set yields = "par" for the yields of coupon bonds, or "spot".'
+        if not down or of_bonds or re.search("yield|수익률", name, re.I):
+            table.warn(Problem(english, cure, korean=korean))
+        else:
+            table.note(f"{english} {cure}", korean)
+    if kind != "par":
+        return dict(curve)
+    table.note(
+        "The rates are par yields of bonds with half-yearly coupons, and were bootstrapped to "
+        'spot rates. If they are spot rates already, set yields = "spot".',
+        "반기 이표채의 만기수익률(par yield)로 보고 부트스트래핑으로 현물이자율을 구했습니다.",
+        code="par_yields",
+    )
+    spots = spot_rates(curve)
+    if any(map(math.isnan, spots.values())):
+        raise InputError(
+            Problem("No spot rates give these par yields.", "Check the longest terms.")
+        )
+    return spots

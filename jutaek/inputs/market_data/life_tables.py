@@ -1,6 +1,7 @@
-"""Life tables: a plain CSV, a Statistics Korea download, or a Society of Actuaries file."""
+"""Life tables and histories of mortality, as death probabilities at single ages."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,13 +9,26 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.market_data import abridged
-from jutaek.inputs.tabular.by_age import Item, header_names, parse_dimensions, values_by_age
+from jutaek.inputs.market_data.death_rates import (
+    DEATHS,
+    EXPOSURE,
+    ITEMS,
+    RATE,
+    RATES,
+    M,
+    Q,
+    check_rise_with_age,
+    mortality_cells,
+    titled_quantity,
+)
+from jutaek.inputs.tabular.by_age import header_names
+from jutaek.inputs.tabular.files import naming
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading, list_rows
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.models.assumptions.graduation import graduate_interval_rates, graduate_one_year_rates
-from jutaek.models.assumptions.mortality import SEXES, LifeTable, death_probability
+from jutaek.models.assumptions.mortality import SEXES, LifeTable, death_probability, scale_force
 
 _DATA = Path(__file__).parents[2] / "data"
 BUILT_IN = {
@@ -22,12 +36,8 @@ BUILT_IN = {
     "us-1979-81": Source(path=_DATA / "life_table_us_1979_81.csv"),
 }
 
-Q = Item("q", "rate", ("qx", "nqx", "사망확률", "death_probability", "probability_of_dying"))
-EXPECTANCY = Item("life_expectancy", "number", ("ex", "기대여명"))
-# KOSIS's 사망자 and 정지인구 follow from q and a radix of 100,000, so they are not aliases.
-DEATHS = Item("deaths", "number", ("관측사망자수",))
-EXPOSURE = Item("exposure", "number", ("exposures", "연앙인구"))
-ITEMS = (Q, EXPECTANCY, DEATHS, EXPOSURE)
+CELL = ["sex", "year", "age_from", "age_to"]
+SPARSE_AGE = 100  # from here on, observed rates rest on so few lives that some are missing
 TITLE_YEAR = re.compile(
     r"(\d{4})년? ?(?:완전|간이)? ?생명표"
     r"|(?:생명표|life tables?)[ ,(]*(\d{4})(?:[-–](\d\d)?(\d\d))?",
@@ -35,15 +45,24 @@ TITLE_YEAR = re.compile(
 )
 
 
-def read_life_table(source: Source, year: int | None) -> tuple[LifeTable, Reading]:
-    """The table of `year`, which may be None where the file holds only one."""
-    with open_table(source, header_names(ITEMS)) as table:
-        cells = _of_year(table, _of_each_sex(table, values_by_age(table, [Q])), year)
-        rates = _single_ages(table, cells)
+def read_life_table(
+    source: Source, year: int | None, stored: bool = False
+) -> tuple[LifeTable, Reading]:
+    """The table of `year`, which may be None where the file holds only one.
+
+    In a `stored` result, a table that may not be mortality is warned of and not refused.
+    """
+    items = [Q, M, RATE, *(replace(count, unless=RATES) for count in (DEATHS, EXPOSURE))]
+    with open_table(source, header_names(ITEMS), subheadings=True) as table:
+        cells = _of_year(table, mortality_cells(table, items, stored), year)
+        rates, used = _single_ages(table, _rates(table, cells))
+        check_rise_with_age(table, rates, stored)
+        if _built_in_name(table):  # known to be probabilities, though its columns do not say so
+            table.reading = replace(table.reading, notes=())
         q = np.full((len(SEXES), rates["age"].max() + 1), np.nan)
         q[rates["sex"].map(SEXES.index).to_numpy(dtype=int), rates["age"]] = rates["q"]
         totals = {"first age": rates["age"].min(), "last age": rates["age"].max()}
-        return LifeTable(q), table.finish(totals)
+        return LifeTable(q), table.finish(totals, _rows_behind(table, cells, used))
 
 
 def read_mortality_history(source: Source) -> tuple[pd.DataFrame, Reading]:
@@ -51,45 +70,80 @@ def read_mortality_history(source: Source) -> tuple[pd.DataFrame, Reading]:
 
     Where it has only deaths and central exposures, q = 1 − exp(−deaths / exposure).
     """
-    with open_table(source, header_names(ITEMS)) as table:
-        cells = _of_each_sex(table, values_by_age(table, ITEMS))
-        if (cells["year"] == 0).any():
-            cure = "Give it a year column, or a column for each year."
-            raise InputError(Problem("The table gives no years.", cure))
-        others = cells[(cells["item"] != "q") & (cells["age_from"] == cells["age_to"])]
-        others = others.rename(columns={"age_from": "age"}).astype({"age": np.int64})
-        wide = others.pivot(index=["sex", "age", "year"], columns="item", values="value")
-        if not {"deaths", "exposure"} <= set(wide):
-            wide = wide.drop(columns=["deaths", "exposure"], errors="ignore")
-        if "deaths" in wide and not (cells["item"] == "q").any():
-            observed = wide[(wide["exposure"] > 0) & wide["deaths"].notna()]
-            history = observed.assign(
-                q=death_probability(observed["deaths"] / observed["exposure"])
-            )
-            history = history.reset_index()
-        else:
-            rates = _single_ages(table, cells[cells["item"] == "q"])
-            history = rates.join(wide, on=["sex", "age", "year"]) if wide.shape[1] else rates
-        history = history.rename_axis(columns=None).sort_values(["sex", "year", "age"])
-        totals = {"first year": history["year"].min(), "last year": history["year"].max()}
-        return history.reset_index(drop=True), table.finish(totals)
+    with open_table(source, header_names(ITEMS), subheadings=True) as table:
+        cells = mortality_cells(table, list(ITEMS))
+        history, used = _history(table, cells)
+        return history, table.finish(_years_of(history), _rows_behind(table, cells, used))
 
 
-def _of_each_sex(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
-    """The cells of men and of women. A one-sex table may name its sex in a title."""
-    if not cells["sex"].isin(SEXES).any():
-        titled = {parse_dimensions(line).sex for line in table.remarks} & set(SEXES)
-        sex = table.source.sex or (titled.pop() if len(titled) == 1 else None)
-        if sex is None:
-            cure = 'Head its columns male and female, or set sex = "male" or "female".'
-            raise InputError(Problem("The table does not say which sex it is for.", cure))
-        cells = cells.assign(sex=sex)
-    cells = cells[cells["sex"].isin(SEXES)]
-    if cells["sex"].nunique() == 1:
-        sex = cells["sex"].iloc[0]
-        korean = "남자" if sex == "male" else "여자"
-        table.note(f"The table is for {sex}s only.", f"{korean}만의 표입니다.")
-    return cells
+def read_deaths_and_exposures(
+    deaths: Source, exposures: Source
+) -> tuple[pd.DataFrame, tuple[Reading, Reading]]:
+    """Like `read_mortality_history`, from two files, as the Human Mortality Database has them."""
+    parts = []
+    for source, item in ((deaths, DEATHS), (exposures, EXPOSURE)):
+        with open_table(source, header_names(ITEMS), subheadings=True) as table:
+            if (held := titled_quantity(table)) not in (None, item.name):
+                message = f"The title says that the file holds {held}, and not {item.name}."
+                raise InputError(Problem(message, "Give deaths first, and then --exposures."))
+            parts.append((table, mortality_cells(table, [item])))
+    (first, dead), (second, exposed) = parts
+    with naming(deaths.path):
+        history, used = _history(first, pd.concat([dead, exposed], ignore_index=True))
+    totals = _years_of(history)
+    return history, (
+        first.finish(totals, _rows_behind(first, dead, used)),
+        second.finish(totals, _rows_behind(second, exposed, used)),
+    )
+
+
+def _years_of(history: pd.DataFrame) -> dict[str, float]:
+    return {"first year": history["year"].min(), "last year": history["year"].max()}
+
+
+def _rows_behind(table: RawTable, cells: pd.DataFrame, used: pd.DataFrame) -> pd.Series:
+    """The rows that gave a value for any of the `used` sexes, years and ages."""
+    cells = table.keep(cells, cells["age_to"].notna(), "open_age_group")
+    cells = table.keep(cells, cells["value"].notna(), "no_value")
+    cells = cells.merge(used[CELL].assign(used=True), how="left", on=CELL)
+    # Deaths are of no use without their exposure, nor an expectancy without its rate.
+    cells = table.keep(cells, cells["used"].notna() | cells["item"].isin(RATES), "no_value")
+    return cells["row"][cells["used"].notna()]
+
+
+def _history(table: RawTable, cells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    if (cells["year"] == 0).any():
+        cure = "Give it a year column, or a column for each year."
+        raise InputError(Problem("The table gives no years.", cure))
+    rates = _rates(table, cells)
+    history, used = _single_ages(table, rates, gaps_allowed=True)
+    check_rise_with_age(table, history)
+    others = cells[~cells["item"].isin(RATES) & (cells["age_from"] == cells["age_to"])]
+    wide = others.rename(columns={"age_from": "age"}).astype({"age": np.int64})
+    wide = wide.pivot(index=["sex", "age", "year"], columns="item", values="value")
+    if not {"deaths", "exposure"} <= set(wide) or len(history) > len(used):  # or are by band
+        wide = wide.drop(columns=["deaths", "exposure"], errors="ignore")
+    if wide.shape[1]:
+        history = history.join(wide, on=["sex", "age", "year"])
+    return history.sort_values(["sex", "year", "age"]).reset_index(drop=True), used
+
+
+def _rates(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
+    """The cells of q or m: those given, or else deaths over exposures."""
+    is_rate = cells["item"].isin(RATES)
+    if is_rate.any():
+        return cells[is_rate].assign(observed=False)
+    deaths, exposure = (cells[cells["item"] == item.name] for item in (DEATHS, EXPOSURE))
+    if deaths.empty or exposure.empty:
+        message = "The table holds no death rates, nor both deaths and exposures."
+        cure = "Add a column q or m. To fit from two files, give the second with --exposures."
+        raise InputError(Problem(message, cure))
+    both = deaths.merge(exposure[[*CELL, "value"]], on=CELL, suffixes=("", "_exposed"))
+    if both.empty:
+        message = "The deaths and the exposures share no sex, year and age."
+        raise InputError(Problem(message, "Give both for the same years and age groups."))
+    both = both[(both["value_exposed"] > 0) & both["value"].notna()]
+    return both.assign(item=M.name, value=both["value"] / both["value_exposed"], observed=True)
 
 
 def _of_year(table: RawTable, cells: pd.DataFrame, year: int | None) -> pd.DataFrame:
@@ -104,12 +158,15 @@ def _of_year(table: RawTable, cells: pd.DataFrame, year: int | None) -> pd.DataF
     if len(in_cells) < 2:
         return cells
     table.note(f"The table of {year} was taken from {span}.", f"{year}년 생명표를 사용했습니다.")
-    return cells[cells["year"] == year]
+    return table.keep(cells, cells["year"] == year, "other_date")
+
+
+def _built_in_name(table: RawTable) -> str:
+    return next((name for name, own in BUILT_IN.items() if own.path == table.source.path), "")
 
 
 def _titled_years(table: RawTable) -> list[int]:
-    built_in = [name for name, source in BUILT_IN.items() if source.path == table.source.path]
-    titles = [f"life table {name.partition('-')[2]}" for name in built_in] + table.remarks
+    titles = [f"life table {_built_in_name(table).partition('-')[2]}", *table.remarks]
     found = next(filter(None, map(TITLE_YEAR.search, titles)), None)
     if found is None:
         return []
@@ -118,41 +175,70 @@ def _titled_years(table: RawTable) -> list[int]:
     return list(range(first, first + length + 1))
 
 
-def _single_ages(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
-    """Columns sex, age, year and q, with no gap between each table's first and last age."""
-    is_open = cells["age_to"].isna()
-    table.skip("open_age_group", sorted(set(cells["row"][is_open].tolist())))
+def _single_ages(
+    table: RawTable, cells: pd.DataFrame, gaps_allowed: bool = False
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Columns sex, age, year and q; and the cells that they came from."""
+    cells = cells[cells["age_to"].notna()]
     blank = Problem(
         "Some death probabilities are blank, and count as unknown.",
         "Fill them in if the review needs those ages.",
         korean="사망확률이 비어 있는 연령은 알 수 없는 값으로 두었습니다.",
     )
-    table.warn(blank, np.isin(table.rows, cells["row"][~is_open & cells["value"].isna()]))
-    cells = cells[~is_open].dropna(subset="value").sort_values("age_from")
+    table.warn(blank, np.isin(table.rows, cells["row"][cells["value"].isna() & ~_is_sparse(cells)]))
+    cells = cells.dropna(subset="value").sort_values("age_from")
     if cells.empty:
-        raise InputError(Problem("The table holds no death probabilities.", "Add a column q."))
-    cure = 'Write fractions, or set units = "percent" or "per mille".'
-    for column, above in cells[cells["value"] > 1].groupby("column"):
-        table.refuse(np.isin(table.rows, above["row"]), column, "A probability is above 1.", cure)
+        raise InputError(Problem("The table holds no death rates.", "Fill them in."))
+    central = cells["item"] == M.name
+    too_high = (cells["value"] > 1) & ~cells["observed"] & (~central | (cells["age_from"] < 90))
+    cure = 'Write fractions, or set units = "percent", "per mille" or "per 100,000".'
+    for column, above in cells[too_high].groupby("column"):
+        table.refuse(np.isin(table.rows, above["row"]), column, "A death rate is above 1.", cure)
     table.problems.raise_any()
+    if not gaps_allowed:
+        cells = pd.concat(_before_sparse_ages(table, own) for _, own in cells.groupby("sex"))
     zero = Problem(
         "Some death probabilities are zero, so nobody dies at those ages.",
         "Leave a rate blank if it is not known.",
         korean="사망확률이 0인 연령이 있습니다.",
     )
-    table.warn(zero, np.isin(table.rows, cells["row"][cells["value"] == 0]))
+    if not (gaps_allowed and cells["observed"].all()):  # a fit to deaths allows for none
+        table.warn(
+            zero, np.isin(table.rows, cells["row"][(cells["value"] == 0) & ~_is_sparse(cells)])
+        )
     tables = []
     for (sex, year), group in cells.groupby(["sex", "year"]):
         with table.problems.gathering():
-            tables.append(_one_table(table, group).assign(sex=sex, year=year))
+            tables.append(_one_table(table, group, gaps_allowed).assign(sex=sex, year=year))
     table.problems.raise_any()
-    return pd.concat(tables, ignore_index=True)[["sex", "age", "year", "q"]]
+    return pd.concat(tables, ignore_index=True)[["sex", "age", "year", "q"]], cells
 
 
-def _one_table(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
+def _is_sparse(cells: pd.DataFrame) -> pd.Series:
+    return (cells["item"] == M.name) & (cells["age_from"] >= SPARSE_AGE)
+
+
+def _before_sparse_ages(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
+    """Central rates end at the first very old age that has no rate, or no deaths."""
+    gap = cells["age_from"] > cells["age_to"].shift() + 1
+    sparse = (gap & (cells["age_from"].diff().shift() == 1)) | (cells["value"] == 0)
+    sparse = (sparse & _is_sparse(cells)).cummax()
+    if sparse.any():
+        last, sex = cells["age_to"][~sparse].max(), cells["sex"].iloc[0]
+        table.skip("sparse_ages", cells["row"][sparse])
+        table.note(
+            f"The {sex} rates end at age {last:g}, since the next is missing or zero.",
+            f"{last:g}세 다음의 사망률이 없거나 0이어서 {last:g}세까지만 사용했습니다.",
+        )
+    return cells[~sparse]
+
+
+def _one_table(table: RawTable, cells: pd.DataFrame, gaps_allowed: bool) -> pd.DataFrame:
     ages, ends = (cells[name].to_numpy(dtype=np.int64) for name in ("age_from", "age_to"))
-    q, steps = cells["value"].to_numpy(), np.diff(ages)
-    if np.all(steps == 1) and np.all(ends - ages <= 1):  # US tables write age 65 as 65-66
+    central = (cells["item"] == M.name).to_numpy()
+    q = np.where(central, death_probability(cells["value"].to_numpy()), cells["value"])
+    unbroken = np.all(np.diff(ages) == 1) or (gaps_allowed and not abridged.is_abridged(ages))
+    if unbroken and np.all(ends - ages <= 1):  # US tables write age 65 as 65-66
         return pd.DataFrame({"age": ages, "q": q})
     banded = bool(np.any(ends > ages))
     if banded and np.any(ends[:-1] == ages[1:]):  # and the five years from 65 as 65-70
@@ -165,8 +251,10 @@ def _one_table(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
         ages, q, end = ages[:-1], q[:-1], int(ages[-1])
     if len(q) < 2 or not np.all((q > 0) & (q < 1)):
         raise InputError(Problem("An abridged table needs rates between 0 and 1.", "Correct them."))
-    setting = table.source.abridged or ("interval" if banded else None)
+    setting = table.source.abridged or ("interval" if banded or central.all() else None)
     intervals = abridged.covers_intervals(ages, q, setting)
+    if intervals and central.all():  # a central rate is yearly, however wide its interval
+        q = scale_force(q, np.diff(ages, append=end).astype(float))
     table.note(
         "The abridged table was expanded to single ages, taking each rate to cover "
         + ("its whole interval." if intervals else "one year."),

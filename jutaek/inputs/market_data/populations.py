@@ -1,4 +1,4 @@
-"""Populations by year, sex and age, as KOSIS and the UN give them."""
+"""Populations by year, sex and age, as KOSIS, 행정안전부 and the UN give them."""
 
 import numpy as np
 import pandas as pd
@@ -20,18 +20,19 @@ def read_population(source: Source) -> tuple[pd.DataFrame, Reading]:
     No two rows overlap, so any of them may be summed: "all" appears only where a year lacks
     one of the sexes.
     """
-    with open_table(source, header_names([PEOPLE])) as table:
+    with open_table(source, header_names([PEOPLE]), subheadings=True) as table:
         cells = values_by_age(table, [PEOPLE])
         if (cells["year"] == 0).any():
             raise InputError(Problem("The table gives no year.", "Add a year column."))
         cells["sex"] = cells["sex"].replace("", source.sex or "all")
-        people = _without_subtotals(table, cells.dropna(subset="value"))
+        people = _without_subtotals(table, table.keep(cells, cells["value"].notna(), "no_value"))
         _check_unit(table, people)
+        used = people["row"]
         people = people.rename(columns={"value": "people"}).astype({"age_from": np.int64})
         people = people[["year", "sex", "age_from", "age_to", "people"]].reset_index(drop=True)
         last = people["year"].max()
         total = people["people"][people["year"] == last].sum()
-        return people, table.finish({f"people in {last}": total})
+        return people, table.finish({f"people in {last}": total}, used)
 
 
 def _without_subtotals(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
@@ -41,8 +42,7 @@ def _without_subtotals(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
     apart = cells[(cells["sex"] != "all") | (sexes < 2)]
     kept = pd.concat(_finest_bands(table, group) for _, group in apart.groupby(["year", "sex"]))
     table.problems.raise_any()
-    table.skip("total", np.setdiff1d(cells["row"], kept["row"]).tolist())
-    return kept
+    return table.keep(cells, cells.index.isin(kept.index), "total").loc[kept.index]
 
 
 def _finest_bands(table: RawTable, group: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Time series of rates, price indices and counts, as ECOS, KOSIS, KB, BIS and FRED give them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -8,15 +9,23 @@ from typing import Literal
 import numpy as np
 
 from jutaek.errors import InputError, Problem, Problems
-from jutaek.inputs.tabular.dates import DATE_CURE, DatePeriod, date_style, parse_period
-from jutaek.inputs.tabular.grid import clean, is_missing, matches
+from jutaek.inputs.market_data.aggregation import to_months
+from jutaek.inputs.tabular.dates import DATE_CURE, DatePeriod
+from jutaek.inputs.tabular.grid import clean, is_missing
 from jutaek.inputs.tabular.headers import choose
-from jutaek.inputs.tabular.layout import TOTAL, open_table
+from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.numbers import Numbers, parse_numbers
 from jutaek.inputs.tabular.reading import ROWS_LISTED, Reading
+from jutaek.inputs.tabular.series_dates import SUMMARY, read_dates
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
-from jutaek.inputs.tabular.time_series import GAP_MARKS, HEADER_NAMES, RawSeries, find_series
+from jutaek.inputs.tabular.time_series import (
+    GAP_MARKS,
+    HEADER_NAMES,
+    RawSeries,
+    find_series,
+    rows_of,
+)
 from jutaek.inputs.tabular.units import FRACTION, PERCENT, Unit
 from jutaek.models.units import Floats, Ints, month_label
 
@@ -60,17 +69,20 @@ def read_series_table(source: Source, kind: SeriesKind) -> tuple[dict[str, Serie
     with open_table(source, HEADER_NAMES) as table:
         candidates = find_series(table)
         names = [_choose_series(candidates, source.series)] if source.series else list(candidates)
-        found, problems = {}, Problems()
+        found, used, problems = {}, [], Problems()
         for name in names:
             with problems.gathering():
-                found[name] = _series(table, candidates[name], kind)
+                found[name], rows = _series(table, candidates[name], kind)
+                used.append(rows)
         # If only one of several could be read, it would be taken for the file's only series.
         if not found or len(found) == 1 < len(names):
             problems.raise_any()
         if left_out := ", ".join(name for name in names if name not in found):
             message = f"Series left out: {left_out}. The first fault: {problems.found[0]}"
             table.warn(Problem(message, korean=f"결측이나 오류가 있어 제외한 계열: {left_out}."))
-        return found, table.finish({"series": len(found)})
+        read = rows_of(candidates[name] for name in found)
+        table.skip("other_series", np.setdiff1d(rows_of(candidates.values()), read))
+        return found, table.finish({"series": len(found)}, np.concatenate(used))
 
 
 def _choose_series(candidates: dict[str, RawSeries], wanted: str | None) -> str:
@@ -86,47 +98,76 @@ def _read_one(source: Source, kind: SeriesKind, joining: bool) -> tuple[Series, 
         # Publishers rename a series, so among several files the name need only settle a choice.
         wanted = None if joining and len(candidates) == 1 else source.series
         raw = candidates[_choose_series(candidates, wanted)]
-        series = _series(table, raw, kind)
+        series, used = _series(table, raw, kind)
+        table.skip("other_series", np.setdiff1d(rows_of(candidates.values()), raw.rows))
         table.reading = replace(table.reading, columns={"value": raw.heading or raw.name})
         span = f"{month_label(series.months[0])} – {month_label(series.months[-1])}"
         table.note(f"Series {series.name}, {span}.", f"계열: {series.name}, {span}.")
-        return series, table.finish({"observations": len(series.values)})
+        return series, table.finish({"observations": len(series.values)}, used)
 
 
-def _series(table: RawTable, raw: RawSeries, kind: SeriesKind) -> Series:
-    numbers = parse_numbers(raw.values, "number" if kind == "index" else kind, table.decimal)
-    unit = _unit(table, raw, numbers, kind)
-    values = numbers.scaled(unit.scale if unit else 1)
-    present = ~is_missing(raw.values, GAP_MARKS)
-    if kind == "index":
-        present &= values != 0  # KB writes 0 for the months before a region was surveyed
-    summary = matches(raw.dates, TOTAL)
-    table.skip("total", raw.rows[summary].tolist())
-    where = np.flatnonzero(present & ~summary)
-    if not where.size:
-        raise InputError(Problem(f"{raw.name} has no values.", "Choose another series."))
-    texts = [clean(text) for text in raw.dates.to_pylist()]
-    style = date_style(texts, table.source.date_order)
-    periods = {int(i): parse_period(texts[i], style) for i in where}
-    low, high = RANGES[kind]
-    faults = [
-        _problem_at(raw, i, f'"{texts[i]}" is not a date.', DATE_CURE)
-        if period is None
-        else _problem_at(
-            raw, i, f'"{raw.values[i]}" ({texts[i]}) is not a usable {kind}.', "Correct it."
-        )
-        for i, period in periods.items()
-        if period is None or not low <= values[i] <= high
-    ]
-    _raise_first_few(faults)
-    dated = _highest_frequency(table, {i: period for i, period in periods.items() if period})
-    order = sorted(dated, key=lambda i: dated[i].month)
+def _series(table: RawTable, raw: RawSeries, kind: SeriesKind) -> tuple[Series, Ints]:
+    """The series, and the rows that it came from."""
+    dated = dated_positions(table, raw, kind)
+    values = checked_values(table, raw, list(dated), kind)
+    dated = _highest_frequency(table, raw, dated)
+    order = sorted(dated, key=lambda i: dated[i].day)
     months = np.array([dated[i].month for i in order], dtype=np.int64)
+    days = [dated[i].day for i in order]
+    # More than a stray second value in a month shows daily or weekly data.
+    if len(set(days)) > (1 if table.source.aggregate else 1.5) * len(set(months)):
+        repeats = [i for i in range(1, len(days)) if days[i] == days[i - 1]]
+        message = f"{raw.name} has a duplicate value for this day."
+        _raise_first_few([_problem_at(raw, order[i], message, "Keep one.") for i in repeats])
+        kept, monthly = to_months(table, raw, order, days, values[order])
+        used = np.array(order)[kept]
+        months, firsts = np.unique(months[kept], return_index=True)
+        order = used[firsts].tolist()
+    else:
+        used, monthly = np.array(order), values[order]
     step = _step(months, dated[order[0]].months)
     if months[0] % step == 0:  # dated by the period's first month
         months += step - 1
     _raise_first_few(_gaps_and_duplicates(raw, order, months, step))
-    return Series(raw.name, months, values[order], step)
+    return Series(raw.name, months, monthly, step), raw.rows[used]
+
+
+def dated_positions(table: RawTable, raw: RawSeries, kind: SeriesKind) -> dict[int, DatePeriod]:
+    """The date of each position that holds an observation. The other rows are listed as skipped."""
+    texts, cells = ([clean(text) for text in each.to_pylist()] for each in (raw.dates, raw.values))
+    present = ~is_missing(raw.values, GAP_MARKS)
+    if kind == "index":  # KB writes 0 for the months before a region was surveyed
+        present &= parse_numbers(raw.values, "number", table.decimal).values != 0
+    table.skip("no_value", raw.rows[~present])
+    periods, dated, faults = read_dates(table, texts), {}, []
+    for i in map(int, np.flatnonzero(present)):
+        if period := periods[i]:
+            dated[i] = period
+        elif SUMMARY.fullmatch(texts[i]):
+            table.skip("total", [raw.rows[i]])
+        elif not re.search(r"\d", texts[i]) and re.search(r"[^\W\d]{2}", cells[i]):
+            table.skip("subheading", [raw.rows[i]])
+        else:
+            faults.append(_problem_at(raw, i, f'"{texts[i]}" is not a date.', DATE_CURE))
+    _raise_first_few(faults)
+    if not dated:
+        raise InputError(Problem(f"{raw.name} has no values.", "Choose another series."))
+    return dated
+
+
+def checked_values(table: RawTable, raw: RawSeries, used: list[int], kind: SeriesKind) -> Floats:
+    """All the values, with rates as fractions. Those at the `used` positions must be sound."""
+    numbers = parse_numbers(raw.values, "number" if kind == "index" else kind, table.decimal)
+    unit = _unit(table, raw, Numbers(numbers.values[used], numbers.has_unit[used]), kind)
+    values = numbers.scaled(unit.scale if unit else 1)
+    low, high = RANGES[kind]
+    messages = {
+        i: f'"{raw.values[i]}" ({raw.dates[i]}) is not a usable {kind}.'
+        for i in used
+        if not low <= values[i] <= high
+    }
+    _raise_first_few([_problem_at(raw, i, text, "Correct it.") for i, text in messages.items()])
+    return values
 
 
 def _problem_at(raw: RawSeries, position: int, message: str, cure: str) -> Problem:
@@ -139,7 +180,9 @@ def _raise_first_few(faults: list[Problem]) -> None:
         raise InputError(*faults[:ROWS_LISTED], *[Problem(f"And {more:,} more.")] * (more > 0))
 
 
-def _highest_frequency(table: RawTable, periods: dict[int, DatePeriod]) -> dict[int, DatePeriod]:
+def _highest_frequency(
+    table: RawTable, raw: RawSeries, periods: dict[int, DatePeriod]
+) -> dict[int, DatePeriod]:
     """KOSIS and ECOS can put years and quarters among the months that they sum up."""
     finest = min(max(period.months, 1) for period in periods.values())
     kept = {i: period for i, period in periods.items() if period.months <= finest}
@@ -147,6 +190,7 @@ def _highest_frequency(table: RawTable, periods: dict[int, DatePeriod]) -> dict[
         message = (
             f"{len(periods) - len(kept)} values for longer periods than the rest were left out."
         )
+        table.skip("total", raw.rows[[i for i in periods if i not in kept]])
         korean = f"주기가 더 긴 값 {len(periods) - len(kept)}개를 제외했습니다."
         table.warn(Problem(message, "Check that they are only summaries.", korean=korean))
     return kept
@@ -165,7 +209,7 @@ def _gaps_and_duplicates(
     for i in np.flatnonzero(np.diff(months) != step):
         if months[i] == months[i + 1]:
             message = f"{raw.name} has a duplicate value for {month_label(months[i])}."
-            cure = "Keep one a month. For daily or weekly data, download the monthly series."
+            cure = "Keep one of them."
         else:
             message = f"{raw.name} has a gap: {_gap(months[i], months[i + 1], step)}."
             cure = "Fill it, or cut the series there."

@@ -45,7 +45,7 @@ def read_paths(source: Source) -> tuple[SuppliedPaths, Reading]:
         if "house_index" in table.mapping:
             house = _rebased(frame["house_index"].to_numpy()[rows], has_month_zero)
         totals = {"paths": rows.shape[1], "months": len(rows) - has_month_zero}
-        return SuppliedPaths(rate, house), table.finish(totals)
+        return SuppliedPaths(rate, house), table.finish(totals, table.rows[rows].ravel())
 
 
 def _positions(table: RawTable, frame: pd.DataFrame) -> Ints:

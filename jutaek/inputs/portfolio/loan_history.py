@@ -83,7 +83,7 @@ def read_history(source: Source) -> tuple[pd.DataFrame, Reading]:
         loans = typed_frame(table, columns, "A history of loans")
         _check(table, loans)
         exits = loans["exit_cause"].value_counts(sort=False).to_dict()
-        return loans, table.finish({"loans": len(loans), **exits})
+        return loans, table.finish({"loans": len(loans), **exits}, loans["row"])
 
 
 def _check(table: RawTable, loans: pd.DataFrame) -> None:

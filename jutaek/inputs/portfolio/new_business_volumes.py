@@ -59,7 +59,7 @@ def read_counts(source: Source) -> tuple[tuple[Period, ...], bool, Reading]:
         rows = typed_frame(table, COUNTS, "A table of new contracts")
         table.problems.raise_any()
         if "measure" in table.mapping:
-            rows = rows[rows["measure"] == "new_contracts"]
+            rows = table.keep(rows, rows["measure"] == "new_contracts", "other_item")
         periods = {}
         for _, row in rows.iterrows():
             with table.problems.gathering():
@@ -70,7 +70,8 @@ def read_counts(source: Source) -> tuple[tuple[Period, ...], bool, Reading]:
             cure = "In a table with a measure column, label them new_contracts."
             raise InputError(Problem("The table has no counts of new contracts.", cure))
         total = sum(period.contracts for period in kept)
-        return kept, bool(rows["synthetic"].any()), table.finish({"contracts": total})
+        used = [row for row, period in periods.items() if period in kept]
+        return kept, bool(rows["synthetic"].any()), table.finish({"contracts": total}, used)
 
 
 def _period(row: pd.Series) -> Period:
@@ -101,6 +102,7 @@ def _without_parts(table: RawTable, periods: dict[int, Period]) -> tuple[Period,
             message = f"{period.label} is left out, as {kept[-1].label} includes it."
             korean = f"{period.label}은(는) {kept[-1].label}에 포함되어 제외했습니다."
             table.note(message, korean)
+            table.skip("total", [row])
         else:
             message = f"{period.label} overlaps {kept[-1].label}."
             table.problems.add(Problem(message, "Count each month once.", row=row))
@@ -119,7 +121,7 @@ def read_plan(source: Source) -> tuple[pd.DataFrame, Reading]:
         table.refuse(skips, "year", "This year does not follow the last.", "List each, in order.")
         crossed = (plan["low"] > plan["central"]) | (plan["central"] > plan["high"])
         table.refuse(crossed.to_numpy(), "central", "It is not between low and high.", "Mend it.")
-        return plan.astype({"year": int}), table.finish()
+        return plan.astype({"year": int}), table.finish({}, plan["row"])
 
 
 def read_entrants(source: Source) -> tuple[pd.DataFrame, Reading]:
@@ -134,4 +136,4 @@ def read_entrants(source: Source) -> tuple[pd.DataFrame, Reading]:
         loans["house_value"] = loans["initial_house_value"].fillna(loans["house_value"])
         cure = "Give initial_house_value or house_value."
         table.refuse(loans["house_value"].isna().to_numpy(), "house_value", "No value.", cure)
-        return loans, table.finish()
+        return loans, table.finish({}, loans["row"])

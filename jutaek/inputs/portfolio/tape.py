@@ -111,7 +111,7 @@ def read_tape(
         groups = {name: loans[GROUP + name if GROUP + name in loans else name] for name in keep}
         projected = ["row", *(column.key for column in declared if not column.extract_only)]
         projected += [schema.NO_SURVIVOR.key] if extract else []
-        reading = replace(table.finish(totals), rows_read=len(rows))
+        reading = table.finish(totals, rows["row"])
         return Tape(loans[projected], reading, masking, others, groups, extract)
 
 

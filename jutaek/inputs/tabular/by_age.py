@@ -1,6 +1,5 @@
-"""Tables by age, long or wide. Sex, year and item may be in a column or in the headers."""
+"""Tables by age, long or wide. Age, sex, year and item may be in a column or in the headers."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,29 +8,20 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.columns import map_columns, require
-from jutaek.inputs.tabular.grid import is_missing, parse_distinct
-from jutaek.inputs.tabular.headers import Header, choose, key, split_unit
+from jutaek.inputs.tabular.dimensions import Dimensions, age_range, parse_dimensions
+from jutaek.inputs.tabular.grid import is_missing
+from jutaek.inputs.tabular.headers import Header, key
+from jutaek.inputs.tabular.labels import chosen_series, label_text
 from jutaek.inputs.tabular.numbers import parse_numbers
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.units import parse_unit
 from jutaek.models.columns import Column
 
-AGE = Column(
-    "age",
-    "text",
-    (
-        "연령",
-        "연령별",
-        "나이",
-        "각세별",
-        "연령(5세)별",
-        "연령계층별",
-        "x",
-        "age_group",
-        "agegrp",
-        "ages",
-    ),
+AGE_NAMES = (
+    *("연령", "연령별", "나이", "각세별", "연령(5세)별", "연령계층별"),
+    *("x", "age_group", "agegrp", "ages", "exact_age", "attained_age"),
 )
+AGE = Column("age", "text", AGE_NAMES)
 LABELS = (
     AGE,
     Column("sex", "text", ("성별", "gender"), required=False),
@@ -39,19 +29,9 @@ LABELS = (
     Column("item", "text", ("항목", "title"), required=False),
     Column("unit", "text", ("단위",), required=False),
 )
-SEX_WORDS = {
-    "male": r"남자|남성|(?<![가-힣])남(?![가-힣])|\b(males?|men|m)\b",
-    "female": r"여자|여성|(?<![가-힣])여(?![가-힣])|\b(females?|women|f)\b",
-    "all": r"전체|남녀\S*|합계|(?<![가-힣])계(?![가-힣])|\b(total|all|both( sexes)?)\b",
-}
-YEAR = r"(?<![\d.])((?:19|20|21)\d\d)(?:\.0)?(?!\d) ?(?:년도?)?"
-AGES = re.compile(
-    r"만? ?(\d{1,3})(?:\.0)? ?세? ?"
-    r"(?:(\+|이상|[-~–]$|(?:years )?(?:and|or) (?:over|older|above))|(?:[-~–]|to) ?(\d{1,3}) ?세?)?"
-    r"(?: years?)?"
-)
 VALUE_HEADERS = ("value", "values", "데이터", "값")
 ALL_AGES = ("계", "합계", "총계", "전체", "total", "all", "allages")
+FEWEST_AGES_ACROSS = 2
 
 
 @dataclass(frozen=True)
@@ -61,133 +41,151 @@ class Item:
     name: str
     kind: str  # rate, count or number
     aliases: tuple[str, ...]
+    unless: tuple[str, ...] = ()  # other items; it is not read from a table that has one of them
 
-
-@dataclass(frozen=True)
-class Dimensions:
-    """The sex and year that a header or label gives its values, as in "2024 male qx"."""
-
-    sex: str  # "": not stated
-    year: int  # 0: not stated
-    rest: str  # the text that is left, which may name an item
-
-
-def parse_dimensions(text: str) -> Dimensions:
-    text = split_unit(text)[0].casefold().replace("_", " ")
-    sexes = [sex for sex, words in SEX_WORDS.items() if re.search(words, text)]
-    if len(sexes) > 1:  # "Total females" names one sex; "males and females" does not
-        sexes = [sex for sex in sexes if sex != "all"]
-    years = re.findall(YEAR, text)
-    rest = re.sub("|".join([YEAR, *SEX_WORDS.values()]), "", text)
-    return Dimensions(sexes[0] if len(sexes) == 1 else "", int(years[0]) if years else 0, key(rest))
+    @property
+    def spellings(self) -> list[str]:
+        """A header may give two of its names, as in "Central death rate m(x)"."""
+        names = [key(name) for name in (self.name, *self.aliases)]
+        return [*names, *(one + other for one in names for other in names)]
 
 
 def header_names(items: Sequence[Item]) -> list[str]:
-    names = [name for item in items for name in (item.name, *item.aliases)]
+    names = [name for item in items for name in (item.name, *item.aliases) if name != "m"]
     return [*(name for column in LABELS for name in column.names), *names, "male", "female"]
 
 
 def values_by_age(table: RawTable, items: Sequence[Item]) -> pd.DataFrame:
     """One row for each cell that holds one of `items`; a value with no item named is the first.
 
-    Columns: row, column, age_from, age_to (NaN when open), sex and year ("" and 0 when not
-    stated), item, value (NaN when blank), and has_unit. Rows for all ages together are skipped.
+    Columns: row, column, series, age_from, age_to (NaN when open), sex and year ("" and 0 when
+    not stated), item, called (the file's own words for it), value (NaN when blank), and has_unit.
+    Rows for all ages together are skipped.
     """
-    settable = [Column(name, "text") for name in (items[0].name, "male", "female")]
-    settable = [column for column in settable if column.name in table.source.columns]
-    map_columns(table, [*LABELS, *settable])
-    require(table, [AGE], "A table by age")
+    settable = [*(item.name for item in items), "male", "female"]
+    map_columns(
+        table, [*LABELS, *(Column(n, "text") for n in settable if n in table.source.columns)]
+    )
     table.problems.raise_any()
-    spellings = {key(name): item for item in items for name in (item.name, *item.aliases)}
+    spellings = {spelling: item for item in items for spelling in item.spellings}
     value_columns = _value_columns(table, spellings)
+    across = [each for each in value_columns.values() if age_range(each.text)]
+    if len(across) < FEWEST_AGES_ACROSS:
+        require(table, [AGE], "A table by age")
+        table.problems.raise_any()
     labels = _labels(table, value_columns)
-    frames = [
-        _cells(table, i, dimensions, labels, spellings) for i, dimensions in value_columns.items()
-    ]
+    wanted = _wanted(table, {"": items[0], **spellings}, value_columns, labels)
+    frames = [_cells(table, i, each, labels, wanted) for i, each in value_columns.items()]
     table.problems.raise_any()
     if not sum(map(len, frames)):
         cure = f'Head them male and female, or set columns = {{ {items[0].name} = "…" }}.'
         raise InputError(Problem(f"No values of {items[0].name} were found.", cure))
-    cells = pd.concat(frames, ignore_index=True)
+    cells = pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
+    table.skip("other_item", np.setdiff1d(labels["row"][labels["rest"] != ""], cells["row"]))
     _refuse_repeats(table, cells)
-    headings = cells.groupby("item")["column"].unique()
-    used = {
-        item: ", ".join(h if len(h) < 5 else [h[0], "…", h[-1]]) for item, h in headings.items()
-    }
-    table.reading = replace(table.reading, columns=used)
+    record_columns(table, cells)
     return cells
 
 
 def _value_columns(table: RawTable, spellings: Mapping[str, Item]) -> dict[int, Dimensions]:
     named = {position: name for name, position in table.mapping.items()}
-    value_columns = {}
+    found = {}
     for i, header in enumerate(table.headers):
-        dimensions = parse_dimensions(named.get(i, header.text))
-        lowest = parse_dimensions(header.parts[-1]).rest if header.parts else ""
-        dimensions = replace(dimensions, rest=lowest) if lowest in spellings else dimensions
-        is_value = dimensions.rest in (*spellings, *VALUE_HEADERS)
-        if is_value or (not dimensions.rest and (dimensions.sex or dimensions.year)):
-            value_columns[i] = (
-                dimensions if dimensions.rest in spellings else replace(dimensions, rest="")
-            )
-    return value_columns
+        own = parse_dimensions(header.text)
+        if named.get(i) in ("male", "female"):
+            found[i] = Dimensions(named[i], 0, "")
+        elif i in named:
+            if key(named[i]) in spellings:
+                worded = len(header.text) > 1 and not table.source.sex
+                found[i] = Dimensions(own.sex if worded else "", 0, named[i])
+        elif header.parts and (lowest := parse_dimensions(header.parts[-1])).rest in spellings:
+            found[i] = replace(own, text=lowest.text)
+        elif own.rest in spellings or ("age" not in table.mapping and age_range(own.text)):
+            found[i] = own
+        elif own.rest in VALUE_HEADERS or (not own.rest and (own.sex or own.year)):
+            found[i] = replace(own, text="")
+    if "mx" in spellings:
+        found |= {i: Dimensions("", 0, "mx") for i in found if _is_central_m(table, found, i)}
+    holds = {i: (own.sex, own.year, spellings.get(own.rest)) for i, own in found.items()}
+    mapped = [holds[i] for i in found if i in named]  # which outrank others that hold the same
+    return {i: own for i, own in found.items() if i in named or holds[i] not in mapped}
+
+
+def _is_central_m(table: RawTable, found: Mapping[int, Dimensions], position: int) -> bool:
+    """A column headed m is men's only as a guess, when nothing else settles the sex or the item."""
+    header, others = table.headers[position], [d for i, d in found.items() if i != position]
+    if position in table.mapping.values() or header.keys[-1:] != ["m"] or len(header.parts) > 1:
+        return False
+    said = {table.source.sex, *(parse_dimensions(title).sex for title in table.titles)}
+    return not any(other.sex == "female" for other in others) and (
+        "sex" in table.mapping
+        or any(other.rest and not other.sex for other in others)
+        or ("female" in said and "male" not in said)
+        or ("male" in said and "m" in header.text)
+    )
+
+
+def _wanted(
+    table: RawTable,
+    spellings: Mapping[str, Item],
+    value_columns: Mapping[int, Dimensions],
+    labels: pd.DataFrame,
+) -> dict[str, Item]:
+    """The spellings of the items to read."""
+    in_headers = {_item_text(each) for each in value_columns.values()}
+    texts = (in_headers - {""}) | (set(labels["rest"]) if "" in in_headers else set())
+    if "mx" in texts:
+        table.reading = replace(table.reading, decisions=table.reading.decisions | {"m_column"})
+    present = {spellings[text].name for text in texts if text in spellings}
+    return {
+        text: item
+        for text, item in spellings.items()
+        if item.name in table.mapping or present.isdisjoint(item.unless)
+    }
+
+
+def _item_text(dimensions: Dimensions) -> str:
+    return "" if age_range(dimensions.text) else dimensions.rest
 
 
 def _labels(table: RawTable, value_columns: Mapping[int, Dimensions]) -> pd.DataFrame:
     """Each usable row's ages, sex, year and item, indexed by its position in the table."""
-    first_value = min(value_columns, default=0)
-    others = [i for i in range(first_value) if i not in table.mapping.values()]
-    unused = [
-        h.text
-        for i, h in enumerate(table.headers)
-        if i not in (*value_columns, *table.mapping.values())
-    ]
-    table.reading = replace(table.reading, unused_columns=tuple(filter(None, unused)))
-    stacked = len(table.cells[table.mapping["age"]].unique()) < len(table.rows)
-    text = {name: _label_text(table, i, stacked) for name, i in table.mapping.items()}
-    labels = pd.DataFrame(
-        {"row": table.rows, "sex": "", "year": 0, "rest": "", "unit": text.get("unit", "")}
-    )
-    for name in ("item", "sex", "year"):
-        if name not in text:
-            continue
+    others = [i for i in range(min(value_columns, default=0)) if i not in table.mapping.values()]
+    ages = table.mapping.get("age")
+    stacked = ages is None or len(table.cells[ages].unique()) < len(table.rows)
+    text = {name: label_text(table, i, stacked) for name, i in table.mapping.items()}
+    if "item" in text and (text["item"] == "q").any():  # beside q, m is no sex
+        text["item"] = text["item"].replace("m", "mx")
+    labels = pd.DataFrame({"row": table.rows, "sex": "", "year": 0, "rest": ""})
+    labels["unit"] = text.get("unit", text.get("item", ""))
+    _apply_subheadings(table, labels)
+    for name in (name for name in ("item", "sex", "year") if name in text):
         found = text[name].map({label: parse_dimensions(label) for label in text[name].unique()})
         for part in ("sex", "year", "rest") if name == "item" else (name,):
-            labels[part] = [getattr(dimensions, part) for dimensions in found]
+            stated = pd.Series([getattr(dimensions, part) for dimensions in found])
+            labels[part] = stated.where(stated.astype(bool), labels[part])
         if name != "item":
-            unread = (labels[name] == ("" if name == "sex" else 0)).to_numpy()
             cure = "Write male or female (남자, 여자)." if name == "sex" else "Write it as 2024."
-            table.refuse(unread, name, f"This is not a {name}.", cure)
-        elif "unit" not in text:
-            labels["unit"] = text[name]
-    labels[["age_from", "age_to"]] = _ages(table, text["age"])
-    chosen = _chosen_rows(table, others) if stacked else True
+            table.refuse(~labels[name].to_numpy(dtype=bool), name, f"This is not a {name}.", cure)
+    is_part = table.reading.container == "xtbml"  # the parts of such a file need share no age
+    labels["series"], chosen = chosen_series(table, others) if stacked or is_part else ("", True)
+    labels[["age_from", "age_to"]] = _ages(table, text["age"]) if "age" in text else 0
     return labels[labels["age_from"].notna() & chosen]
 
 
-def _label_text(table: RawTable, position: int, merged: bool) -> pd.Series:
-    """A label merged down several rows is in the first of them only."""
-    texts, index = parse_distinct(table.cells[position], str)
-    labels = pd.Series(np.array(texts, dtype=object)[index])
-    return labels.mask(labels == "").ffill().fillna("") if merged else labels
-
-
-def _chosen_rows(table: RawTable, others: list[int]) -> pd.Series | bool:
-    """Where a file stacks countries or projection variants, the rows of the one chosen."""
-    texts = [_label_text(table, i, merged=True) for i in others]
-    words = [t for t in texts if not t.str.fullmatch(r"[-\d.,]*").all()]
-    if not words:
-        return True
-    names = pd.Series(map(" / ".join, zip(*words, strict=True)))
-    name = choose(names.unique().tolist(), table.source.series, "series")
-    table.note(f"Series {name}.", f"계열: {name}.")
-    return names == name
+def _apply_subheadings(table: RawTable, labels: pd.DataFrame) -> None:
+    """A subheading such as "Females" or "2024년" holds for the rows under it."""
+    for row, text in table.subheadings.items():
+        dimensions = parse_dimensions(text)
+        for part in ("sex", "year"):
+            if stated := getattr(dimensions, part):
+                labels.loc[labels["row"] > row, part] = stated
 
 
 def _ages(table: RawTable, labels: pd.Series) -> list[tuple[float, float]]:
-    spans = {label: _age_range(label) for label in labels.unique()}
+    spans = {label: age_range(label) for label in labels.unique()}
     total = labels.map(key).isin(ALL_AGES).to_numpy()
-    table.skip("total", table.rows[total].tolist())
+    table.skip("total", table.rows[total])
     table.refuse(
         labels.map(spans).isna().to_numpy() & ~total,
         "age",
@@ -197,25 +195,20 @@ def _ages(table: RawTable, labels: pd.Series) -> list[tuple[float, float]]:
     return [spans[label] or (np.nan, np.nan) for label in labels]
 
 
-def _age_range(label: str) -> tuple[float, float] | None:
-    found = AGES.fullmatch(label.casefold())
-    if not found:
-        return None
-    first, last = int(found[1]), np.nan if found[2] else int(found[3] or found[1])
-    return None if first > 130 or last < first or last > 130 else (first, last)
-
-
 def _cells(
     table: RawTable,
     position: int,
     dimensions: Dimensions,
     labels: pd.DataFrame,
-    spellings: Mapping[str, Item],
+    items: Mapping[str, Item],
 ) -> pd.DataFrame:
     header = table.headers[position]
-    frame = labels.assign(column=header.text, value=np.nan, has_unit=False)
-    frame = frame.assign(**{part: stated for part, stated in vars(dimensions).items() if stated})
-    items = {"": next(iter(spellings.values())), **spellings}
+    stated = {"sex": dimensions.sex, "year": dimensions.year, "rest": _item_text(dimensions)}
+    frame = labels.assign(column=header.text, **{k: v for k, v in stated.items() if v})
+    if ages := age_range(dimensions.text):
+        frame = frame.assign(age_from=ages[0], age_to=ages[1])
+    elif "age" not in table.mapping:  # among ages across, a column for all ages together
+        frame = frame[:0]
     frame = frame[frame["rest"].isin(items)]
     values, has_unit = np.full(len(frame), np.nan), np.zeros(len(frame), dtype=bool)
     for (rest, label), where in frame.groupby(["rest", "unit"]).indices.items():
@@ -230,11 +223,28 @@ def _cells(
         bad[frame.index[where]] = ~(values[where] >= 0) & ~is_missing(cells)
         table.refuse(bad, header.text, "This is not a number of zero or more.", "Correct it.")
     names = frame["rest"].map({rest: item.name for rest, item in items.items()})
-    return frame.assign(item=names, value=values, has_unit=has_unit).drop(columns=["rest", "unit"])
+    called = header.text if position in table.mapping.values() else frame["rest"]
+    frame = frame.assign(item=names, called=called, value=values, has_unit=has_unit)
+    return frame.drop(columns=["rest", "unit"])
 
 
 def _refuse_repeats(table: RawTable, cells: pd.DataFrame) -> None:
-    repeats = cells[cells.duplicated(["item", "sex", "year", "age_from", "age_to"])]
+    same = ["item", "sex", "year", "age_from", "age_to"]
+    if len(twins := cells[cells.duplicated([*same, "row"], keep=False)]):
+        name, (one, *others) = twins["item"].iloc[0], twins["column"].unique()
+        message = f"Both {one} and {(others or [one])[0]} hold {name} for the same lives."
+        raise InputError(Problem(message, f'Remove one, or set columns = {{ {name} = "{one}" }}.'))
     message = "This age already has a value for the same sex and year."
-    table.refuse(np.isin(table.rows, repeats["row"]), "age", message, "Keep one of them.")
+    repeats = np.isin(table.rows, cells["row"][cells.duplicated(same)])
+    table.refuse(repeats, "age", message, "Keep one of them.")
     table.problems.raise_any()
+
+
+def record_columns(table: RawTable, cells: pd.DataFrame) -> None:
+    headings = cells.groupby("item")["column"].unique()
+    used = {
+        item: ", ".join(h if len(h) < 5 else [h[0], "…", h[-1]]) for item, h in headings.items()
+    }
+    taken = {*cells["column"].unique(), *map(table.heading, table.mapping), ""}
+    unused = tuple(header.text for header in table.headers if header.text not in taken)
+    table.reading = replace(table.reading, columns=used, unused_columns=unused)

@@ -20,7 +20,7 @@ TAIL = re.compile(f"{TIME}|{REMARK}")
 DAY = re.compile(
     rf"{YEAR} ?[-./년 ] ?(\d\d?) ?[-./월 ] ?(\d\d?) ?[.일]?|{YEAR}(\d\d)(\d\d)(?:\.0)?"
 )
-MONTH = re.compile(rf"{YEAR} ?[-./년m] ?(\d\d?) ?[.월]?|{YEAR}(\d\d)")
+MONTH = re.compile(rf"{YEAR} ?[-./년m] ?(\d\d?) ?[.월]?|{YEAR}(\d\d) ?월?")
 QUARTER = re.compile(rf"{YEAR}[-./년 ]*(?:q([1-4])|([1-4]) ?(?:q|분기|/4(?: ?분기)?)| ([1-4]))")
 YEAR_LAST = re.compile(rf"(\d\d?) ?[-./] ?(\d\d?) ?[-./] ?{YEAR}")
 DATE_CURE = "Write it with a four-digit year, as 2020-10-05."

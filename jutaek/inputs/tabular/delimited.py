@@ -1,4 +1,4 @@
-"""Comma-, semicolon- and tab-separated text."""
+"""Text whose fields are set apart by commas, semicolons, tabs, bars or runs of spaces."""
 
 import csv
 import io
@@ -17,6 +17,9 @@ from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.grid import Cells, Grid, columns_of, matches, trimmed
 
 DELIMITERS = "\t;|,"  # a comma comes last, since numbers hold commas too
+SPACED_VALUES = re.compile(
+    r" *(?:[^\s,;|]+ +)?[-+]?\d[^\s,;|]*(?: +[^\s,;|]+)* +[-+\d.][-+\d.eE%]* *"
+)
 SAMPLE_BYTES = 1 << 20
 BLOCK_BYTES = 16 << 20
 QUOTE_CURE = 'Look for a quotation mark (") that opens and never closes.'
@@ -27,7 +30,12 @@ def read_delimited(utf8: bytes, encoding: str, delimiter: str | None) -> Grid:
         utf8 = utf8.replace(b"\r\r\n", b"\n")
     lines = max(utf8.count(b"\n"), utf8.count(b"\r"))
     limits.check(lines, limits.ROWS, "rows")
-    delimiter, width = sniff_delimiter(utf8[:SAMPLE_BYTES].decode("utf-8", "ignore"), delimiter)
+    sample = utf8[:SAMPLE_BYTES].decode("utf-8", "ignore")
+    if delimiter == " " or (delimiter is None and _is_spaced(sample)):
+        rows = _split_at_spaces(re.split(r"\r\n?|\n", utf8.decode("utf-8").rstrip()))
+        widths = np.array([len(row) for row in rows])
+        return Grid(columns_of(rows), "text", encoding, delimiter=" ", widths=widths)
+    delimiter, width = sniff_delimiter(sample, delimiter)
     limits.check_shape(lines, width)
     try:
         columns, ragged = _parse(utf8, delimiter, width)
@@ -41,6 +49,26 @@ def read_delimited(utf8: bytes, encoding: str, delimiter: str | None) -> Grid:
         _refuse_swallowed_rows(columns, delimiter, width)
     container = "tsv" if delimiter == "\t" else "csv"
     return Grid(columns, container, encoding, delimiter=delimiter, widths=widths)
+
+
+def _is_spaced(sample: str) -> bool:
+    """Whether most lines are values with only spaces between, as in the HMD's files."""
+    lines = [line for line in sample.splitlines()[:200] if line.strip()]
+    spaced = sum(bool(SPACED_VALUES.fullmatch(line)) for line in lines)
+    return spaced > sum(any(mark in line for mark in DELIMITERS) for line in lines)
+
+
+def _split_at_spaces(lines: list[str]) -> list[list[str]]:
+    """The header is the last line above the values. Titles and footnotes stay whole."""
+    data = [i for i, line in enumerate(lines) if SPACED_VALUES.fullmatch(line)] or [1, len(lines)]
+    header = max((i for i in range(data[0]) if re.search(r"[^\W_]", lines[i])), default=0)
+    rows = [
+        line.split() if header <= i <= data[-1] or line.lstrip()[:1].isdigit() else [line]
+        for i, line in enumerate(lines)
+    ]
+    if len(rows) > data[0] and len(rows[header]) > len(rows[data[0]]):  # a name holds a space
+        rows[header] = re.split(r"\s{2,}", lines[header].strip())
+    return rows
 
 
 def sniff_delimiter(sample: str, delimiter: str | None) -> tuple[str, int]:

@@ -1,9 +1,7 @@
-"""Parquet, JSON and XTbML, laid out as grids so that the same rules read them."""
+"""Parquet and JSON, laid out as grids so that the same rules read them."""
 
 import json
-import re
 from typing import Any
-from xml.etree import ElementTree
 
 import pyarrow as pa
 
@@ -91,35 +89,3 @@ def _json_rows(document: Any) -> list[list[Any]]:
             "Supply an ECOS StatisticSearch reply, a list of records, or a CSV.",
         )
     )
-
-
-def read_xtbml(utf8: bytes, encoding: str) -> Grid:
-    """A Society of Actuaries table: its name as a title, then age and q."""
-    limits.check(len(utf8), limits.DOCUMENT_BYTES, "bytes")
-    text = re.sub(r"^\s*<\?xml.*?\?>", "", utf8.decode("utf-8"), flags=re.DOTALL)
-    if "<XTbML" not in text or "<!DOCTYPE" in text:
-        raise InputError(
-            Problem(
-                "This is a web page or XML file, whatever its name says, and not plain XTbML.",
-                "Open it in Excel and save it as .xlsx or CSV.",
-            )
-        )
-    try:
-        root = ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
-        raise InputError(
-            Problem(f"This is not valid XML ({error}).", "Download it again.")
-        ) from None
-    axes = root.findall(".//{*}Values//{*}Axis")
-    scaling = (root.findtext(".//{*}ScalingFactor") or "0").strip()
-    content = root.findtext(".//{*}ContentType") or ""
-    if len(axes) != 1 or scaling.strip("0.") or "projection" in content.lower():
-        raise InputError(
-            Problem(
-                "The XTbML file is a select, scaled, improvement or many-part table.",
-                "Supply a table with one death probability for each age.",
-            )
-        )
-    rates = [[rate.get("t", ""), rate.text or ""] for rate in axes[0]]
-    title = root.findtext(".//{*}TableName") or ""
-    return Grid(columns_of([[title], ["age", "q"], *rates]), "xtbml", encoding)

@@ -15,11 +15,12 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.decoding import decode, provisional_encoding
 from jutaek.inputs.tabular.delimited import SAMPLE_BYTES, read_delimited, sniff_delimiter
-from jutaek.inputs.tabular.documents import read_json, read_parquet, read_xtbml
+from jutaek.inputs.tabular.documents import read_json, read_parquet
 from jutaek.inputs.tabular.grid import Grid
 from jutaek.inputs.tabular.source import Source, locate
 from jutaek.inputs.tabular.stored_grids import stored_grid
 from jutaek.inputs.tabular.workbooks import read_workbook
+from jutaek.inputs.tabular.xtbml import read_xtbml
 
 XLSX, XLS, PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"  # how each file begins
 JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')

@@ -30,7 +30,7 @@ def read_table(source: Source, columns: Sequence[Column]) -> tuple[pd.DataFrame,
     with open_table(source, names_of(columns), totals=True) as table:
         map_columns(table, columns)
         frame = typed_frame(table, columns)
-        return frame, table.finish()
+        return frame, table.finish({}, frame["row"])
 
 
 def typed_frame(

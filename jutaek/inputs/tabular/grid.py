@@ -37,6 +37,8 @@ class Grid:
     delimiter: str = ""
     widths: Ints | None = None  # the fields that each line of a delimited file really had
     warnings: tuple[Problem, ...] = ()
+    notes: tuple[Problem, ...] = ()
+    hidden_rows: tuple[int, ...] = ()
 
     @property
     def height(self) -> int:

@@ -21,6 +21,8 @@ def value_cells(row: list[str]) -> list[str]:
 
 
 def _known_cells(row: list[str], known: set[str]) -> int:
+    if row[0].endswith(":") or (UNIT_LINE.match(f"{row[0]}:x") and _is_unit(row[-1] or "x")):
+        return 0  # a line of the publisher's preamble, such as "Unit:", "Percent"
     words = (cell for cell in row if cell and not VALUE.fullmatch(cell))
     return sum(not known.isdisjoint(Header((cell,)).keys) for cell in words)
 
@@ -105,6 +107,9 @@ def _continues_header_below(header: list[str], row: list[str], known: set[str]) 
     first_cell_continues = row[start] in ("", header[start])
     merged = "" in header[start:] or len(set(header)) < len(header)
     if values := value_cells(row):
+        values = [
+            re.sub(r"^(\d\d?월|\d분기)$", r"2000년 \1", cell) for cell in values
+        ]  # under a year
         return (
             first_cell_continues and merged and len(values) > 1 and all(map(parse_period, values))
         )

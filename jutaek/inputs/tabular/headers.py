@@ -22,6 +22,12 @@ def key(text: str) -> str:
     return re.sub(r"[\W_]", "", clean(text).casefold())
 
 
+def spelling_key(label: str) -> str:
+    """Like `key`, but it keeps the marks that tell AA- from AA+, and 1.5 from 15."""
+    text = re.sub(r"[\s_()\[\]\"'’]", "", clean(label).casefold())
+    return re.sub(r"(?<=[^\W\d])[-.,·/](?=\w)|(?<=\d)[-.,·/](?=[^\W\d])|\.$", "", text)
+
+
 def split_unit(text: str) -> tuple[str, Unit | None]:
     """주택가격(만원) → 주택가격 and its unit."""
     unit = None
@@ -66,11 +72,11 @@ def choose(names: Sequence[str], wanted: str | None, setting: str) -> str:
     """The name that `wanted` is, or else the only one that contains it."""
     found = list(names)
     if wanted is not None:
-        word = key(wanted)
+        word, parts = key(wanted), set(map(key, wanted.split(" / ")))
         found = (
             [name for name in names if clean(name) == clean(wanted)]
             or [name for name in names if word in (key(name), key(re.sub(r"\[.*?\]", "", name)))]
-            or [name for name in names if word in map(key, name.split(" / "))]
+            or [name for name in names if parts <= set(map(key, name.split(" / ")))]
             or [name for name in names if word in key(name)]
         )
     if len(found) == 1:

@@ -14,7 +14,7 @@ from jutaek.inputs.tabular.files import naming, read_grid
 from jutaek.inputs.tabular.grid import Grid, Mask, as_mask, clean, matches
 from jutaek.inputs.tabular.header_rows import VALUE, as_line, headers_of, locate_header, value_cells
 from jutaek.inputs.tabular.headers import Header, key
-from jutaek.inputs.tabular.reading import Reading
+from jutaek.inputs.tabular.reading import Reading, list_rows
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
 
@@ -31,17 +31,20 @@ NOTE = (
 
 
 @contextmanager
-def open_table(source: Source, names: Collection[str], totals: bool = False) -> Iterator[RawTable]:
+def open_table(
+    source: Source, names: Collection[str], totals: bool = False, subheadings: bool = False
+) -> Iterator[RawTable]:
     """The file's table. Problems raised in the block are given the file's name.
 
     `names` are headers that the table may have. With `totals`, 합계 rows are set aside.
+    With `subheadings`, so is a row that holds only one phrase: in a tape that could be a loan.
     """
     with naming(source.path):
         known = {key(name) for name in (*names, *source.columns.values())}
-        yield _table(source, known, totals)
+        yield _table(source, known, totals, subheadings)
 
 
-def _table(source: Source, known: set[str], totals: bool) -> RawTable:
+def _table(source: Source, known: set[str], totals: bool, subheadings: bool) -> RawTable:
     grid, sha256 = read_grid(source)
     head = grid.head(HEAD_ROWS + (source.header_row or 0))
     if not any(map(any, head)):
@@ -57,10 +60,12 @@ def _table(source: Source, known: set[str], totals: bool) -> RawTable:
         np.arange(last + 2, grid.height + 1),
         reading,
         grid.delimiter,
-        remarks=[as_line(row) for row in head[:first] if any(row)],
+        body=range(last + 2, grid.height + 1),
+        titles=[as_line(row) for row in head[:first] if any(row)],
     )
     table.skip("title", list(range(1, first + 1)) if numbered else [])
-    _keep_data_rows(table, head[first : last + 1], totals)
+    _warn_of_data_above(table, head[:first], head[last])
+    _keep_data_rows(table, head[first : last + 1], totals, subheadings)
     if not len(table.rows):
         cure = "Export it again, or set header_row if the header was mistaken."
         raise InputError(Problem("There are no rows under the header.", cure, row=first + 1))
@@ -70,10 +75,29 @@ def _table(source: Source, known: set[str], totals: bool) -> RawTable:
             table.headers[i] = Header((f"(column {i + 1})",))  # so that it is listed as unused
     for warning in grid.warnings:
         table.warn(warning)
+    for note in grid.notes:
+        table.note(note.message, note.korean)
+    if hidden := table.rows[np.isin(table.rows, grid.hidden_rows)].tolist():
+        listed = f"({len(hidden):,}): {list_rows(hidden)}."
+        table.note(
+            f"Hidden or filtered rows count like any other {listed}",
+            f"숨겨지거나 필터로 가려진 행도 포함했습니다{listed}",
+        )
     return table
 
 
-def _keep_data_rows(table: RawTable, header: list[list[str]], totals: bool) -> None:
+def _warn_of_data_above(table: RawTable, titles: list[list[str]], header: list[str]) -> None:
+    width = max(sum(map(bool, header)), 2)
+    rows = [i for i, row in enumerate(titles, 1) if len(value_cells(row)) >= max(2, width / 2)]
+    if len(rows) > 2:
+        message = f"Rows above the header look like data, and were not read: {list_rows(rows)}."
+        korean = f"머리글 위의 행은 자료로 보이나 읽지 않았습니다: {list_rows(rows)}."
+        table.warn(Problem(message, "If the table starts higher, set header_row.", korean=korean))
+
+
+def _keep_data_rows(
+    table: RawTable, header: list[list[str]], totals: bool, subheadings: bool
+) -> None:
     """Set aside what is surely not data. A doubtful row stays, to be refused by name."""
     filled = np.zeros(len(table.rows), dtype=np.int32)
     leading = table.cells[-1]
@@ -100,18 +124,25 @@ def _keep_data_rows(table: RawTable, header: list[list[str]], totals: bool) -> N
             if row in header
             else _skip_reason(row, totals, bool(position > last_full))
         )
+        if subheadings and not reason and filled[position] == 1 and _is_phrase("".join(row)):
+            reason = "subheading"
+            table.subheadings[int(table.rows[position])] = "".join(row)
         if reason:
             skipped.setdefault(reason, np.zeros(len(filled), dtype=bool))[position] = True
         if reason == "total":
             table.total_rows[int(table.rows[position])] = row
         if reason == "footnote":
-            table.remarks.append(as_line(row))
+            table.footnotes.append(as_line(row))
     for reason, where in skipped.items():
-        table.skip(reason, table.rows[where].tolist())
+        table.skip(reason, table.rows[where])
     keep: Mask = ~np.logical_or.reduce(list(skipped.values()))
     if not keep.all():
         table.rows = table.rows[keep]
         table.cells = [cells.filter(keep) for cells in table.cells]
+
+
+def _is_phrase(text: str) -> bool:
+    return not VALUE.fullmatch(text) or bool(re.fullmatch(r"\d{4}년?", text))
 
 
 def _skip_reason(row: list[str], totals: bool, at_end: bool) -> str | None:
@@ -144,6 +175,9 @@ def _check_widths(table: RawTable, grid: Grid, header: slice) -> None:
     table.refuse(
         spilled & (widths > expected), "", "The row has more fields than the header.", cure
     )
+    if grid.delimiter == " ":  # nothing shows which of its values is the missing one
+        message = "The row has fewer values than the header has names."
+        table.refuse(widths < named, "", message, "Write a full stop for each missing value.")
     table.problems.raise_any()
     short = Problem(
         "Some rows have fewer fields than the header; the last were read as blank.",

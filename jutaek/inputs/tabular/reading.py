@@ -17,6 +17,13 @@ SKIP_REASONS = {
     "total": ("total or subtotal", "합계 또는 소계"),
     "repeated_header": ("repeated header", "반복된 머리글"),
     "open_age_group": ("open last age group", "마지막 개방 연령 구간"),
+    "subheading": ("subheading", "소제목"),
+    "no_value": ("with no value", "값이 없는 행"),
+    "other_series": ("of another series", "다른 계열"),
+    "other_item": ("of another quantity", "다른 항목"),
+    "other_date": ("of another date", "다른 시점"),
+    "part_month": ("in an incomplete month", "일부 기간만 있는 달"),
+    "sparse_ages": ("past a gap at the oldest ages", "초고령 결측 이후의 연령"),
 }
 
 
@@ -43,7 +50,7 @@ class Reading:
 
     path: Path
     sha256: str  # of the bytes that were parsed
-    container: str  # csv, tsv, xlsx, xls, parquet, json or xtbml
+    container: str  # csv, tsv, text, xlsx, xls, parquet, json or xtbml
     encoding: str = ""
     sheet: str = ""
     header_row: int | None = None
@@ -55,6 +62,7 @@ class Reading:
     control_totals: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[Problem, ...] = ()  # decisions taken, such as expanding an abridged table
     warnings: tuple[Problem, ...] = ()
+    decisions: frozenset[str] = frozenset()  # codes for those notes that a correction asks about
 
     def describe(self) -> list[str]:
         """Lines for a terminal: the file first, then its details. Warnings are printed apart."""

@@ -1,12 +1,14 @@
 """A table's header and body, with a running record of how it is being read."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
-from jutaek.errors import InputError, Problem, Problems
+from jutaek.errors import InputError, Problem, Problems, SelfCheckError
 from jutaek.inputs.tabular.grid import Cells, Mask, is_missing
 from jutaek.inputs.tabular.headers import Header
 from jutaek.inputs.tabular.numbers import decimal_evidence
@@ -24,13 +26,20 @@ class RawTable:
     rows: Ints  # the file's row number of each position
     reading: Reading  # so far
     delimiter: str = ""
-    remarks: list[str] = field(default_factory=list)  # titles and footnotes
+    body: range = range(0)  # every row of the file under the header, data or not
+    titles: list[str] = field(default_factory=list)
+    footnotes: list[str] = field(default_factory=list)
+    subheadings: dict[int, str] = field(default_factory=dict)  # by row
     total_rows: dict[int, list[str]] = field(default_factory=dict)
     skipped: dict[str, Ints] = field(default_factory=dict)  # reason -> rows
     mapping: dict[str, int] = field(default_factory=dict)  # our name -> column position
     units: dict[str, Unit] = field(default_factory=dict)
     problems: Problems = field(default_factory=Problems)
     unchecked: Mask | None = None  # rows whose bad cells are left missing, and not refused
+
+    @property
+    def remarks(self) -> list[str]:
+        return [*self.titles, *self.footnotes]
 
     def text(self, name: str, position: int) -> str:
         """One cell of a mapped column, cut to a length that suits a message."""
@@ -76,14 +85,31 @@ class RawTable:
         warning = replace(warning, file=self.source.path.name, column=self.heading(warning.column))
         self.reading = replace(self.reading, warnings=(*self.reading.warnings, warning))
 
-    def note(self, english: str, korean: str) -> None:
+    def note(self, english: str, korean: str, code: str = "") -> None:
         note = Problem(english, file=self.source.path.name, korean=korean)
         if note not in self.reading.notes:
             self.reading = replace(self.reading, notes=(*self.reading.notes, note))
+        if code:
+            self.reading = replace(self.reading, decisions=self.reading.decisions | {code})
 
-    def skip(self, reason: str, rows: Sequence[int]) -> None:
-        if rows:
-            self.skipped[reason] = np.union1d(self.skipped.get(reason, rows), rows)
+    def skip(self, reason: str, rows: ArrayLike) -> None:
+        """Say why rows go unused. The first reason given for a row is the one listed."""
+        numbers = np.asarray(rows, dtype=np.int64)
+        if numbers.size:
+            self.skipped[reason] = np.union1d(self.skipped.get(reason, numbers), numbers)
+
+    def keep(self, cells: pd.DataFrame, where: ArrayLike, reason: str) -> pd.DataFrame:
+        """The cells that are kept. A row that loses its last cell is skipped for `reason`."""
+        kept: pd.DataFrame = cells[np.asarray(where, dtype=bool)]
+        self.skip(reason, np.setdiff1d(cells["row"], kept["row"]))
+        return kept
+
+    def remove(self, reason: str, where: Mask) -> None:
+        """Skip these positions, and take them out of the table."""
+        if where.any():
+            self.skip(reason, self.rows[where])
+            self.rows = self.rows[~where]
+            self.cells = [cells.filter(~where) for cells in self.cells]
 
     @cached_property
     def decimal(self) -> str:
@@ -122,21 +148,37 @@ class RawTable:
             raise InputError(Problem(f'The unit in "{line}" is not one that jutaek knows.', cure))
         return next(iter(stated.values()), None)
 
-    def finish(self, totals: Mapping[str, float] | None = None) -> Reading:
-        """Raise every problem found, or else say how the table was read."""
+    def finish(self, totals: Mapping[str, float], used: ArrayLike) -> Reading:
+        """Raise every problem found, or else say how the table was read.
+
+        `used` gives the file's row behind each value of the result, so that none is lost unseen.
+        """
         self.problems.raise_any()
-        left_out = sum(int(np.isin(rows, self.rows).sum()) for rows in self.skipped.values())
+        rows_read, skipped = self._reconcile(np.asarray(used, dtype=np.int64))
         return replace(
             self.reading,
             columns={name: self.heading(name) for name in self.mapping} | {**self.reading.columns},
-            skipped=tuple(
-                Skipped(reason, len(rows), tuple(rows[:ROWS_LISTED].tolist()))
-                for reason, rows in self.skipped.items()
-            ),
+            skipped=skipped,
             units={name: unit.name for name, unit in self.units.items()},
-            rows_read=len(self.rows) - left_out,
-            control_totals={name: float(total) for name, total in (totals or {}).items()},
+            rows_read=rows_read,
+            control_totals={name: float(total) for name, total in totals.items()},
         )
+
+    def _reconcile(self, used: Ints) -> tuple[int, tuple[Skipped, ...]]:
+        """Count each row once, as read or as skipped. One that is neither has been lost."""
+        counted = np.zeros(self.body.stop, dtype=bool)
+        counted[used] = True
+        rows_read, skipped = int(counted.sum()), []
+        for reason, rows in self.skipped.items():
+            if (unused := rows[~counted[rows]]).size:
+                skipped.append(Skipped(reason, len(unused), tuple(unused[:ROWS_LISTED].tolist())))
+                counted[unused] = True
+        if lost := (np.flatnonzero(~counted[self.body.start :]) + self.body.start).tolist():
+            raise SelfCheckError(
+                f"{self.source.path.name}: {len(lost):,} rows were neither read nor listed as "
+                f"skipped (row {list_rows(lost)})."
+            )
+        return rows_read, tuple(skipped)
 
 
 def _set_unit(text: str, kind: str | None = None) -> Unit:

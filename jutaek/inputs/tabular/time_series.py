@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,10 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.columns import map_columns
 from jutaek.inputs.tabular.dates import parse_period
 from jutaek.inputs.tabular.grid import MISSING_MARKS, Cells, clean, is_missing, matches
+from jutaek.inputs.tabular.header_rows import VALUE
 from jutaek.inputs.tabular.headers import Header
+from jutaek.inputs.tabular.labels import label_text, series_labels
+from jutaek.inputs.tabular.series_dates import SUMMARY, is_shortened, joined_dates, with_years
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.units import Unit, parse_unit
 from jutaek.models.columns import Column
@@ -20,9 +24,15 @@ from jutaek.models.units import Ints
 
 DATE_NAMES = (
     *("date", "time", "period", "observation_date", "time_period", "month", "quarter", "year"),
-    *("ym", "yyyymm", "기준년월", "기준연월"),
+    *("ym", "yyyymm", "기준년월", "기준연월", "yr", "qtr"),
     *("날짜", "일자", "시점", "기간", "기준일", "연월", "년월", "연도", "년도", "월", "분기"),
 )
+DATE_PARTS = {
+    **dict.fromkeys(("month", "mon", "mo", "월"), "month"),
+    **dict.fromkeys(("quarter", "qtr", "분기"), "quarter"),
+    **dict.fromkeys(("period", "기간", "시점"), "period"),
+    **dict.fromkeys(("day", "일"), "day"),
+}
 VALUE_NAMES = ("value", "data_value", "obs_value", "데이터", "값")
 UNIT_NAMES = ("unit", "unit_name", "단위")
 ROLES = (
@@ -30,9 +40,10 @@ ROLES = (
     Column("value", "number", VALUE_NAMES),
     Column("unit", "text", UNIT_NAMES),
 )
-HEADER_NAMES = (*DATE_NAMES, *VALUE_NAMES, *UNIT_NAMES, "통계표", "계정항목", "항목")
+HEADER_NAMES = (*DATE_NAMES, *VALUE_NAMES, *UNIT_NAMES, "통계표", "계정항목", "항목", "구분")
 NOT_A_NAME = re.compile(r"code|코드|^wgt$|가중치|^변환$|^통계표$|^statname$|source|출처")
 ROW_NUMBERS = frozenset(("no", "순번", "번호", "column1"))  # the last is pandas' unnamed index
+NUMBER = r"^[-+−△(₩$' ]*[\p{Nd}.,．， ]*\p{Nd}([eE][-+]?\d+)?[ %)건명]*$"
 GAP_MARKS = (*MISSING_MARKS, "#N/A", "ND", "nan", "NaN")
 
 
@@ -51,9 +62,10 @@ class RawSeries:
 
 def find_series(table: RawTable) -> dict[str, RawSeries]:
     map_columns(table, ROLES)
-    across = [i for i, header in enumerate(table.headers) if _period_part(header)]
-    candidates = _wide_series(table, across) if len(across) > 1 else _long_series(table)
-    candidates = [series for series in candidates if not is_missing(series.values, GAP_MARKS).all()]
+    across = _dates_across(table.headers)
+    found = _wide_series(table, across) if len(across) > 1 else _long_series(table)
+    candidates = [series for series in found if not is_missing(series.values, GAP_MARKS).all()]
+    table.skip("no_value", np.setdiff1d(rows_of(found), rows_of(candidates)))
     if not candidates:
         cure = 'Set header_row, or columns = { date = "…", value = "…" }.'
         raise InputError(Problem("No dates with numbers beside or under them were found.", cure))
@@ -64,8 +76,34 @@ def find_series(table: RawTable) -> dict[str, RawSeries]:
     }
 
 
-def _period_part(header: Header) -> str:
-    return next((part for part in header.parts if parse_period(part)), "")
+def has_dates(table: RawTable) -> bool:
+    down = (_is_dates(table, i) for i in range(len(table.headers)))
+    return any(down) or sum(any(map(parse_period, h.parts)) for h in table.headers) > 1
+
+
+def rows_of(series: Iterable[RawSeries]) -> Ints:
+    return np.concatenate([np.empty(0, dtype=np.int64), *(each.rows for each in series)])
+
+
+def _dates_across(headers: list[Header]) -> dict[int, tuple[str, str]]:
+    """Each column that is headed by a date: that date, and the rest of its header."""
+    found = {}
+    lowest = [header.parts[-1] if header.parts else "" for header in headers]
+    shortened = is_shortened(lowest)
+    for i, header in enumerate(headers):
+        dates = [part for part in header.parts if parse_period(part)]
+        rest = [part for part in header.parts if part not in dates]
+        if (
+            len(dates) == 1
+            and rest
+            and (joined := joined_dates(dates, rest[-1:], "month")[0]) != dates[0]
+        ):
+            dates, rest = [joined], rest[:-1]  # a year, merged over its months
+        elif not dates and shortened and VALUE.fullmatch(lowest[i].lstrip("'’")):
+            dates, rest = [lowest[i]], rest[:-1]
+        if dates:
+            found[i] = dates[0], " ".join(rest)
+    return found
 
 
 def _sample(cells: Cells) -> list[str]:
@@ -89,7 +127,7 @@ def _is_dates(table: RawTable, position: int) -> bool:
 
 def _is_numbers(table: RawTable, position: int) -> bool:
     cells = table.cells[position]
-    numeric = matches(cells, r"^[-+−△(₩$' ]*[\p{Nd}.,．， ]*\p{Nd}([eE][-+]?\d+)?[ %)건명]*$").sum()
+    numeric = matches(cells, NUMBER).sum()
     return bool(2 * numeric > (~is_missing(cells, GAP_MARKS)).sum())
 
 
@@ -100,20 +138,15 @@ def _is_name(header: Header) -> bool:
 def _rows_by_series(table: RawTable, labels: list[int], merged: bool) -> dict[str, Ints]:
     """The positions of each stacked series, by the labels that tell them apart."""
     named = [i for i in labels if _is_name(table.headers[i]) and i != table.mapping.get("unit")]
-    texts = pd.DataFrame({i: table.cells[i].to_pandas() for i in named})
-    texts = texts.loc[:, (texts != "").any()]
-    if merged:
-        texts = texts.mask(texts == "").ffill().fillna("")
+    texts = pd.DataFrame({i: series_labels(table, i, merged) for i in named})
+    texts = texts.loc[:, (~texts.isin(["", "-"])).any()]
     texts = texts.replace("소계", "")  # KOSIS's 서울 / 소계 is 서울 itself
     varying = texts.loc[:, texts.nunique() > 1]
     if not varying.shape[1]:
-        name = " / ".join(filter(None, map(clean, texts.iloc[0]))) if texts.shape[1] else ""
+        name = " / ".join(filter(None, texts.iloc[0])) if texts.shape[1] else ""
         return {name: np.arange(len(table.rows))}
-    groups = varying.groupby(list(varying.columns), sort=False).indices
-    return {
-        " / ".join(filter(None, map(clean, [label] if isinstance(label, str) else label))): where
-        for label, where in groups.items()
-    }
+    names = pd.Series([" / ".join(filter(None, row)) for row in varying.to_numpy().tolist()])
+    return dict(names.groupby(names, sort=False).indices)
 
 
 def _unit(table: RawTable, positions: Ints, name: str) -> Unit | None:
@@ -122,20 +155,20 @@ def _unit(table: RawTable, positions: Ints, name: str) -> Unit | None:
     return parse_unit(clean(table.text("unit", int(positions[0]))))
 
 
-def _wide_series(table: RawTable, across: list[int]) -> list[RawSeries]:
-    """Each row is a series. `across` lists the columns whose headers are dates."""
+def _wide_series(table: RawTable, across: dict[int, tuple[str, str]]) -> list[RawSeries]:
+    """Each row is a series."""
     items: dict[str, list[int]] = {}
-    for i in across:
+    for i, (_, item) in across.items():
+        items.setdefault(item, []).append(i)
+    for i in range(min(across), max(across)):
         header = table.headers[i]
-        items.setdefault(" ".join(p for p in header.parts if not parse_period(p)), []).append(i)
-    for i in range(across[0], across[-1]):
-        if i not in across and table.headers[i].parts:
-            message = f'The header "{table.headers[i].text}" lies among dates, but is not one.'
+        if i not in across and header.parts and not SUMMARY.fullmatch(header.parts[-1]):
+            message = f'The header "{header.text}" lies among dates, but is not one.'
             table.problems.add(Problem(message, "Correct it.", row=table.reading.header_row))
     candidates = []
-    for label, positions in _rows_by_series(table, list(range(across[0])), merged=True).items():
+    for label, positions in _rows_by_series(table, list(range(min(across))), merged=True).items():
         for item, columns in items.items():
-            dates = pa.array([_period_part(table.headers[i]) for i in columns])
+            dates = pa.array([across[i][0] for i in columns])
             name = " / ".join(filter(None, (label, item))) or table.source.path.stem
             for position in positions:
                 values = pa.array([table.cells[i][position].as_py() for i in columns])
@@ -148,19 +181,31 @@ def _wide_series(table: RawTable, across: list[int]) -> list[RawSeries]:
 
 def _long_series(table: RawTable) -> list[RawSeries]:
     """Each column of numbers goes with the nearest dates on its left, so tables may adjoin."""
+    subheadings = _remove_subheadings(table)
     everything = range(len(table.headers))
     stated = table.mapping.get("date") if "date" in table.source.columns else None
     dated = [i for i in everything if _is_dates(table, i)] if stated is None else [stated]
-    dates = _date_columns(table, dated)
+    dated = dated or [i for i in everything if is_shortened(_texts(table, i))][:1]
+    dates, dated = _date_columns(table, dated)
     rest = [i for i in everything if i not in dated and dates]
     numeric = [i for i in rest if _is_numbers(table, i) and _is_name(table.headers[i])]
     numeric = [i for i in numeric if ROW_NUMBERS.isdisjoint(table.headers[i].keys)]
     if "value" in table.mapping:
         numeric = [table.mapping["value"]] if dates else []
+    if len(dates) == 1 and not table.source.series:
+        matrix = _years_by_months(table, dates[min(dates)], numeric)
+        if matrix:
+            return [matrix]
     labels = [i for i in rest if i not in numeric and not _is_numbers(table, i)]
     groups = _rows_by_series(table, labels, merged=False)
+    if len(groups) == 1 < subheadings.nunique():
+        groups = dict(subheadings.groupby(subheadings, sort=False).indices)
     # Labels that never share a date are remarks on one series, not the names of several.
-    if len(groups) > 1 and len((first := dates[min(dates)]).unique()) == len(first):
+    if (
+        len(groups) > 1
+        and dates
+        and len(set(with_years(dates[min(dates)].to_pylist()))) == len(table.rows)
+    ):
         groups = {"": np.arange(len(table.rows))}
     coded = [table.cells[i] for i in rest if not _is_name(table.headers[i])]
     candidates = []
@@ -172,23 +217,56 @@ def _long_series(table: RawTable) -> list[RawSeries]:
                 f"{label} / {header.text}" if label and len(numeric) > 1 else label or header.text
             )
             unit = header.unit or _unit(table, where, label)
-            codes = tuple(cells[where[0]].as_py() for cells in coded)
+            codes = (header.text, *(cells[where[0]].as_py() for cells in coded))
             cells = own.take(where), table.cells[i].take(where)
             candidates.append(RawSeries(name, *cells, table.rows[where], header.text, unit, codes))
     return candidates
 
 
-def _date_columns(table: RawTable, dated: list[int]) -> dict[int, Cells]:
-    """The dates by position; a year with its month or quarter in the next column is one date."""
-    dates = {i: table.cells[i] for i in dated}
-    for i in dated:
-        keys = set(table.headers[i].keys)
-        quarterly = bool(keys & {"quarter", "분기"})
-        is_part = all(re.fullmatch(r"[qQ]?\d\d?(월|분기)?", text) for text in _sample(dates[i]))
-        if i - 1 in dates and is_part and (quarterly or keys & {"month", "월"}):
-            pairs = zip(dates.pop(i).to_pylist(), dates[i - 1].to_pylist(), strict=True)
-            joint = "Q" if quarterly else "-"
-            dates[i - 1] = pa.array(
-                [year[:4] + joint + part.strip("qQ월분기") for part, year in pairs]
-            )
-    return dates
+def _years_by_months(table: RawTable, years: Cells, numeric: list[int]) -> RawSeries | None:
+    """One series with a row for each year, and a column for each month or quarter."""
+    texts = [clean(text) for text in years.to_pylist()]
+    dates = {
+        i: joined
+        for i in numeric
+        if (joined := joined_dates(texts, [table.headers[i].text] * len(texts), "month")) != texts
+    }
+    if len(dates) < 4 or len(set(texts)) < len(texts):
+        return None
+    values = pa.concat_arrays([table.cells[i] for i in dates])
+    every = pa.array([date for column in dates.values() for date in column])
+    return RawSeries(table.source.path.stem, every, values, np.tile(table.rows, len(dates)))
+
+
+def _remove_subheadings(table: RawTable) -> pd.Series:
+    """Rows of words alone, such as a header's translation. Returns the one over each other row."""
+    first = label_text(table, 0, merged=False)
+    figures = np.logical_or.reduce(
+        [matches(cells, r"^\P{L}*\p{Nd}\P{L}*(\pL|bp)?$") for cells in table.cells]
+    )
+    is_heading = (
+        ~figures & (first != "").to_numpy() & ~first.str.contains(r"\d").to_numpy() & figures.any()
+    )
+    table.remove("subheading", is_heading)
+    return first.where(is_heading).ffill().fillna("")[~is_heading].reset_index(drop=True)
+
+
+def _texts(table: RawTable, position: int) -> list[str]:
+    return [clean(text) for text in table.cells[position].to_pylist()]
+
+
+def _date_columns(table: RawTable, dated: list[int]) -> tuple[dict[int, Cells], list[int]]:
+    """The dates by position, and all their columns, since year, month and day may be apart."""
+    dates, taken = {i: table.cells[i] for i in dated}, list(dated)
+    for year in dated:
+        for i in (i for i in (year + 1, year - 1, year + 2) if 0 <= i < len(table.headers)):
+            name = next((k for k in table.headers[i].keys if k in DATE_PARTS), None)
+            if name is None or year not in dates:
+                continue
+            so_far = [clean(text) for text in dates[year].to_pylist()]
+            joined = joined_dates(so_far, _texts(table, i), DATE_PARTS[name])
+            if joined != so_far:
+                dates[year] = pa.array(joined)
+                dates.pop(i, None)
+                taken.append(i)
+    return dates, taken

@@ -38,15 +38,24 @@ PERCENT = Unit("rate", 0.01, "percent")
 FRACTION = Unit("rate", 1.0, "fractions")
 RATE_UNITS = {
     **dict.fromkeys(("%", "연%", "%p", "%pa", "percent", "pct", "퍼센트", "연리%"), PERCENT),
-    **dict.fromkeys(("percentperannum", "%peryear", "%/년"), PERCENT),
+    **dict.fromkeys(("percentperannum", "percentperyear", "%peryear", "%/년"), PERCENT),
+    **dict.fromkeys(
+        ("per100000", "십만명당", "10만명당", "인구10만명당"), Unit("rate", 1e-5, "per 100,000")
+    ),
     **dict.fromkeys(("bp", "basispoint"), Unit("rate", 1e-4, "basis points")),
-    **dict.fromkeys(("‰", "permille", "per1000", "천분율"), Unit("rate", 1e-3, "per mille")),
+    **dict.fromkeys(
+        ("‰", "permille", "per1000", "천분율", "천명당"), Unit("rate", 1e-3, "per mille")
+    ),
     **dict.fromkeys(("fraction", "decimal", "소수"), FRACTION),
 }
 
 
 def parse_unit(text: str) -> Unit | None:
-    word = re.sub(r"^(단위|units?)\s*:?|\b(in|of)\b|s\b|(?<=0)s|[\s,.'()\[\]]", "", text.casefold())
+    word = re.sub(
+        r"^(단위|units?)\s*:?|\b(in|of)\b|s\b|(?<=0)s|[\s,.'()\[\]_]|(?<=percent):",
+        "",
+        text.casefold(),
+    )
     if text.casefold().strip("() ") == "us$":
         word = "$"
     if word in RATE_UNITS:

@@ -17,6 +17,7 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.grid import UNCALCULATED, Cells, Grid, columns_of
 from jutaek.inputs.tabular.headers import choose
+from jutaek.inputs.tabular.hidden_rows import hidden_xls_rows, hidden_xlsx_rows
 from jutaek.inputs.tabular.source import Source
 
 Rows = Iterator[list[str]]
@@ -30,6 +31,7 @@ def read_workbook(data: bytes, source: Source, container: str) -> Grid:
             warnings.simplefilter("ignore")  # openpyxl's, about styles that it does not know
             sheets = (_xlsx_sheets if container == "xlsx" else _xls_sheets)(data, source)
             name, columns = _choose_sheet(sheets, source.sheet)
+            hidden = (hidden_xlsx_rows if container == "xlsx" else hidden_xls_rows)(data, name)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # both libraries meet a damaged file with errors of any class
@@ -39,7 +41,7 @@ def read_workbook(data: bytes, source: Source, container: str) -> Grid:
                 "Remove any password or document security, and save it again as .xlsx or CSV.",
             )
         ) from None
-    return Grid(columns, container, sheet=name)
+    return Grid(columns, container, sheet=name, hidden_rows=hidden)
 
 
 def _choose_sheet(sheets: dict[str, Rows], wanted: str | None) -> tuple[str, list[Cells]]:

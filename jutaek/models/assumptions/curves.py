@@ -44,6 +44,24 @@ class Curve:
         return replace(self, rates=tuple(rate + by for rate in self.rates))
 
 
+def spot_rates(par_yields: Mapping[float, float]) -> dict[float, float]:
+    """Term → spot rate, compounded yearly, bootstrapped from the par yields of half-yearly bonds.
+
+    Par yields are linear between their terms and flat below the first, and are solved at every
+    half year. Under half a year there is no coupon, so only the compounding changes. A rate is
+    NaN where no positive discount factor prices the bond at par.
+    """
+    terms = sorted(par_yields)
+    spots = {term: (1 + par_yields[term] / 2) ** 2 - 1 for term in terms if term < 0.5}
+    annuity = 0.0  # the sum of the discount factors of the coupon dates so far
+    for term in np.arange(1, np.ceil(2 * terms[-1]) + 1) / 2:
+        coupon = float(np.interp(term, terms, [par_yields[each] for each in terms])) / 2
+        factor = (1 - coupon * annuity) / (1 + coupon)
+        annuity += factor
+        spots[float(term)] = float(factor ** (-1 / term) - 1) if factor > 0 else np.nan
+    return spots
+
+
 def by_month(by_year: Mapping[int, float], months: Ints) -> Floats:
     """The yearly rate in each calendar month. The first rate also holds before its year."""
     years = sorted(by_year)

@@ -9,6 +9,7 @@ import pyarrow as pa
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.columns import map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
+from jutaek.inputs.tabular.headers import Header
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.numbers import parse_numbers
 from jutaek.inputs.tabular.reading import Reading
@@ -32,16 +33,23 @@ class LimitFactors:
 def read_limit_factors(source: Source) -> tuple[LimitFactors, Reading]:
     """Ages down and rates across, or one row for each age, expected_rate and factor."""
     columns = [AGE, RATE, FACTOR]
-    with open_table(source, [*names_of(columns), "age/rate"]) as table:
+    with open_table(source, [*names_of(columns), "age/rate"], subheadings=True) as table:
         map_columns(table, columns)
-        if FACTOR.name in table.mapping:
-            cells = typed_frame(table, columns, "A table of factors")
-        else:
-            cells = _from_grid(table)
+        cells = _from_columns(table) if FACTOR.name in table.mapping else _from_grid(table)
         table.problems.raise_any()
         grid = _whole_grid(cells)
         factors = LimitFactors(grid.index.to_numpy(), grid.columns.to_numpy(), grid.to_numpy())
-        return factors, table.finish({"ages": len(grid), "rates": grid.shape[1]})
+        return factors, table.finish({"ages": len(grid), "rates": grid.shape[1]}, cells["row"])
+
+
+def _from_columns(table: RawTable) -> pd.DataFrame:
+    if RATE.name in table.mapping:
+        position = table.mapping[RATE.name]
+        header, rates = table.headers[position], table.cells[position]
+        in_percent = np.all(parse_numbers(rates, "rate", table.decimal).values >= 1)
+        if in_percent and not table.unit(RATE.name, "rate", header.unit):
+            table.headers[position] = Header((*header.parts, "(%)"))  # no expected rate is 100%
+    return typed_frame(table, [AGE, RATE, FACTOR], "A table of factors")
 
 
 def _from_grid(table: RawTable) -> pd.DataFrame:
@@ -51,7 +59,10 @@ def _from_grid(table: RawTable) -> pd.DataFrame:
     parsed = parse_numbers(pa.array(names, pa.string()), "rate", table.decimal)
     if not names or not np.all(parsed.values > 0) or len(set(names)) < len(names):
         message = "Each header but age must be a different expected rate, such as 5.125%."
-        cure = "Lay out ages down and rates across, or use columns age, expected_rate and factor."
+        cure = (
+            "Lay out ages down and rates across. If each row is one age and rate, set "
+            'columns = { expected_rate = "…", factor = "…" }.'
+        )
         raise InputError(Problem(message, cure, row=table.reading.header_row))
     rates = parsed.scaled(0.01 if parsed.values.max() >= 1 else 1)  # no expected rate is 100%
     table.mapping |= dict(zip(names, across, strict=True))
