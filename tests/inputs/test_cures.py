@@ -69,7 +69,7 @@ def offered(cure, headers):
         ("curve", "date,t,r / 2025-12-31,1,0.03 / 2025-12-31,2,0.04", "No terms", ["t", "r"]),
         ("people", "age,2020 / 60,900", "no unit", ()),
         ("people", "area,2020 0-59,2020 60+ / A,900000,1 / B,900000,2", "2 choices", ()),
-        ("factors", "Age,R0,PLF0 / 62,5,0.4", "expected rate", ["R0", "PLF0"]),
+        ("factors", "Age,EIR,HUD / 62,5,0.4", "expected rate", ["EIR", "HUD"]),
     ],
 )
 def test_a_cure_works(file, reader, text, cause, headers):

@@ -61,6 +61,7 @@ def test_the_central_rate_is_no_sex_and_is_converted_only_for_want_of_q(file, m)
         ("age,mx_m,mx_f", "{x},0.5,{m}", {}),
         ("age,male,,female, / ,m,q,m,q", "{x},0.5,0.5,{m},{q}", {}),
         ("sex,age,m", "F,{x},{m}", {}),
+        ("Females / age,2020 m,2020 q", "{x},{m},{q}", {}),
         ("age,m", "{x},{m}", {"sex": "female"}),
         ("age,item,2020", "{x},m(x),{m} / {x},q(x),{q}", {"sex": "female"}),
         ("age,item,2020", "{x},m,{m} / {x},q,{q}", {"sex": "female"}),

@@ -174,6 +174,29 @@ def test_population_subtotals_are_removed(file):
         read_population(file("age,2020 / 60-64,900000 / 70+,900000"))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,age 0-54,55 plus / 2021,900000,5",
+        "Details,Values, / year,0-54,55+ / 2021,900000,5",
+        "2021년 인구 / 지역,0~54세,55세 이상 / 전국,900000,5",
+        "지역,2021,2021 / 지역,계,계 / 지역,0-54세,55세 이상 / 전국,900000,5",
+        "지역,2021년_총인구수,2021년12월_계_0~54세,2021년_계_55세 이상 / 전국,1,900000,5",
+    ],
+)
+def test_a_population_with_ages_across(file, text):
+    people, _ = read_population(file(text))
+    found = people[["year", "age_from", "people"]].to_numpy().tolist()
+    assert found == [[2021, 0, 900000], [2021, 55, 5]]
+
+
+def test_no_age_band_goes_missing_unremarked(file):
+    with pytest.raises(InputError, match="among ages"):
+        read_population(file("year,0-54,55-64,65 onward / 2021,900000,5,5"))
+    _, reading = read_population(file("year,0-54,55+ / 2021,900000,"))
+    assert "blank" in reading.warnings[0].message
+
+
 def test_curves_and_forecasts(file):
     curve, _ = read_curve(file("만기,금리(%) / 10년,3.5 / 6개월,2.5 / 1,2.7"))
     assert list(curve.items()) == [(0.5, 0.025), (1, 0.027), (10, 0.035)]
@@ -220,6 +243,7 @@ def test_a_history_keeps_days_and_causes(file):
     "text",
     [
         '{"ratesPct": [5.0, 5.125], "byAge": {"62": [0.41, 0.4], "63": [0.42, 0.415]}}',
+        "Age,R0,PLF0,R1,PLF1 / ,Rates from 5%,,, / 62,5,0.41,5.125,0.4 / 63,5,0.42,5.125,0.415",
         "Age,5.125,5.000 / 63,0.415,0.42 / 62,0.4,0.41",
         "age,rate,plf / 62,5%,41% / 62,5.125%,0.4 / 63,0.05,0.42 / 63,0.05125,0.415",
     ],

@@ -14,7 +14,7 @@ from jutaek.inputs.market_data.series import checked_values, dated_positions
 from jutaek.inputs.tabular.columns import map_columns, names_of
 from jutaek.inputs.tabular.dates import DatePeriod
 from jutaek.inputs.tabular.frames import typed_frame
-from jutaek.inputs.tabular.grid import parse_distinct
+from jutaek.inputs.tabular.grid import is_missing, parse_distinct
 from jutaek.inputs.tabular.headers import choose, split_unit
 from jutaek.inputs.tabular.labels import chosen_series
 from jutaek.inputs.tabular.layout import open_table
@@ -48,12 +48,15 @@ PER_YEAR = {
     r"일|days?|d": 365,
 }
 LENGTH = rf"([\d.,]+(?:e[-+]\d+)?)[ -]?({'|'.join(PER_YEAR)})(?![a-z])"
-TERM_IN_NAME = re.compile(rf"(?<![\d.])(?:{LENGTH} ?)+|^[\d.,]+$", re.I)
+TERM_IN_NAME = re.compile(
+    rf"(?<![\d.])(?:{LENGTH} ?)+|(?:^|(?<=DGS))[\d.,]+$", re.I
+)  # FRED's DGS10
 LONGEST_TERM = 150
+LAST_WEEK = 22  # from this day of the month
 
 SPOT = re.compile(r"spot|zero|현물|무이표", re.I)
 PAR = re.compile(r"(?<![a-z])par(?![a-z])|ytm|to maturity|constant maturit|만기 ?수익률", re.I)
-BOND_YIELDS = re.compile(r"treasury|국고채|회사채|시가평가", re.I)  # which are published at par
+BOND_YIELDS = re.compile(r"treasury|DGS|국고채|회사채|시가평가", re.I)  # which are published at par
 # The US Treasury's download has no title, so only these headers show whose it is.
 TREASURY_HEADERS = {"3 Mo", "6 Mo", "1 Yr", "2 Yr", "3 Yr", "5 Yr", "7 Yr", "10 Yr"}
 
@@ -71,6 +74,8 @@ def read_curve(source: Source, month: int | None = None) -> tuple[dict[float, fl
         named = sum(bool(TERM_IN_NAME.search(header.text)) for header in table.headers)
         down = len(table.mapping) == 2 or (named < 2 and not has_dates(table))
         points, name = _terms_down(table, month) if down else _terms_in_names(table, month)
+        if source.date and "dated_curve" not in table.reading.decisions:
+            raise InputError(Problem("The file has no dates.", "Remove the setting.", key="date"))
         curve = points.set_index("term")["rate"].sort_index().to_dict()
         spots = _as_spot_rates(table, curve, name, down)
         return spots, table.finish({"terms": len(curve)}, points["row"])
@@ -179,7 +184,14 @@ def _one_curve(table: RawTable, candidates: list[RawSeries]) -> tuple[str, dict[
         raise InputError(Problem("No terms were found, down or across.", cure))
     name = choose(names, table.source.series, "series")
     used = [raw.name for raw in curves[name].values()]
-    unused = tuple(raw.name for raw in candidates if raw.name not in used)
+    empty = (
+        h.text
+        for h, cells in zip(table.headers, table.cells, strict=True)
+        if is_missing(cells).all()
+    )
+    unused = tuple(
+        each for each in (*(raw.name for raw in candidates), *empty) if each and each not in used
+    )
     table.reading = replace(table.reading, unused_columns=unused)
     return name, curves[name]
 
@@ -200,7 +212,13 @@ def _chosen_date(table: RawTable, dates: set[DatePeriod], month: int | None) -> 
         cure = f'Supply that curve, or set date = "{nearest.day}" to use that day\'s.'
         raise InputError(Problem(message, cure))
     day = found[-1].day if not found[-1].months else month_label(found[-1].month)
-    table.note(f"The curve is that of {day}.", f"{day} 기준 수익률곡선을 사용했습니다.")
+    table.note(
+        f"The curve is that of {day}.", f"{day} 기준 수익률곡선을 사용했습니다.", "dated_curve"
+    )
+    if not wanted and not found[-1].months and found[-1].day.day < LAST_WEEK:
+        message = f"The valuation month's last curve is of {day}, well before its end."
+        korean = f"평가월의 마지막 수익률곡선이 월말보다 이른 {day} 기준입니다."
+        table.warn(Problem(message, "Supply the curve at the valuation date.", korean=korean))
     return found[-1]
 
 

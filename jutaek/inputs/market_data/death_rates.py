@@ -13,7 +13,11 @@ from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.xtbml import CONTENT_TYPE
 from jutaek.models.assumptions.mortality import SEXES
 
-Q = Item("q", "rate", ("qx", "사망확률", "death_probability", "probability_of_dying"))
+Q = Item(
+    "q",
+    "rate",
+    ("qx", "사망확률", "death_probability", "probability_of_dying", "death_probability_a"),
+)  # a: SSA's footnote mark
 M = Item(
     "m", "rate", ("mx", "중앙사망률", "death_rate", "central_death_rate", "central_rate"), ("q",)
 )
@@ -26,15 +30,20 @@ ITEMS = (Q, M, RATE, EXPECTANCY, DEATHS, EXPOSURE)
 RATES = (Q.name, M.name, RATE.name)
 
 PROBABILITY = re.compile(r"probabilit|\bqx?\b|사망 ?확률")
-CENTRAL = re.compile(r"central[ _]?(death|mortality|rate)|\bmx\b|중앙 ?사망[률율]")
+CENTRAL = re.compile(
+    r"central[ _]?(death|mortality|rate)|\bmx\b|per .*person.year|중앙 ?사망[률율]"
+)
 # Demographers mean m by this, as the Human Mortality Database does. Life tables use it for q too.
 DEATH_RATE = re.compile(r"death[ _]?rate|age.specific mortality|연령별 ?사망[률율]")
+FORCE = re.compile(r"force of mortality|hazard|사력")
 LIFE_TABLE = re.compile(r"life ?table|mortality table|생명표")
-MORTALITY = re.compile(r"mortality|death|dying|\blife\b|\bcso\b|\bqx\b|\bmx\b|사망|생명표")
+MORTALITY = re.compile(
+    r"mortality|death|dying|\blife\b(?! expect)|\bcso\b|\bqx\b|\bmx\b|사망|생명표"
+)
 OTHER_RATES = re.compile(
     r"lapse|withdrawal|surrender|persistency|prepayment|termination|turnover|recovery|incidence"
-    r"|disab|morbidity|marriage|fertility|birth rate|retirement rate|migration"
-    r"|해[지약]|상환|발생|장해|출[산생]|혼인|퇴직[률율]|이동[률율]"
+    r"|disab|morbidity|marriage|fertility|birth rate|retirement rate|migration|life expectancy"
+    r"|해[지약]|상환|발생|장해|출[산생]|혼인|퇴직[률율]|이동[률율]|기대 ?여명"
 )
 IMPROVEMENT = re.compile(r"improvement (scale|rate|factor)|projection scale|개선[률율]")
 COUNTS = {
@@ -172,7 +181,7 @@ def _state_assumption(table: RawTable, called: str) -> None:
     korean = "사망률의 종류가 적혀 있지 않아 사망확률 q로 보았습니다."
     cure = 'If they are central rates m, set death_rates = "central".'
     remarks = plain_symbols(", ".join(table.remarks))
-    if called in RATE.spellings or CENTRAL.search(remarks) or DEATH_RATE.search(remarks):
+    if called in RATE.spellings or any(w.search(remarks) for w in (CENTRAL, DEATH_RATE, FORCE)):
         table.warn(
             Problem(english, f'{cure} If not, set death_rates = "probability".', korean=korean)
         )

@@ -250,7 +250,8 @@ def _one_table(table: RawTable, cells: pd.DataFrame, gaps_allowed: bool) -> pd.D
     if q[-1] == 1:  # the open last group, without its "+"
         ages, q, end = ages[:-1], q[:-1], int(ages[-1])
     if len(q) < 2 or not np.all((q > 0) & (q < 1)):
-        raise InputError(Problem("An abridged table needs rates between 0 and 1.", "Correct them."))
+        message = "A table by age band needs two bands or more, each with a rate between 0 and 1."
+        raise InputError(Problem(message, "Correct them, or remove the bands that have no deaths."))
     setting = table.source.abridged or ("interval" if banded or central.all() else None)
     intervals = abridged.covers_intervals(ages, q, setting)
     if intervals and central.all():  # a central rate is yearly, however wide its interval

@@ -5,6 +5,7 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.by_age import Item, header_names, values_by_age
+from jutaek.inputs.tabular.dimensions import parse_dimensions
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
@@ -22,9 +23,19 @@ def read_population(source: Source) -> tuple[pd.DataFrame, Reading]:
     """
     with open_table(source, header_names([PEOPLE]), subheadings=True) as table:
         cells = values_by_age(table, [PEOPLE])
+        titled = {parse_dimensions(title).year for title in table.titles} - {0}
+        if len(titled) == 1 and (cells["year"] == 0).all():
+            cells["year"] = year = titled.pop()
+            table.note(f"The year is the title's, {year}.", f"제목의 연도({year}년)로 보았습니다.")
         if (cells["year"] == 0).any():
             raise InputError(Problem("The table gives no year.", "Add a year column."))
         cells["sex"] = cells["sex"].replace("", source.sex or "all")
+        blank = Problem(
+            "Some numbers of people are blank, and were left out.",
+            "Fill them in if they are for ages that the fit uses.",
+            korean="인구가 비어 있는 칸은 제외했습니다.",
+        )
+        table.warn(blank, np.isin(table.rows, cells["row"][cells["value"].isna()]))
         people = _without_subtotals(table, table.keep(cells, cells["value"].notna(), "no_value"))
         _check_unit(table, people)
         used = people["row"]

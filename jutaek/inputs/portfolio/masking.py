@@ -112,7 +112,8 @@ def mask_table(table: RawTable, columns: Sequence[Column]) -> Masking:
             table.cells[position] = _apply(cells, rules.get(position, privacy.masked))
             found |= not table.cells[position].equals(cells)
     table.headers = [Header(tuple(map(privacy.masked, each.parts))) for each in table.headers]
-    table.remarks = list(map(privacy.masked, table.remarks))
+    table.titles = list(map(privacy.masked, table.titles))
+    table.footnotes = list(map(privacy.masked, table.footnotes))
     return Masking(table.rows, rules, id_position, found)
 
 

@@ -1,5 +1,6 @@
 """Tables by age, long or wide. Age, sex, year and item may be in a column or in the headers."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,7 +11,7 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.columns import map_columns, require
 from jutaek.inputs.tabular.dimensions import Dimensions, age_range, parse_dimensions
 from jutaek.inputs.tabular.grid import is_missing
-from jutaek.inputs.tabular.headers import Header, key
+from jutaek.inputs.tabular.headers import Header, key, split_unit
 from jutaek.inputs.tabular.labels import chosen_series, label_text
 from jutaek.inputs.tabular.numbers import parse_numbers
 from jutaek.inputs.tabular.table import RawTable
@@ -72,7 +73,9 @@ def values_by_age(table: RawTable, items: Sequence[Item]) -> pd.DataFrame:
     across = [each for each in value_columns.values() if age_range(each.text)]
     if len(across) < FEWEST_AGES_ACROSS:
         require(table, [AGE], "A table by age")
-        table.problems.raise_any()
+    else:
+        _refuse_other_ages(table, value_columns)
+    table.problems.raise_any()
     labels = _labels(table, value_columns)
     wanted = _wanted(table, {"": items[0], **spellings}, value_columns, labels)
     frames = [_cells(table, i, each, labels, wanted) for i, each in value_columns.items()]
@@ -102,27 +105,48 @@ def _value_columns(table: RawTable, spellings: Mapping[str, Item]) -> dict[int, 
             found[i] = replace(own, text=lowest.text)
         elif own.rest in spellings or ("age" not in table.mapping and age_range(own.text)):
             found[i] = own
+        elif header.parts and "age" not in table.mapping and age_range(header.parts[-1]):
+            found[i] = replace(own, text=header.parts[-1])
         elif own.rest in VALUE_HEADERS or (not own.rest and (own.sex or own.year)):
             found[i] = replace(own, text="")
     if "mx" in spellings:
-        found |= {i: Dimensions("", 0, "mx") for i in found if _is_central_m(table, found, i)}
+        central = [i for i in found if _is_central_m(table, found, i)]
+        found |= {i: Dimensions("", found[i].year, "mx") for i in central}
     holds = {i: (own.sex, own.year, spellings.get(own.rest)) for i, own in found.items()}
     mapped = [holds[i] for i in found if i in named]  # which outrank others that hold the same
     return {i: own for i, own in found.items() if i in named or holds[i] not in mapped}
 
 
+def _refuse_other_ages(table: RawTable, value_columns: Mapping[int, Dimensions]) -> None:
+    for i, header in enumerate(table.headers):
+        if i not in value_columns and parse_dimensions(header.text).text[:1].isdigit():
+            message = f'The header "{header.text}" lies among ages, but is not one.'
+            cure = "Write it as 65, 65세, 65-69 or 100+."
+            table.problems.add(Problem(message, cure, row=table.reading.header_row))
+
+
 def _is_central_m(table: RawTable, found: Mapping[int, Dimensions], position: int) -> bool:
     """A column headed m is men's only as a guess, when nothing else settles the sex or the item."""
     header, others = table.headers[position], [d for i, d in found.items() if i != position]
-    if position in table.mapping.values() or header.keys[-1:] != ["m"] or len(header.parts) > 1:
+    letters = re.findall(r"[^\W\d_]+", split_unit(header.text)[0].replace("년", ""))
+    if position in table.mapping.values() or letters not in (["m"], ["M"]):
         return False
     said = {table.source.sex, *(parse_dimensions(title).sex for title in table.titles)}
-    return not any(other.sex == "female" for other in others) and (
+    if any(other.sex == "female" for other in others):
+        return False
+    is_rate = (
         "sex" in table.mapping
         or any(other.rest and not other.sex for other in others)
         or ("female" in said and "male" not in said)
-        or ("male" in said and "m" in header.text)
+        or ("male" in said and letters == ["m"])
     )
+    if not is_rate and letters == ["m"]:
+        message = "The column m was taken for men's rates, though m is also the central death rate."
+        cure = 'If it is that, set sex = "male" or "female". If not, head it male.'
+        table.warn(
+            Problem(message, cure, korean="m 열을 중앙사망률이 아닌 남자의 값으로 보았습니다.")
+        )
+    return is_rate
 
 
 def _wanted(

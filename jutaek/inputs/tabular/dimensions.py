@@ -18,7 +18,8 @@ ACTUARIAL_SYMBOL = re.compile(
 )
 AGES = re.compile(
     r"(?:ages? ?|만 ?)?(\d{1,3})(?:\.0)? ?세? ?"
-    r"(?:(\+|이상|[-~–]$|(?:years )?(?:and|or) (?:over|older|above))|(?:[-~–]|to) ?(\d{1,3}) ?세?)?"
+    r"(?:(\+|이상|plus|[-~–]$|(?:years )?(?:and|or|&) (?:over|older|above|more|up))"
+    r"|(?:[-~–]|to) ?(\d{1,3}) ?세?)?"
     r"(?: years?)?"
 )
 OLDEST_AGE = 130

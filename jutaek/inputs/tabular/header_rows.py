@@ -9,6 +9,9 @@ from jutaek.inputs.tabular.headers import Header, split_unit
 from jutaek.inputs.tabular.units import UNIT_LINE
 
 VALUE = re.compile(r"[-+(₩$\\ ]*\.?\d[-\d.,/:%)+~ eEqQT년월일세이상분기조억만천백원건]*")
+MONTH_OR_AGES = re.compile(
+    r"\d\d?(월|분기)|\d{1,3}(( ?[-~] ?\d{1,3})? ?세( ?이상)?|[-~]\d{1,3}|\+)"
+)
 ECOS_ROW_LABELS = r"통계표|계정항목|단위|가중치|변환|코드.*"
 
 
@@ -107,12 +110,8 @@ def _continues_header_below(header: list[str], row: list[str], known: set[str]) 
     first_cell_continues = row[start] in ("", header[start])
     merged = "" in header[start:] or len(set(header)) < len(header)
     if values := value_cells(row):
-        values = [
-            re.sub(r"^(\d\d?월|\d분기)$", r"2000년 \1", cell) for cell in values
-        ]  # under a year
-        return (
-            first_cell_continues and merged and len(values) > 1 and all(map(parse_period, values))
-        )
+        headings = all(parse_period(cell) or MONTH_OR_AGES.fullmatch(cell) for cell in values)
+        return first_cell_continues and merged and len(values) > 1 and headings
     under_groups = merged or row[start] == header[start]
     return (first_cell_continues and under_groups) or _known_cells(row, known) > 1
 

@@ -12,9 +12,10 @@ from jutaek.inputs.tabular.layout import TOTAL
 from jutaek.inputs.tabular.table import RawTable
 
 SUMMARY = re.compile(
-    rf"{TOTAL}|(\d{{4}}년? ?)?(기간|연간?|period|annual)? ?"
+    rf"{TOTAL}|(\d{{4}}년? ?)?(기간 ?중?|연[간중]?|period|annual)? ?"
     r"(최[고저대소][가값치]?|평균[값치]?|중앙값|표준편차|증감[률율]?|전[년월일]\S* ?대?비.*"
-    r"|high(est)?|low(est)?|max(imum)?|min(imum)?|mean|median|avg|average|change)[.:]?"
+    r"|high(est)?|low(est)?|max(imum)?|min(imum)?|mean|median|avg|average|change"
+    r"|count|st(andar)?d\.? ?dev(iation)?)[.:]?"
 )
 YEAR_ALONE = re.compile(rf"{YEAR}(?: ?년도?|\.0)?")
 PART_OF_YEAR = re.compile(

@@ -83,7 +83,8 @@ class RawTable:
                 korean=f"{warning.korean} 해당 행({len(rows):,}개): {list_rows(rows)}.",
             )
         warning = replace(warning, file=self.source.path.name, column=self.heading(warning.column))
-        self.reading = replace(self.reading, warnings=(*self.reading.warnings, warning))
+        if warning not in self.reading.warnings:
+            self.reading = replace(self.reading, warnings=(*self.reading.warnings, warning))
 
     def note(self, english: str, korean: str, code: str = "") -> None:
         note = Problem(english, file=self.source.path.name, korean=korean)

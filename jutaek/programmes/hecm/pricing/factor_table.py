@@ -1,6 +1,7 @@
 """HUD's principal limit factors, by age and expected rate."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pyarrow as pa
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.columns import map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
-from jutaek.inputs.tabular.headers import Header
+from jutaek.inputs.tabular.headers import Header, key
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.numbers import parse_numbers
 from jutaek.inputs.tabular.reading import Reading
@@ -35,7 +36,10 @@ def read_limit_factors(source: Source) -> tuple[LimitFactors, Reading]:
     columns = [AGE, RATE, FACTOR]
     with open_table(source, [*names_of(columns), "age/rate"], subheadings=True) as table:
         map_columns(table, columns)
-        cells = _from_columns(table) if FACTOR.name in table.mapping else _from_grid(table)
+        if FACTOR.name in table.mapping:
+            cells = _from_columns(table)
+        else:
+            cells = _from_pairs(table) if _numbered(table, "plf") else _from_grid(table)
         table.problems.raise_any()
         grid = _whole_grid(cells)
         factors = LimitFactors(grid.index.to_numpy(), grid.columns.to_numpy(), grid.to_numpy())
@@ -50,6 +54,24 @@ def _from_columns(table: RawTable) -> pd.DataFrame:
         if in_percent and not table.unit(RATE.name, "rate", header.unit):
             table.headers[position] = Header((*header.parts, "(%)"))  # no expected rate is 100%
     return typed_frame(table, [AGE, RATE, FACTOR], "A table of factors")
+
+
+def _numbered(table: RawTable, name: str) -> dict[str, int]:
+    """The positions of columns such as PLF0 and PLF1, by their numbers."""
+    found = (re.fullmatch(rf"(?:{name})(\d+)", key(header.text)) for header in table.headers)
+    return {match[1]: position for position, match in enumerate(found) if match}
+
+
+def _from_pairs(table: RawTable) -> pd.DataFrame:
+    """Several rates to a row, each beside its factor: Age, R0, PLF0, R1, PLF1 and so on."""
+    rates, frames = _numbered(table, "r|rate"), []
+    for number, position in _numbered(table, "plf").items():
+        table.mapping.pop(RATE.name, None)
+        table.mapping |= {RATE.name: rates[number]} if number in rates else {}
+        table.mapping[FACTOR.name] = position
+        frames.append(_from_columns(table))
+    table.reading = replace(table.reading, unused_columns=())
+    return pd.concat(frames, ignore_index=True)
 
 
 def _from_grid(table: RawTable) -> pd.DataFrame:
