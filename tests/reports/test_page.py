@@ -85,6 +85,7 @@ def test_the_built_in_fits_sources_are_in_korean(reported, case):
 
 def test_the_first_screen_says_which_book_runs_short_and_when(reported):
     context = context_of(reported("hecm").results)
+    context["fiscal_years"][0]["cash"] = 1.0  # the sample itself opens in debt
     years = {"open": 2059, "closed": 2030}
     context["milestones"] = [{"book": b, "event": "runs_out", "year": y} for b, y in years.items()]
     context["cash_needs"] = [{"book": "open", "delay_months": 24, "year": 2075, "peak_need": 2e8}]
