@@ -44,6 +44,7 @@ class Book:
     segments: Ints
     schedules: tuple[PaymentSchedule, ...]
     regions: tuple[str, ...]
+    is_sample: bool = False  # its rows are weighted to stand for a larger book
 
     @classmethod
     def of(
@@ -52,23 +53,44 @@ class Book:
         """`new` loans have their amounts stated at the house prices of `basis`'s base case."""
         schedules: dict[PaymentSchedule, int] = {}
         regions: dict[str, int] = {}
-        parts = []
+        loans = np.zeros(0, layout_of(basis.programme).loan)
         if existing is not None:
-            parts.append(_records(basis, existing, "in_force", schedules, regions))
+            loans = _records(basis, existing, "in_force", schedules, regions)
             # With nobody left alive, a loan is past the limiting age, and so ends in month 1.
-            parts[-1]["birth"][existing["no_survivor"].to_numpy(bool)] = (
+            loans["birth"][existing["no_survivor"].to_numpy(bool)] = (
                 -12 * basis.mortality.limiting_age
             )
             growth = existing["house_value"] / existing["initial_house_value"]
-            np.log(growth.to_numpy(), out=parts[-1]["log_growth"], where=growth.to_numpy() > 0)
-        if new is not None:
-            parts.append(_records(basis, new, "future", schedules, regions))
-            _open_future_loans(basis, new, parts[-1])
-        loans = np.concatenate(parts)
-        entry_year = basis.programme.fiscal_year(basis.valuation_month + loans["start"])
-        segments = np.where(loans["priced_index"] > 0, entry_year, EXISTING)
-        order = np.lexsort((loans["key"], _youngest_birth(loans), segments))
-        return cls(loans[order], order, segments[order], tuple(schedules), tuple(regions))
+            np.log(growth.to_numpy(), out=loans["log_growth"], where=growth.to_numpy() > 0)
+        order = np.lexsort((loans["key"], _youngest_birth(loans)))
+        segments = np.full(len(loans), EXISTING)
+        book = cls(loans[order], order, segments, tuple(schedules), tuple(regions))
+        return book if new is None else book.with_new_loans(basis, new)
+
+    def with_new_loans(self, basis: Basis, new: pd.DataFrame) -> "Book":
+        """The loans in force, and `new` in place of any other new business."""
+        closed = self.closed()
+        if new.empty:
+            return closed
+        schedules = {each: number for number, each in enumerate(self.schedules)}
+        regions = {each: number for number, each in enumerate(self.regions)}
+        loans = _records(basis, new, "future", schedules, regions)
+        _open_future_loans(basis, new, loans)
+        years = basis.programme.fiscal_year(basis.valuation_month + loans["start"])
+        order = np.lexsort((loans["key"], _youngest_birth(loans), years))
+        added = Book(loans[order], order, years[order], tuple(schedules), tuple(regions))
+        return closed.followed_by(added)
+
+    def followed_by(self, new: "Book") -> "Book":
+        """These loans and then `new`, whose schedules and regions begin with this book's."""
+        return Book(
+            np.concatenate([self.loans, new.loans]),
+            np.concatenate([self.rows, len(self.rows) + new.rows]),
+            np.concatenate([self.segments, new.segments]),
+            new.schedules,
+            new.regions,
+            self.is_sample,
+        )
 
     @property
     def existing_count(self) -> int:
@@ -85,7 +107,10 @@ class Book:
 
     def closed(self) -> "Book":
         """The loans in force alone."""
-        return self.where(self.segments == EXISTING)
+        kept = slice(self.existing_count)  # they come first, in their table's rows too
+        return replace(
+            self, loans=self.loans[kept], rows=self.rows[kept], segments=self.segments[kept]
+        )
 
     def where(self, chosen: NDArray[np.bool_]) -> "Book":
         """Some of the loans, in the same order among themselves."""

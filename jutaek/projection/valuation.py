@@ -37,12 +37,14 @@ from jutaek.projection.analyses.management_actions import ManagementActions, man
 from jutaek.projection.analyses.milestones import cash_needs, milestones
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.analyses.risk_transfer import deals_beyond_horizon, value_risk_transfer
+from jutaek.projection.analyses.sampling_error import SamplingError, sampling_error
 from jutaek.projection.analyses.sensitivities import risk_shares, sensitivities
 from jutaek.projection.analyses.stress_tests import StressTests, reverse_stress, stress_tests
 from jutaek.projection.analyses.trace import Trace, trace
 from jutaek.projection.book import Book
-from jutaek.projection.execution.engine import Engine, Projection
+from jutaek.projection.execution.engine import Engine
 from jutaek.projection.execution.memory import require_memory
+from jutaek.projection.execution.projection import Projection
 from jutaek.projection.scenarios.horizon import Horizon
 
 
@@ -87,6 +89,7 @@ class ValuationResults:
     standards: CapitalRequirements
     decisions: ManagementActions
     distribution: Distribution | None
+    representative: SamplingError | None
     stress_tests: StressTests | None
     sensitivities: pd.DataFrame | None
     risk_shares: pd.DataFrame | None
@@ -131,6 +134,7 @@ def run_valuation(
     average = trace(basis, average_loan(basis, spec.loans))
     this = ReviewPosition(spec, headline.economic_value)
     spread = describe(main, basis.stochastic, books) if basis.stochastic else None
+    stressed = stress_tests(reruns) if spec.stresses else None
     deals = spec.risk_transfer
     in_force = {each.name: float(loans[each.column].sum()) for each in basis.programme.exposures}
     return ValuationResults(
@@ -157,7 +161,8 @@ def run_valuation(
         standards=capital_requirements(reruns, headline, loans),
         decisions=management_actions(reruns),
         distribution=spread,
-        stress_tests=stress_tests(reruns) if spec.stresses else None,
+        representative=sampling_error(reruns, stressed),
+        stress_tests=stressed,
         sensitivities=sensitivities(reruns) if analysis.sensitivities else None,
         risk_shares=risk_shares(reruns) if analysis.risk_shares else None,
         reverse_stress=reverse_stress(reruns) if analysis.reverse_stress else None,

@@ -31,7 +31,8 @@ class Results(ValuationResults):
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
-        return self.review.warnings
+        found = self.representative.warnings() if self.representative else ()
+        return (*self.review.warnings, *found)
 
     @property
     def programme(self) -> Programme:
@@ -81,7 +82,8 @@ class Results(ValuationResults):
                 "actuarial_multiples": standards.actuarial_multiples,
                 "k_function": standards.one_year,
                 "decisions": self.decisions,
-                "stochastic": self.distribution and _distribution(self.distribution),
+                "stochastic": self.distribution
+                and _distribution(self.distribution) | {"representative": self.representative},
                 "stresses": self.stress_tests and _stresses(self.stress_tests),
                 "sensitivities": self.sensitivities,
                 "risk_shares": self.risk_shares,
@@ -99,7 +101,7 @@ class Results(ValuationResults):
                     for each in review.assumptions
                 ],
                 "checks": [asdict(check) | {"passed": check.passed} for check in self.checks],
-                "warnings": [str(warning) for warning in review.warnings],
+                "warnings": [str(warning) for warning in self.warnings],
             }
         )
         return document

@@ -13,7 +13,7 @@ _LIMITS = {
 
 
 def show_results(results: Results, out: Path, as_json: bool) -> None:
-    warn(results.review.warnings)
+    warn(results.warnings)
     if as_json:
         print_json(results.to_dict())
         return

@@ -239,6 +239,7 @@ class CorrelationsSection(Section):
 class StochasticSection(Section):
     paths: Annotated[Whole, within(1)]
     seed: Annotated[Whole, within(0)]
+    representative_loans: Annotated[Whole, within(10)] | None = None
     house_price: HousePriceSection | None = None
     region_correlation: Annotated[Number, fraction(0, 1, unit="plain")] | None = None
     region_volatilities: dict[str, Volatility] | None = None

@@ -12,7 +12,12 @@ from jutaek.inputs.config.schema import ReviewFile
 from jutaek.inputs.market_data.life_tables import BUILT_IN
 
 SECTIONS = (*Assumptions.model_fields, "new_business", "options", "capital", "risk_transfer")
-_NOT_ASSUMPTIONS = ("stochastic.paths", "stochastic.seed", "new_business.points_per_year")
+_NOT_ASSUMPTIONS = (
+    "stochastic.paths",
+    "stochastic.seed",
+    "stochastic.representative_loans",
+    "new_business.points_per_year",
+)
 _FITTED = ("mortality.trend", "new_business.demand")
 _BUILT_IN_TABLES = {
     "korea-2024": Bilingual(

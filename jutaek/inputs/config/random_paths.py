@@ -44,6 +44,7 @@ def build_stochastic(
         mortality=mortality,
         correlations=correlations,
         pathwise_discounting=config.pathwise_discounting,
+        representative_loans=config.representative_loans,
     )
     if unstressed and unstressed.stochastic:
         supplied = unstressed.stochastic.supplied

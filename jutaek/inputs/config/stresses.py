@@ -20,7 +20,7 @@ from jutaek.inputs.config.schema import (
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.spec import Stress
 
-_FIXED_IN_A_STRESS = ("paths", "seed", "supplied_paths")
+_FIXED_IN_A_STRESS = ("paths", "seed", "supplied_paths", "representative_loans")
 
 
 class StressedKeys(Assumptions):

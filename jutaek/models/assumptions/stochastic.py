@@ -65,6 +65,7 @@ class Stochastic:
     correlations: Correlations = Correlations()
     pathwise_discounting: bool = False
     supplied: Departures | None = None
+    representative_loans: int | None = None  # None: every loan runs on every path
 
     @property
     def antithetic(self) -> bool:

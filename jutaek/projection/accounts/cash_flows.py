@@ -5,7 +5,7 @@ import pandas as pd
 
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.units import month_label
-from jutaek.projection.execution.engine import Projection
+from jutaek.projection.execution.projection import Projection
 
 
 def monthly_cash_flows(base: Projection) -> pd.DataFrame:

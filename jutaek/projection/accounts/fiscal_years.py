@@ -16,8 +16,8 @@ from jutaek.projection.accounts.statements import (
     close_books,
     income_statement,
 )
-from jutaek.projection.execution.engine import Projection
 from jutaek.projection.execution.outlook import CASH_CASES, FundOutlook, lowest_so_far
+from jutaek.projection.execution.projection import Projection
 
 _RENAMED = {"entrants": "new_loans", "entrant_house_value": "new_house_value"}
 _BOOK = ("loans_in_force", "exits", "payoffs", "advances", "shortfall")

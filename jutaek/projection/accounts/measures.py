@@ -8,7 +8,7 @@ import pandas as pd
 from jutaek.models.spec import Capital
 from jutaek.models.units import Floats
 from jutaek.programmes.interface import Programme
-from jutaek.projection.execution.engine import Projection
+from jutaek.projection.execution.projection import Projection
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from jutaek.models.spec import ValuationSpec
 from jutaek.programmes import all_programmes
 from jutaek.projection.analyses.expected_change import expected_change
 from jutaek.projection.book import Book
-from jutaek.projection.execution.engine import Engine, Projection
+from jutaek.projection.execution.engine import Engine
+from jutaek.projection.execution.projection import Projection
 from jutaek.projection.kernel.records import VALUES
 
 _NPV = VALUES.index("npv")
@@ -48,7 +49,7 @@ _CORE_STEPS = (
     ("short_rate_model", "stochastic", ("short_rate", "pathwise_discounting")),
     ("mortality_model", "stochastic", ("mortality",)),
     ("correlations", "stochastic", ("correlations",)),
-    ("random_paths", "stochastic", ("paths", "seed", "supplied")),
+    ("random_paths", "stochastic", ("paths", "seed", "supplied", "representative_loans")),
 )
 
 

@@ -10,7 +10,7 @@ from jutaek.models.assumptions.stochastic import Stochastic
 from jutaek.models.capital.risk_measures import lower_quantile, standard_error, tail_mean
 from jutaek.models.units import Floats
 from jutaek.projection.accounts.fiscal_years import BookOutlook
-from jutaek.projection.execution.engine import Projection
+from jutaek.projection.execution.projection import Projection
 
 PERCENTILES = (0.5, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.5)
 FAN_PERCENTILES = (5, 25, 50, 75, 95)

@@ -11,7 +11,7 @@ from jutaek.models.spec import OptionMarket, ValuationSpec
 from jutaek.models.units import Floats, month_label
 from jutaek.programmes import all_programmes
 from jutaek.projection.book import Book, Chunk
-from jutaek.projection.execution.engine import Projection
+from jutaek.projection.execution.projection import Projection
 from jutaek.projection.execution.workers import Workers
 from jutaek.projection.kernel import roll
 from jutaek.projection.kernel.records import HISTORY, VALUES, Scenario

@@ -15,6 +15,7 @@ from jutaek.projection.accounts.fiscal_years import (
 from jutaek.projection.accounts.measures import multiple_limits
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.book import EXISTING, Book
+from jutaek.projection.representative import choose, is_sampled
 from jutaek.projection.scenarios.horizon import Horizon
 
 _FEE_RISES = (0.0, 0.005, 0.015, 0.04)  # tried in turn, on the yearly rate
@@ -110,11 +111,15 @@ def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
     The first row is for the loans in force, from now on. Each other is for that year's new loans.
     """
     spec = reruns.spec
-    book = reruns.book.where(reruns.book.loans["payment_uplift"] > 0)
+    uplifted = reruns.book.loans["payment_uplift"] > 0
+    book = reruns.book.where(uplifted)
     if len(book.loans) == 0:
         return None
     horizon = Horizon.of(spec.basis, book, spec.fiscal.years)
     paths = reruns.analysis_paths or spec.paths
+    if is_sampled(spec.basis, book):  # the review's own sample has too few of these loans
+        values = reruns.headline.loan_values[np.sort(reruns.book.rows[uplifted])]
+        book = choose(spec.basis, book, values).book
 
     def rerun(loans: Book) -> pd.DataFrame:
         run = reruns.engine.project(spec.basis, loans, paths, horizon, "subsidy")

@@ -1,6 +1,7 @@
 """Rerunning the book on a changed basis, with the review's own random numbers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from jutaek.models.assumptions.basis import Basis, RateShock
 from jutaek.models.spec import ValuationSpec
 from jutaek.models.units import Floats
 from jutaek.projection.book import Book
-from jutaek.projection.execution.engine import Engine, Projection
+from jutaek.projection.execution.engine import Engine
+from jutaek.projection.execution.projection import Projection
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Reruns:
 
     engine: Engine
     spec: ValuationSpec
-    book: Book
+    book: Book  # the whole of it
     base: Projection
     headline: Projection
 
@@ -28,12 +30,38 @@ class Reruns:
     def analysis_paths(self) -> int | None:
         return self.subset(self.spec.analysis.paths)
 
+    @property
+    def stress_paths(self) -> int | None:
+        return self.subset(self.spec.analysis.stress_paths or self.spec.paths)
+
+    def book_for_means(self, paths: int | None) -> Book:
+        """The loans on which to measure a change in the mean. The base case takes all of them."""
+        sampling = self.headline.sampling
+        return sampling.sample if sampling and paths else self.book
+
+    @property
+    def book_for_spread(self) -> Book:
+        """The loans on which to measure a variance."""
+        sampling = self.headline.sampling
+        return sampling.pooled if sampling else self.book
+
     def unchanged(self, paths: int | None) -> Floats:
-        return self.headline.economic_values[:paths] if paths else self.base.economic_values
+        """Economic value by path, of `book_for_means` on the review's own basis."""
+        if paths is None:
+            return self.base.economic_values
+        return (self._sample_values if self.headline.sampling else self.headline.economic_values)[
+            :paths
+        ]
+
+    @cached_property
+    def _sample_values(self) -> Floats:
+        paths = max(self.analysis_paths or 1, (self.spec.stresses and self.stress_paths) or 1)
+        book = self.book_for_means(paths).closed()
+        return self.engine.project(self.spec.basis, book, paths, stage="unstressed").economic_values
 
     def change(self, basis: Basis, stage: str) -> float:
         paths = self.analysis_paths
-        rerun = self.engine.project(basis, self.book.closed(), paths, stage=stage)
+        rerun = self.engine.project(basis, self.book_for_means(paths).closed(), paths, stage=stage)
         return float(np.mean(rerun.economic_values - self.unchanged(paths)))
 
 

@@ -35,12 +35,12 @@ def risk_shares(reruns: Reruns) -> pd.DataFrame:
     basis = reruns.spec.basis
     assert basis.stochastic is not None
     paths = reruns.analysis_paths or reruns.spec.paths
-    variances = {}
+    book, variances = reruns.book_for_spread.closed(), {}
     for driver in basis.stochastic.drivers:
         alone = replace(basis, stochastic=basis.stochastic.only(driver))
-        rerun = reruns.engine.project(alone, reruns.book.closed(), paths, stage=f"risk of {driver}")
+        rerun = reruns.engine.project(alone, book, paths, stage=f"risk of {driver}")
         variances[driver] = float(rerun.economic_values.var())
-    total = float(reruns.unchanged(paths).var()) if variances else 0.0
+    total = float(reruns.headline.economic_values[:paths].var()) if variances else 0.0
     rows = [(name, np.sqrt(each), ratio(each, total)) for name, each in variances.items()]
     rows.append(("interaction", np.nan, ratio(total - sum(variances.values()), total)))
     table = pd.DataFrame(rows, columns=["driver", "standard_deviation", "share"])

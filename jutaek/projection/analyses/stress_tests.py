@@ -10,12 +10,13 @@ from jutaek.models.assumptions.basis import Basis
 from jutaek.models.capital.risk_measures import standard_error
 from jutaek.models.roots import first_root
 from jutaek.models.spec import Stress
+from jutaek.models.units import Floats
 from jutaek.projection.accounts.fiscal_years import FundYears, fiscal_years_of
 from jutaek.projection.accounts.measures import ratio
 from jutaek.projection.analyses.milestones import first_years
 from jutaek.projection.analyses.reruns import Reruns, with_house_fall, with_rate_rise
-from jutaek.projection.book import Book
-from jutaek.projection.execution.engine import Projection
+from jutaek.projection.execution.projection import Projection
+from jutaek.projection.representative import with_new_business
 from jutaek.projection.scenarios.horizon import Horizon
 
 _BY_YEAR = (
@@ -31,16 +32,17 @@ class StressTests:
     values: pd.DataFrame  # of the loans in force, at the valuation date
     fiscal_years: pd.DataFrame  # over the long view, with new business
     milestones: pd.DataFrame  # event, year: likewise
+    changes: dict[str, Floats]  # in economic value on each path, by the stress's name
 
 
 def stress_tests(reruns: Reruns) -> StressTests:
     spec, model = reruns.spec, reruns.spec.basis.stochastic
-    paths = reruns.subset(spec.analysis.stress_paths or spec.paths)
+    paths = reruns.stress_paths
     unchanged = reruns.unchanged(paths)
-    values, years, events = [], [], []
+    values, years, events, by_path = [], [], [], {}
     for stress in spec.stresses:
         rerun = _project(reruns, stress, paths)
-        changes = rerun.economic_values - unchanged
+        changes = by_path[stress.name] = rerun.economic_values - unchanged
         value = reruns.headline.economic_value + float(changes.mean())
         out = fiscal_years_of(rerun)[FundYears.of(rerun, open_book=False).lowest_cash() < 0]
         # On a subset of the paths, the value above is corrected for that subset's sampling error.
@@ -68,15 +70,18 @@ def stress_tests(reruns: Reruns) -> StressTests:
         pd.DataFrame(values).astype({"runs_out_year": "Int64"}),
         pd.concat(years, ignore_index=True),
         pd.DataFrame(events, columns=["name", "event", "year"]).astype({"year": "Int64"}),
+        by_path,
     )
 
 
 def _project(reruns: Reruns, stress: Stress, paths: int | None) -> Projection:
     """New loans keep the prices of the unstressed base case, and follow the stressed houses."""
-    spec, book = reruns.spec, reruns.book
+    spec, whole, book = reruns.spec, reruns.book, reruns.book_for_means(paths)
     if stress.new_loans is not None:
-        book = Book.of(spec.basis, spec.loans, stress.new_loans if len(stress.new_loans) else None)
-    horizon = Horizon.of(stress.basis, book, spec.fiscal.years, None, spec.fiscal.slow_sales_months)
+        whole = whole.with_new_loans(spec.basis, stress.new_loans)
+        book = with_new_business(book, reruns.book, whole) if book.is_sample else whole
+    fiscal = spec.fiscal
+    horizon = Horizon.of(stress.basis, whole, fiscal.years, None, fiscal.slow_sales_months)
     return reruns.engine.project(stress.basis, book, paths, horizon, f"stress {stress.name}")
 
 

@@ -17,6 +17,10 @@ _IN_THE_LONG_VIEW = (
 )
 _FOR_PROVISIONS = ("collateral", "discounted_future_value")
 _FOR_COVER = ("base_capital", "accumulation")
+NEVER_NEGATIVE = (
+    *("guarantee_balance", "claims", "shortfall", "collateral", "recoveries_owed"),
+    *("assigned_notes", "unearned_fees", "provisions"),
+)
 
 
 @dataclass

@@ -25,7 +25,7 @@ def roll_forward(
     A tile of loans, as many as there are `states`, goes through one month at a time. That
     month's flows and market then stay in the processor's nearest cache for the whole tile.
     """
-    lanes, rules, policies, markets, houses, survival, idiosyncratic_shocks = scenario
+    lanes, rules, policies, markets, houses, survival, shocks, pooled_shocks = scenario
     opening, flows, movements, states, decrement_rates, values, history = out
     rates = decrement_rates[0]
     oldest = survival.shape[2] - 1  # the limiting age, at which no one survives
@@ -66,16 +66,13 @@ def roll_forward(
                     )
                 if refresh or policy.payoff_odds != previous_policy_month.payoff_odds:
                     month.payoff_probability(state, policy.payoff_odds, lanes)
-                if month_of_year == 6 and len(
-                    idiosyncratic_shocks
-                ):  # at mid-year, so variance is unbiased
-                    month.apply_idiosyncratic_shock(
-                        state,
-                        idiosyncratic_shocks[
-                            shock_number(loan.key, year, len(idiosyncratic_shocks))
-                        ],
-                        lanes,
-                    )
+                if month_of_year == 6 and len(shocks):  # at mid-year, so variance is unbiased
+                    number = shock_number(loan.key, year, len(shocks))
+                    if loan.pooled_share > 0:
+                        pooled = pooled_shocks[number]
+                        month.apply_pooled_shock(loan, state, shocks[number], pooled, rules, lanes)
+                    else:
+                        month.apply_idiosyncratic_shock(state, shocks[number], lanes)
 
                 borrower = survival[calendar_year, loan.sex, min(years(t - loan.birth), oldest)]
                 if loan.couple:

@@ -5,6 +5,8 @@ Each step works on one loan and all the paths `p` of a block. `loan` is what the
 A figure that is the same on all paths is read before the loop, or the loop would not vectorise.
 """
 
+from math import sqrt
+
 from jutaek.models.assumptions.termination import AGE_CENTRE
 from jutaek.projection.kernel.arithmetic import SERIES_LIMIT, exp, greater, power_series, step
 from jutaek.projection.kernel.records import Month, Record, Rules
@@ -98,6 +100,23 @@ def apply_idiosyncratic_shock(state: Record, move: Record, lanes: int) -> None:
     for p in range(lanes):
         state.own_house[p] *= move.level[p]
         state.log_own_house[p] += move.log[p]
+
+
+@step
+def apply_pooled_shock(
+    loan: Record, state: Record, move: Record, pooled_move: float, rules: Rules, lanes: int
+) -> None:
+    """The same for a row that stands for n houses, whose moves would mostly cancel.
+
+    Its move keeps one house's variance, and so its effect on the mean loss. But only 1/n of that
+    variance differs from path to path.
+    """
+    mean, own = rules.mean_log_shock, sqrt(1 - loan.pooled_share)
+    on_every_path = mean + sqrt(loan.pooled_share) * (pooled_move - mean) - own * mean
+    for p in range(lanes):
+        log_move = on_every_path + own * move.log[p]
+        state.own_house[p] *= exp(log_move)
+        state.log_own_house[p] += log_move
 
 
 @step

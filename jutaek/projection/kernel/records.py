@@ -33,6 +33,7 @@ LOAN_FLOATS = (
     "fee_rate_monthly",
     "log_growth",  # of the house, from the loan's start to the valuation date
     "priced_index",  # the house index at which a future loan's amounts are stated; otherwise 0
+    "pooled_share",  # of the variance of its house's drift, which is the same on every path
 )
 LOAN_INTEGERS = (
     *("first_month", "last_month", "start", "birth", "spouse_birth", "sex", "spouse_sex", "couple"),
@@ -116,6 +117,7 @@ class Rules(NamedTuple):
     first_calendar_month: int  # of month 1: 0 for January
     first_year_end: int  # the first month, from 1, with which a fiscal year ends
     cutoff_months: int
+    mean_log_shock: float  # of a house's yearly move; below zero, so that the move's mean is 1
     own: Any  # the programme's own assumptions, from `Kernel.own_rules`
 
 
@@ -128,9 +130,9 @@ class Scenario(NamedTuple):
     market: Records  # MARKET[t]
     houses: Records  # INDEX[t, region], at the end of month t
     survival: Records  # SURVIVAL[calendar year from month 1's, sex, age]
-    idiosyncratic_shocks: (
-        Records  # INDEX[draw]: a year's move of one house around its index; may be empty
-    )
+    # A year's move of one house around its index. Both are empty where houses do not drift.
+    idiosyncratic_shocks: Records  # INDEX[draw]
+    pooled_shocks: NDArray[np.float64]  # [draw]: the same logs, in one order for every block
 
 
 class Workspace(NamedTuple):

@@ -41,6 +41,7 @@ class Draws:
     log_house: Floats  # [month from 1, region, path], ln(index ÷ the base case's)
     mortality: Floats  # [calendar year from month 1's, path], a standard random walk
     log_idiosyncratic_shocks: Floats  # [draw, path]
+    log_pooled_shocks: Floats  # [draw]: the same moves, in one order for every block
 
 
 def draw(basis: Basis, block: Block, months: int, regions: tuple[str, ...]) -> Draws:
@@ -49,8 +50,8 @@ def draw(basis: Basis, block: Block, months: int, regions: tuple[str, ...]) -> D
     years = len(year_ends)
     model = basis.stochastic
     if block.number is None or model is None:
-        house = np.zeros((months, 1, 1))
-        return Draws(np.zeros((months, 1)), house, np.zeros((years, 1)), np.zeros((0, 1)))
+        shapes = ((months, 1), (months, 1, 1), (years, 1), (0, 1), (0,))
+        return Draws(*map(np.zeros, shapes))
 
     streams = _Streams(model, block.number, block.lanes)
     # Mortality moves once in each calendar year, so the last year is drawn whole.
@@ -67,11 +68,13 @@ def draw(basis: Basis, block: Block, months: int, regions: tuple[str, ...]) -> D
             rates = _held(model.supplied.short_rate[:, paths], months)
         if model.supplied.log_house_price is not None:
             houses = _held(model.supplied.log_house_price[:, paths], months)[:, None]
+    own_moves, pooled_moves = _idiosyncratic_shocks(model.individual_house, streams)
     return Draws(
         short_rate=rates,
         log_house=houses,
         mortality=np.cumsum(mortality_shocks, axis=0)[year_ends] / np.sqrt(12),
-        log_idiosyncratic_shocks=_idiosyncratic_shocks(model.individual_house, streams),
+        log_idiosyncratic_shocks=own_moves,
+        log_pooled_shocks=pooled_moves,
     )
 
 
@@ -132,16 +135,18 @@ def _house_gaps(
     return np.stack(gaps, axis=1)
 
 
-def _idiosyncratic_shocks(volatility: float, streams: _Streams) -> Floats:
-    """The yearly moves from which each house picks one.
+def _idiosyncratic_shocks(volatility: float, streams: _Streams) -> tuple[Floats, Floats]:
+    """The yearly moves from which each house picks one: by path, and for pooled rows.
 
     Every path holds the same quantiles of the normal distribution in an order of its own. So the
     moves have exactly the mean and variance asked for, and add no risk common to all houses.
     """
     if volatility == 0:
-        return np.zeros((0, streams.lanes))
+        return np.zeros((0, streams.lanes)), np.zeros(0)
     quantiles = ndtri((np.arange(IDIOSYNCRATIC_DRAWS) + 0.5) / IDIOSYNCRATIC_DRAWS)
     moves = volatility * quantiles / quantiles.std()
     ordered = np.repeat(moves[:, None], streams.width, axis=1)
     shuffled = streams.as_paths(streams.generator(_IDIOSYNCRATIC).permuted(ordered, axis=0))
-    return shuffled - float(np.log(np.mean(np.exp(moves))))
+    pooled = np.random.default_rng(streams.model.seed).permutation(moves)
+    convexity = float(np.log(np.mean(np.exp(moves))))
+    return shuffled - convexity, pooled - convexity

@@ -55,12 +55,13 @@ def build(basis: Basis, book: Book, horizon: Horizon, block: Block) -> tuple[Sce
 
     scenario = Scenario(
         lanes=lanes,
-        rules=_rules(basis, horizon),
+        rules=_rules(basis, horizon, draws),
         policy=_policy_months(basis, book, months),
         market=market,
         houses=_houses(basis, draws),
         survival=_survival(basis, book, draws.mortality),
         idiosyncratic_shocks=_index(draws.log_idiosyncratic_shocks),
+        pooled_shocks=draws.log_pooled_shocks,
     )
     return scenario, MarketPaths(discount, recovery_discount, _risk_factors(basis, draws))
 
@@ -78,8 +79,8 @@ def _risk_factors(basis: Basis, draws: Draws) -> Floats:
     return np.pad(np.stack(factors, axis=-1), ((1, 0), (0, 0), (0, 0)))
 
 
-def _rules(basis: Basis, horizon: Horizon) -> Rules:
-    termination = basis.termination
+def _rules(basis: Basis, horizon: Horizon, draws: Draws) -> Rules:
+    termination, shocks = basis.termination, draws.log_pooled_shocks
     return Rules(
         sale_ratio=float(basis.recovery.sale_ratio),
         claim_accrual=basis.recovery.claim_accrual,
@@ -91,6 +92,7 @@ def _rules(basis: Basis, horizon: Horizon) -> Rules:
         first_calendar_month=(basis.valuation_month + 1) % 12,
         first_year_end=int(year_ends(basis, 12)[1]),
         cutoff_months=12 * (horizon.cutoff_years or _NO_CUTOFF),
+        mean_log_shock=float(shocks.mean()) if len(shocks) else 0.0,
         own=basis.programme.kernel.own_rules(basis),
     )
 

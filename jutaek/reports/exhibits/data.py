@@ -99,8 +99,7 @@ def _field(name: str) -> Word:
 
 def _warnings(results: Results) -> Exhibit | None:
     rows = tuple(
-        (Word("warnings.place", vars(warning)), _said(warning))
-        for warning in results.review.warnings
+        (Word("warnings.place", vars(warning)), _said(warning)) for warning in results.warnings
     )
     return (
         Exhibit("warnings", (Table(columns(Kind.TEXT, "place", "warning"), rows),))

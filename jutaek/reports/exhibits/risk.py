@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from jutaek.projection.accounts.measures import ratio
 from jutaek.projection.analyses.distribution import FAN_PERCENTILES, Distribution
 from jutaek.reports.document.context import THIN_TAIL
 from jutaek.reports.document.elements import (
@@ -14,6 +15,7 @@ from jutaek.reports.document.elements import (
     Kind,
     Section,
     Shape,
+    Table,
     Word,
     columns,
     listing,
@@ -21,7 +23,7 @@ from jutaek.reports.document.elements import (
     tabulate,
     word,
 )
-from jutaek.reports.exhibits.common import first_charted, named
+from jutaek.reports.exhibits.common import first_charted, named, verdict
 from jutaek.reports.results import Results
 
 _BINS = 30
@@ -33,7 +35,7 @@ _PERCENTILES = ("1", "5", "25", "50", "75", "95", "99")
 def build(results: Results) -> Section:
     spread = results.distribution
     on_paths = (_distribution(results, spread), _tails(spread), *_fans(spread)) if spread else ()
-    studies = (_stresses, _sensitivities, _risk_shares, _reverse_stress)
+    studies = (_stresses, _sensitivities, _risk_shares, _reverse_stress, _representative)
     return section("risk", *on_paths, *(study(results) for study in studies))
 
 
@@ -93,6 +95,35 @@ def _fans(spread: Distribution) -> list[Exhibit]:
             )
         exhibits.append(Exhibit(f"{book}_fans", tuple(tables), tuple(charts)))
     return exhibits
+
+
+def _representative(results: Results) -> Exhibit | None:
+    found, balance = results.representative, results.headline.guarantee_balance
+    if found is None:
+        return None
+    errors = [
+        ("mean", found.mean_error, found.mean_bound),
+        ("path", found.path_error, found.path_bound),
+        ("stress", found.stress_error, found.stress_bound),
+    ]
+    stress = found.stress and (results.review.config.stresses[found.stress].label or found.stress)
+    rows = tuple(
+        (
+            stress if name == "stress" else Word(f"representative.{name}"),
+            error,
+            ratio(error, balance),
+            bound,
+            verdict(abs(error) > bound, "passed", "failed"),
+        )
+        for name, error, bound in errors
+        if error is not None and bound is not None
+    )
+    kinds = {"of": Kind.TEXT, "error": Kind.MONEY, "share": Kind.PERCENT, "bound": Kind.MONEY}
+    shown = tuple(
+        Column(name, kind, Word(f"representative.{name}"))
+        for name, kind in (kinds | {"verdict": Kind.TEXT}).items()
+    )
+    return Exhibit("representative", (Table(shown, rows),))
 
 
 def _stresses(results: Results) -> Exhibit | None:

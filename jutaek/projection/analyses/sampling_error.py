@@ -1,0 +1,99 @@
+"""How far a review on representative loans may be from one on the whole book."""
+
+from dataclasses import dataclass
+from math import ceil, sqrt
+
+import numpy as np
+
+from jutaek.errors import Problem
+from jutaek.models.capital.risk_measures import standard_error
+from jutaek.projection.analyses.reruns import Reruns
+from jutaek.projection.analyses.stress_tests import StressTests
+from jutaek.projection.scenarios.horizon import Horizon
+
+# Shares of the guarantee balance.
+MEAN_BOUND = 0.00025  # so that two standard errors are within 0.05%
+PATH_BOUND = 0.0025
+STRESS_BOUND = 0.0005
+STRESS_BOUND_OF_CHANGE = 0.01  # a stress may be out by this share of its change, if that is more
+
+
+@dataclass(frozen=True)
+class SamplingError:
+    """Its fields are the keys of `stochastic.representative`. Errors are of economic value."""
+
+    loans: int  # rows that stand for the loans in force
+    new_loans: int  # and for new business
+    checked_paths: int  # on which the whole book ran too
+    correction: float  # which the whole book added to the sample's mean
+    mean_error: float  # the standard error of that correction
+    mean_bound: float
+    path_error: float  # the root mean square of what is left on one checked path
+    path_bound: float
+    stress: str | None = None  # the one that lowers the value most
+    stress_error: float | None = None  # its change on the sample, less that on the whole book
+    stress_bound: float | None = None
+
+    def warnings(self) -> tuple[Problem, ...]:
+        errors = (
+            (self.mean_error, self.mean_bound, "the mean", "시나리오 평균"),
+            (self.path_error, self.path_bound, "a single path", "개별 시나리오"),
+            (
+                self.stress_error,
+                self.stress_bound,
+                f"stress {self.stress}",
+                f"스트레스 {self.stress}",
+            ),
+        )
+        return tuple(
+            self._warning(abs(error) / bound, english, korean)
+            for error, bound, english, korean in errors
+            if error and bound and abs(error) > bound
+        )
+
+    def _warning(self, times: float, english: str, korean: str) -> Problem:
+        # An error falls with the square root of the sample. Half as many again leave some room.
+        enough = 100 * ceil(1.5 * self.loans * times**2 / 100)
+        return Problem(
+            f"On {self.loans:,} representative loans, the error of {english} is {times:.1f} "
+            "times its bound.",
+            f"Raise it to about {enough:,}, or remove it to run every loan on every path.",
+            key="stochastic.representative_loans",
+            korean=f"대표 계약 {self.loans:,}건으로 추정한 {korean}의 오차가 허용 한도의 "
+            f"{times:.1f}배입니다. 대표 계약을 약 {enough:,}건으로 늘리거나, 이 설정을 지워 "
+            "전체 계약으로 계산하십시오.",
+        )
+
+
+def sampling_error(reruns: Reruns, stressed: StressTests | None) -> SamplingError | None:
+    """None where every loan ran on every path."""
+    sampling, model = reruns.headline.sampling, reruns.spec.basis.stochastic
+    if sampling is None or model is None:
+        return None
+    errors, sample, balance = sampling.path_errors, sampling.sample, reruns.book.guarantee_balance
+    unchecked = 1 - len(errors) / model.paths
+    name = error = bound = None
+    if stressed:
+        name = min(stressed.changes, key=lambda each: stressed.changes[each].mean())
+        changes = stressed.changes[name][: len(errors)]
+        basis = next(each.basis for each in reruns.spec.stresses if each.name == name)
+        book = reruns.book.closed()
+        whole = reruns.engine.project_exactly(
+            basis, book, len(changes), Horizon.of(basis, book), f"whole book, stress {name}"
+        )
+        exact = float(np.mean(whole.economic_values - sampling.whole_book_values[: len(changes)]))
+        error = float(changes.mean()) - exact
+        bound = max(STRESS_BOUND * balance, STRESS_BOUND_OF_CHANGE * abs(exact))
+    return SamplingError(
+        loans=sample.existing_count,
+        new_loans=len(sample.loans) - sample.existing_count,
+        checked_paths=len(errors),
+        correction=sampling.correction,
+        mean_error=(standard_error(errors, model.antithetic) or 0.0) * sqrt(unchecked),
+        mean_bound=MEAN_BOUND * balance,
+        path_error=float(np.sqrt(np.mean(errors**2))),
+        path_bound=PATH_BOUND * balance,
+        stress=name,
+        stress_error=error,
+        stress_bound=bound,
+    )
