@@ -1,6 +1,7 @@
 """Representative loans, against the whole book on the same paths."""
 
 import shutil
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -109,9 +110,13 @@ def test_row_order_and_workers_change_nothing(reviews, tmp_path):
     first = run_review(reviews["khfc"], settings=settings, workers=1)
     second = run_review(review, settings=settings, workers=3)
     assert first.representative.correction == pytest.approx(second.representative.correction)
-    assert first.distribution.paths["npv"].equals(second.distribution.paths["npv"])
-    by_id = [each.loans.set_index("loan_id")["mean_npv"].sort_index() for each in (first, second)]
-    assert by_id[0].equals(by_id[1])
+    # Regions are numbered as they first appear, which sets the order of some sums.
+    for table, index, name in (
+        ("distribution.paths", "path", "npv"),
+        ("loans", "loan_id", "mean_npv"),
+    ):
+        one, other = (attrgetter(table)(each).set_index(index)[name] for each in (first, second))
+        assert (one - other).abs().max() < 1e-11 * one.abs().max()
 
 
 def test_the_seed_chooses_the_loans(reviews, engine):
