@@ -21,7 +21,7 @@ def write_masked_copy(files: Files, name: str, copy: Path) -> bool:
     """Write the cells that the review read, masked. False if the file has nothing to mask."""
     used = files.used[name]
     tapes = [(s, masking) for s, masking in files.maskings if s.path.samefile(used.path)]
-    if not tapes or used.path.name.endswith(SUFFIX):
+    if not tapes or (files.in_stored_result and used.path.name.endswith(SUFFIX)):
         return False
     container = next(r.container for r in files.readings.values() if r.path.samefile(used.path))
     if not any(m.found for _, m in tapes) and not may_hide_numbers(used.path, container):

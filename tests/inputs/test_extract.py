@@ -7,10 +7,13 @@ import pandas as pd
 import pytest
 
 from jutaek import run_review
+from jutaek.archive.corrections import CORRECTIONS, StoredResult
 from jutaek.errors import InputError
-from jutaek.inputs.config.load import load_review
+from jutaek.inputs.config.files import SnapshotCopies
+from jutaek.inputs.config.load import Origin, load, load_review
 from jutaek.inputs.portfolio.survey import survey_tape
 from jutaek.inputs.tabular.source import Source
+from jutaek.inputs.toml_files import read_toml
 from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
 from jutaek.sample import write_sample
 from tests.support import write_tape
@@ -282,3 +285,33 @@ def test_the_extract_serves_the_fit_and_actual_against_expected(example, cli):
     for improvement, warned in ((0.0, False), (0.002, True)):
         loaded = load_review(example, settings | {"mortality.improvement": improvement})
         assert any(each.key == "termination.fit" for each in loaded.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("status", "valued", "restated"),
+    [(["정상", "해지"], 1, True), (["지급정지", "해지"], 2, False), ("정상", 2, False)],
+)
+def test_a_result_of_the_first_release_is_restated_or_opens_as_it_was_run(
+    review, status, valued, restated
+):
+    path = review(status=status)
+    copies = SnapshotCopies({each.name: each for each in path.parent.iterdir()}, None)
+    stored = load(Origin(path, read_toml(path), {}, copies))
+    correction = next(each for each in CORRECTIONS if each.name == "closed_loans_and_deaths")
+    assert len(stored.spec.loans) == valued
+    assert correction.restates(StoredResult("0.1.0", {}, stored, None)) == restated
+
+
+def test_hecm_premiums_are_filled_where_the_terms_fix_them(review):
+    path = review(
+        start_date=["2015-05-01", "2020-03-10"],
+        **dict.fromkeys(["annual_fee_rate", "payment_plan"]),
+        **{"house_value": 400e3, "max_claim": 300e3, "balance": 90e3, "monthly_payment": 0},
+        **{"pay_plan": "lump_sum", "rate_type": "fixed", "note_rate": 0.05, "assigned": "N"},
+        case_status=["Endorsed", "Active"],
+    )
+    names = ["annual_fee_rate", "upfront_fee"]
+    settings = {"programme": "hecm"}
+    settings |= {"portfolio.fill_from_terms": names, "servicing.assignment_share": 1}
+    loans = load_review(path, settings).spec.loans
+    np.testing.assert_allclose(loans[names], [[0.0125, np.nan], [0.005, 0.02 * 300e3]])

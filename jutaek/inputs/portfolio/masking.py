@@ -48,9 +48,10 @@ def _all_but_one(text: str) -> str:
 
 def _apply(cells: Cells, rule: Rule, where: Mask | None = None) -> Cells:
     """Python sees only the cells that have digits enough."""
-    shortest = 13 if rule in (privacy.masked, privacy.masked_unless_amount) else 7
+    whole = rule in (privacy.masked, privacy.masked_unless_amount)
+    shortest, digits = (13, r"\pN{6}\PN{0,3}\pN{7}|\pN{7}[eE]") if whole else (7, r"\pN{6}")
     suspect = as_mask(pc.greater_equal(pc.binary_length(cells), shortest))
-    suspect[suspect] = matches(cells.filter(suspect), r"\pN{6}")
+    suspect[suspect] = matches(cells.filter(suspect), digits)
     suspect &= True if where is None else where
     if not suspect.any():
         return cells

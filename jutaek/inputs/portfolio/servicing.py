@@ -48,14 +48,14 @@ def release_unreadable(table: RawTable, columns: Sequence[Column]) -> None:
             _release(table, name, f"It cannot be read as {name}, so it is not used.")
 
 
-def release_empty_status(table: RawTable) -> None:
+def release_empty_status(table: RawTable, status: Column) -> None:
     """A status that is the same unknown word in every row tells no loan from another."""
     if "status" not in table.mapping or "status" in table.source.columns:
         return
     cells = table.cells[table.mapping["status"]]
     if is_missing(cells).all():
         del table.mapping["status"]
-    elif len(cells.unique()) == 1 and unknown_codes(table, schema.STATUS):
+    elif len(cells.unique()) == 1 and unknown_codes(table, status):
         _release(table, "status", "Every row has one status that is not known, so it is not used.")
 
 

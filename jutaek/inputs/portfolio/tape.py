@@ -28,7 +28,7 @@ from jutaek.models.loans import BookKind, LoanColumn
 from jutaek.programmes.interface import Programme, ReviewTerms
 
 _CURRENCIES = {"KRW": "won", "USD": "dollars"}  # those that a file's units can name
-_EVENTS = (schema.LOAN_ID, schema.STATUS, schema.EXIT, schema.EXIT_CAUSE)  # checked in every row
+_EVENTS = ("loan_id", "status", "exit_date", "exit_cause")  # checked in every row
 
 
 @dataclass(frozen=True)
@@ -121,7 +121,7 @@ def map_tape(
     """Map the headers. Returns the columns, those that another supplies being no longer needed."""
     map_columns(table, declared)
     servicing.clear_placeholder_dates(table)
-    servicing.release_empty_status(table)
+    servicing.release_empty_status(table, next(c for c in declared if c.name == "status"))
     spare = {column.name for column in declared if column.descriptive}
     if "undrawn_line" in table.mapping:
         spare |= {"line_limit", "line_drawn"}
@@ -139,16 +139,18 @@ def _relaxed(
     return [replace(c, required=False, blank=True) if c.name in supplied else c for c in declared]
 
 
-def typed_events(table: RawTable, columns: Sequence[Column], valuation_month: int) -> pd.DataFrame:
+def typed_events(
+    table: RawTable, columns: Sequence[LoanColumn], valuation_month: int
+) -> pd.DataFrame:
     """Each row's id, its status at the valuation date, and its exit."""
     style = shared_date_style(table, columns)
-    events = pd.DataFrame({each.key: typed(table, each, style) for each in _EVENTS})
+    events = pd.DataFrame({c.key: typed(table, c, style) for c in columns if c.name in _EVENTS})
     return events.assign(status=servicing.status_at(table, events, valuation_month))
 
 
 def _typed_rows(
     table: RawTable,
-    columns: Sequence[Column],
+    columns: Sequence[LoanColumn],
     programme: Programme,
     book: BookKind,
     valuation_month: int,
@@ -213,7 +215,7 @@ def _require_assumption(table: RawTable, loans: pd.DataFrame, completion: Comple
 
 def _kept_columns(
     table: RawTable, declared: Sequence[LoanColumn], keep: Sequence[str]
-) -> list[Column]:
+) -> list[LoanColumn]:
     """Columns to group by, under the file's own labels, unless the projection reads them."""
     projected = ["row", *(c.key for c in declared if not (c.extract_only or c.descriptive))]
     kept = []
@@ -224,7 +226,7 @@ def _kept_columns(
         found = find_header(table.headers, name) or [table.mapping[n] for n in canonical]
         if len(found) == 1:
             table.mapping[GROUP + name] = found[0]
-            kept.append(Column(GROUP + name, "category", required=False, blank=True))
+            kept.append(schema.optional(GROUP + name, "category", name))
         else:
             message = (
                 f"The tape has {'more than one' if found else 'no'} column {name} to group by."

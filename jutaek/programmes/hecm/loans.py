@@ -138,7 +138,14 @@ LOAN_SCHEMA = LoanSchema(
             core.INITIAL_DRAW, "initial_disbursement", required=True, blank=False, default=None
         ),
         also_called(core.HOUSE_VALUE_DATE, "appraisal_date"),
-        also_called(core.STATUS, "case_status"),
+        also_called(
+            core.STATUS,
+            "case_status",
+            choices={
+                **core.STATUS.choices,
+                "active": (*core.STATUS.choices["active"], "endorsed", "assigned"),
+            },
+        ),
         also_called(core.DEATH, "borrower_death_date", "borrower_date_of_death"),
         also_called(core.SPOUSE_DEATH, "co_borrower_death_date", "co_borrower_date_of_death"),
         replace(core.LINE_LIMIT, meaning="With its growth to date. " + core.LINE_LIMIT.meaning),

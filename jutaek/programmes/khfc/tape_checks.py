@@ -29,7 +29,8 @@ def products(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None
         ((loans["product"] == "preferential") & (loans["preferential_uplift"] == 0)).to_numpy(),
         "preferential_uplift",
         "A preferential (우대형) loan needs the share by which its payment is raised.",
-        "Give preferential_uplift (우대율): 0.12 for a payment 12% above the ordinary one.",
+        "Give preferential_uplift (우대율): 0.12 for a payment 12% above the ordinary one. "
+        "Or list it in portfolio.fill_from_terms.",
     )
 
 
