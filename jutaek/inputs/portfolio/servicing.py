@@ -50,7 +50,7 @@ def release_unreadable(table: RawTable, columns: Sequence[Column]) -> None:
 
 def release_empty_status(table: RawTable, status: Column) -> None:
     """A status that is the same unknown word in every row tells no loan from another."""
-    if "status" not in table.mapping or "status" in table.source.columns:
+    if "status" in table.source.columns:
         return
     cells = table.cells[table.mapping["status"]]
     if is_missing(cells).all():

@@ -121,7 +121,8 @@ def map_tape(
     """Map the headers. Returns the columns, those that another supplies being no longer needed."""
     map_columns(table, declared)
     servicing.clear_placeholder_dates(table)
-    servicing.release_empty_status(table, next(c for c in declared if c.name == "status"))
+    if "status" in table.mapping:
+        servicing.release_empty_status(table, next(c for c in declared if c.name == "status"))
     spare = {column.name for column in declared if column.descriptive}
     if "undrawn_line" in table.mapping:
         spare |= {"line_limit", "line_drawn"}
