@@ -311,7 +311,7 @@ def test_hecm_premiums_are_filled_where_the_terms_fix_them(review):
         case_status=["Endorsed", "Active"],
     )
     names = ["annual_fee_rate", "upfront_fee"]
-    settings = {"programme": "hecm"}
+    settings = {"programme": "hecm", "termination.default_rate": 0}
     settings |= {"portfolio.fill_from_terms": names, "servicing.assignment_share": 1}
     loans = load_review(path, settings).spec.loans
     np.testing.assert_allclose(loans[names], [[0.0125, np.nan], [0.005, 0.02 * 300e3]])
