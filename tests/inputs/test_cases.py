@@ -103,6 +103,7 @@ def test_rates(name, aggregate):
     ("name", "settings"),
     [
         ("kb*", {"series": "전국"}),
+        ("kb*", {"series": "Total"}),
         ("fhfa*", {"series": "index_nsa"}),
         ("two*", {"date_order": "mdy"}),
         ("two*", {}),

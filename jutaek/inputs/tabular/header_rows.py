@@ -12,6 +12,7 @@ VALUE = re.compile(r"[-+(₩$\\ ]*\.?\d[-\d.,/:%)+~ eEqQT년월일세이상분�
 MONTH_OR_AGES = re.compile(
     r"\d\d?(월|분기)|\d{1,3}(( ?[-~] ?\d{1,3})? ?세( ?이상)?|[-~]\d{1,3}|\+)"
 )
+CORNER = "구분"  # the first cell of many Korean headers
 ECOS_ROW_LABELS = r"통계표|계정항목|단위|가중치|변환|코드.*"
 
 
@@ -74,12 +75,13 @@ def _header_by_shape(head: list[list[str]], wide: list[int]) -> int:
     labelled = row[0] not in values
     wider = not above or sum(map(bool, row)) > sum(map(bool, head[above[-1]]))
     periods = len(values) > 2 - wider and all(map(parse_period, values))
-    if labelled and (periods or not above):
+    if labelled and (periods or not above or row[0] == CORNER):
         return start
     if not above:
         cure = "Add a row that names the columns, or set header_row."
         raise InputError(Problem("The table has no header.", cure, row=start + 1))
-    return above[-1]
+    corners = (i for i in above[-3:] if head[i][0] == CORNER)  # KB puts a translation under it
+    return next(corners, above[-1])
 
 
 def _continues_header_above(row: list[str], header: list[str]) -> bool:

@@ -40,7 +40,7 @@ ROLES = (
     Column("value", "number", VALUE_NAMES),
     Column("unit", "text", UNIT_NAMES),
 )
-HEADER_NAMES = (*DATE_NAMES, *VALUE_NAMES, *UNIT_NAMES, "통계표", "계정항목", "항목", "구분")
+HEADER_NAMES = (*DATE_NAMES, *VALUE_NAMES, *UNIT_NAMES, "통계표", "계정항목", "항목")
 NOT_A_NAME = re.compile(r"code|코드|^wgt$|가중치|^변환$|^통계표$|^statname$|source|출처")
 ROW_NUMBERS = frozenset(("no", "순번", "번호", "column1"))  # the last is pandas' unnamed index
 NUMBER = r"^[-+−△(₩$' ]*[\p{Nd}.,．， ]*\p{Nd}([eE][-+]?\d+)?[ %)건명]*$"
@@ -181,7 +181,9 @@ def _wide_series(table: RawTable, across: dict[int, tuple[str, str]]) -> list[Ra
 
 def _long_series(table: RawTable) -> list[RawSeries]:
     """Each column of numbers goes with the nearest dates on its left, so tables may adjoin."""
+    first_row, top = table.rows[0], [clean(cells[0].as_py()) for cells in table.cells]
     subheadings = _remove_subheadings(table)
+    translation = dict(enumerate(top)) if table.rows[0] != first_row else {}  # of the header
     everything = range(len(table.headers))
     stated = table.mapping.get("date") if "date" in table.source.columns else None
     dated = [i for i in everything if _is_dates(table, i)] if stated is None else [stated]
@@ -217,7 +219,11 @@ def _long_series(table: RawTable) -> list[RawSeries]:
                 f"{label} / {header.text}" if label and len(numeric) > 1 else label or header.text
             )
             unit = header.unit or _unit(table, where, label)
-            codes = (header.text, *(cells[where[0]].as_py() for cells in coded))
+            codes = (
+                header.text,
+                translation.get(i, ""),
+                *(cells[where[0]].as_py() for cells in coded),
+            )
             cells = own.take(where), table.cells[i].take(where)
             candidates.append(RawSeries(name, *cells, table.rows[where], header.text, unit, codes))
     return candidates
