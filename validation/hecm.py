@@ -1,6 +1,5 @@
 """HUD's worked example, and the synthetic HECM book beside HUD's published figures."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,6 +14,7 @@ from jutaek.programmes.hecm.pricing.factor_table import read_limit_factors
 from jutaek.programmes.hecm.pricing.principal_limit_factors import TableFactors
 from jutaek.programmes.hecm.pricing.quote import HecmLoan, HecmQuote
 from jutaek.programmes.hecm.quoting import hecm_quote
+from jutaek.programmes.hecm.synthetic.sample import assumed_fund
 from jutaek.programmes.hecm.synthetic.tape import Endorsements, generate_tape
 from jutaek.sample import write_sample
 from validation import PUBLISHED
@@ -23,6 +23,15 @@ from validation.markdown import table
 HANDBOOK_FACTOR, HANDBOOK_PAYMENT = 0.416, 356.613
 LOANS, DEMO_LOANS, PATHS = 200_000, 10_000, 64
 VALUATION_MONTH = 12 * 2025 + 8
+# Each row of the comparison, and the measure in fha_hecm_results.csv that it is set beside.
+MEASURES = {
+    "Balances held by lenders, $bn": "insurance in force",
+    "Assigned notes, $bn": "assigned (Secretary's) notes, New View's estimate",
+    "Capital resources, $bn": "capital resources",
+    "NPV less the notes' book value, $bn": "cash-flow NPV",
+    "Economic value, $bn": "economic net worth",
+    "Capital ratio on lenders' balances, %": "capital ratio",
+}
 
 
 def handbook_quote(plf: float | None) -> HecmQuote:
@@ -51,21 +60,34 @@ def vintages() -> pd.DataFrame:
     )
 
 
-def demo_variants(data: Path) -> Iterator[tuple[str, ...]]:
-    """The demo's loans in force, on other factors and without the notes that FHA already holds."""
-    hud = TableFactors(read_limit_factors(Source(path=data / "us" / "hecm_plf_2017.json"))[0])
-    nation = Endorsements(load_history(), VALUATION_MONTH).expected_in_force() / DEMO_LOANS
-    settings = {"portfolio.loans": "variant.csv", "stochastic.paths": PATHS}
+def fha_results() -> dict[str, float]:
+    """FHA's figures at September 2025, in $bn, under the names of MEASURES."""
+    rows = pd.read_csv(PUBLISHED / "fha_hecm_results.csv", encoding="utf-8")
+    values = rows[rows["period"] == "2025"].set_index("measure")["value"]
+    return {ours: float(values[theirs]) for ours, theirs in MEASURES.items()}
+
+
+def demo_results(factors: TableFactors | None, loans: int, paths: int) -> dict[str, float]:
+    """The demo's loans in force on those factors, scaled to the nation and stated as FHA's are."""
+    tape = generate_tape(loans, 1, VALUATION_MONTH, factors)
+    settings = {"portfolio.loans": "variant.csv", "stochastic.paths": paths}
+    settings |= {f"fund.{key}": float(amount) for key, amount in assumed_fund(tape).items()}
     settings |= dict.fromkeys(("analysis", "stresses", "new_business"))
     with TemporaryDirectory() as folder:
         review = write_sample(Path(folder), "hecm", 1, 1)
-        for name, factors in (("Solved", None), ("HUD's of 2017", hud)):
-            tape = generate_tape(DEMO_LOANS, 1, VALUATION_MONTH, factors)
-            for which, loans in (("All", tape), ("Not yet assigned", tape[~tape["assigned"]])):
-                loans.to_csv(review.parent / "variant.csv", index=False)
-                found = run_review(review, settings=settings).headline
-                balance = found.guarantee_balance
-                yield name, which, f"{nation * balance / 1e9:.0f}", f"{found.npv / balance:.0%}"
+        tape.to_csv(review.parent / "variant.csv", index=False)
+        results = run_review(review, settings=settings)
+    found, held = results.headline, results.exposures["lender_held"]
+    billions = Endorsements(load_history(), VALUATION_MONTH).expected_in_force() / loans / 1e9
+    amounts = (
+        held.in_force,
+        found.guarantee_balance - held.in_force,
+        found.capital_resources,
+        found.npv - found.assigned_notes,
+        found.economic_value,
+    )
+    figures = (*(billions * amount for amount in amounts), 100 * held.capital_ratio)
+    return dict(zip(MEASURES, figures, strict=True))
 
 
 def section(data: Path) -> str:
@@ -79,6 +101,9 @@ def section(data: Path) -> str:
     years = [(year, *map(format, row, forms)) for year, *row in vintages().itertuples()]
     measures = ("Endorsements", "Mean age", "Mean maximum claim")
     headers = [name for measure in measures for name in (measure, "Synthetic")]
+    hud = TableFactors(read_limit_factors(Source(path=data / "us" / "hecm_plf_2017.json"))[0])
+    funds = (fha_results(), *(demo_results(each, DEMO_LOANS, PATHS) for each in (None, hud)))
+    beside_fha = [(name, *(f"{fund[name]:.1f}" for fund in funds)) for name in MEASURES]
     return f"""## HECM
 
 HUD Handbook 4235.1, Appendix 21, at second hand: age 75, a house of $100,000, an expected rate of
@@ -91,9 +116,14 @@ and is no evidence for the model. It takes {LOANS:,} loans at closing, scaled to
 
 {table(("Fiscal year", *headers), years)}
 
-The demo's capital ratio is about twice the 24.06% that FHA reported for HECM at September 2025 (at
-second hand). The last table shows where its NPV comes from, on the mean of {PATHS} paths. The first
-row is the demo. [The HECM page](hecm.md#the-demo) explains the rest.
+The last table sets the demo, scaled to the nation and on the mean of {PATHS} paths, beside FHA's
+fund at September 2025. FHA's figures are at second hand: its notes are an outside estimate, and its
+NPV and net worth are derived from its ratio. Its insurance in force evidently leaves out assigned
+notes, so the ratio to compare is `lender_held`, not the headline.
 
-{table(("Factors", "Loans", "National balance, $bn", "NPV ÷ balance"), demo_variants(data))}
+{table(("Measure", "FHA", "The demo", "On HUD's factors of 2017"), beside_fha)}
+
+The demo's capital resources and the book value of its notes are assumed, and how FHA carries its
+own notes is unconfirmed. So agreement in the last three rows would prove little.
+[The HECM page](hecm.md#the-demo) explains the gaps.
 """
