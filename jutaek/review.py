@@ -18,9 +18,11 @@ from jutaek.projection.analyses.analysis_of_change import (
     analyse_change,
     require_comparable,
 )
+from jutaek.projection.book import Book
 from jutaek.projection.execution.cluster import connect
 from jutaek.projection.execution.engine import Engine, Progress, no_progress
 from jutaek.projection.execution.workers import start_workers
+from jutaek.projection.scenarios.horizon import Horizon
 from jutaek.projection.valuation import build_book, run_valuation
 from jutaek.reports.publish import check_templates, write_reports
 from jutaek.reports.results import Results
@@ -49,6 +51,7 @@ def run_review(
 class Checked:
     review: LoadedReview
     previous: Snapshot | None
+    built: tuple[Book, Horizon]
     seconds: float
 
 
@@ -57,11 +60,11 @@ def check_review(path: Location, settings: Mapping[str, Any] | None = None) -> C
     started = perf_counter()
     review, previous = load_review(Path(path), settings), None
     check_templates(review)
-    build_book(review.spec)
+    built = build_book(review.spec)
     if review.config.previous is not None:
         previous = open_result(review.files.where(review.config.previous))
         require_comparable(previous.review.spec, review.spec)
-    return Checked(review, previous, perf_counter() - started)
+    return Checked(review, previous, built, perf_counter() - started)
 
 
 def run_checked(
@@ -74,10 +77,10 @@ def run_checked(
     review, previous = checked.review, checked.previous
     with _engine(workers, scheduler, progress) as engine:
         if out is None:
-            return _project(review, previous, engine)
+            return _project(review, previous, engine, checked.built)
         with staged_result(Path(out), review, previous) as staged:
             started = perf_counter()
-            results = _project(review, previous, engine)
+            results = _project(review, previous, engine, checked.built)
             projected = perf_counter()
 
             progress("reports", 0, 1)
@@ -117,6 +120,11 @@ def _engine(workers: int | None, scheduler: str | None, progress: Progress) -> I
         yield Engine(started, progress)
 
 
-def _project(review: LoadedReview, previous: Snapshot | None, engine: Engine) -> Results:
-    findings = run_valuation(review.spec, engine, previous.position if previous else None)
+def _project(
+    review: LoadedReview,
+    previous: Snapshot | None,
+    engine: Engine,
+    built: tuple[Book, Horizon] | None = None,
+) -> Results:
+    findings = run_valuation(review.spec, engine, previous.position if previous else None, built)
     return Results(**vars(findings), review=review)

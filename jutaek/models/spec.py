@@ -80,3 +80,11 @@ class ValuationSpec:
     @property
     def paths(self) -> int | None:
         return self.basis.stochastic.paths if self.basis.stochastic else None
+
+    def first_paths(self, wanted: int | None) -> int | None:
+        """So many of the review's paths, if it has them. None is the base case."""
+        return min(wanted, self.paths) if wanted and self.paths else None
+
+    @property
+    def stress_paths(self) -> int | None:
+        return self.first_paths(self.analysis.stress_paths or self.paths)

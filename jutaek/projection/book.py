@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -30,7 +31,9 @@ class PaymentSchedule(NamedTuple):
 
 
 class Chunk(NamedTuple):
-    segment: int
+    """Loans in force, or new loans in the order of their years. It never holds both."""
+
+    segments: Ints
     rows: Ints  # each loan's position in the table that it came from
     loans: Records
 
@@ -136,16 +139,14 @@ class Book:
         return int(_last_months(self.loans, limiting_age).max(initial=1))
 
     def chunks(self, limiting_age: int) -> Iterator[Chunk]:
-        segments, starts = np.unique(self.segments, return_index=True)
-        ends = [*starts[1:], len(self.loans)][: len(starts)]
-        for segment, start, end in zip(segments, starts, ends, strict=True):
+        for start, end in pairwise((0, self.existing_count, len(self.loans))):
             for first in range(start, end, CHUNK):
                 span = np.arange(first, min(first + CHUNK, end))
                 # Neighbours then read the same house index, while it is still in the cache.
-                span = span[np.argsort(self.loans["region"][span], kind="stable")]
+                span = span[np.lexsort((self.loans["region"][span], self.segments[span]))]
                 loans = self.loans[span]
                 loans["last_month"] = _last_months(loans, limiting_age)
-                yield Chunk(int(segment), self.rows[span], loans)
+                yield Chunk(self.segments[span], self.rows[span], loans)
 
 
 def _youngest_birth(loans: Records) -> Ints:

@@ -29,10 +29,17 @@ _MEANS = [VALUES.index(name) for name in ("pv_fees", "pv_net_claims", "expected_
 _LOSS = VALUES.index("expected_loss")
 
 
+def sample_sizes(basis: Basis, book: Book) -> tuple[int, int]:
+    """The rows of loans in force and of new business on which random paths run."""
+    existing, new = book.existing_count, len(book.loans) - book.existing_count
+    wanted = basis.stochastic.representative_loans if basis.stochastic else None
+    if wanted is None or book.is_sample or existing <= wanted:
+        return existing, new
+    return wanted, min(new, int(NEW_LOANS_SHARE * wanted))
+
+
 def is_sampled(basis: Basis, book: Book) -> bool:
-    """Whether random paths run on representative loans."""
-    wanted = basis.stochastic and basis.stochastic.representative_loans
-    return bool(wanted and not book.is_sample and book.existing_count > wanted)
+    return sample_sizes(basis, book)[0] < book.existing_count
 
 
 @dataclass(frozen=True)
@@ -67,20 +74,12 @@ class Sample:
 
 def choose(basis: Basis, book: Book, loan_values: Floats) -> Sample:
     """`loan_values` are as in `Projection`, for the whole of `book`."""
-    model = basis.stochastic
-    assert model is not None
-    assert model.representative_loans is not None
+    assert basis.stochastic is not None
     traits, values = _Traits.of(book), loan_values[book.rows]
-    starts = np.random.default_rng(np.random.SeedSequence(model.seed, spawn_key=(_STREAM,)))
-    wanted = model.representative_loans
-    factors = np.concatenate(
-        [
-            traits.systematic_sample(rows, count, starts.random())
-            for rows, count in zip(
-                traits.sides, (wanted, int(NEW_LOANS_SHARE * wanted)), strict=True
-            )
-        ]
-    )
+    seed = np.random.SeedSequence(basis.stochastic.seed, spawn_key=(_STREAM,))
+    starts = np.random.default_rng(seed).random(2)
+    sides = zip(traits.sides, sample_sizes(basis, book), starts, strict=True)
+    factors = np.concatenate([traits.systematic_sample(*each) for each in sides])
     # A stress moves a loan's loss by an amount that is a smooth function of its mean loss.
     size = traits.size
     loss_rate = np.divide(values[:, _LOSS], size, out=np.zeros(len(size)), where=size > 0)

@@ -28,6 +28,7 @@ from jutaek.projection.analyses.capital_requirements import (
 )
 from jutaek.projection.analyses.distribution import Distribution, describe
 from jutaek.projection.analyses.loan_values import (
+    Lifetimes,
     age_bands,
     implied_option_market,
     loan_table,
@@ -35,6 +36,7 @@ from jutaek.projection.analyses.loan_values import (
 )
 from jutaek.projection.analyses.management_actions import ManagementActions, management_actions
 from jutaek.projection.analyses.milestones import cash_needs, milestones
+from jutaek.projection.analyses.planned_effort import planned_effort
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.analyses.risk_transfer import deals_beyond_horizon, value_risk_transfer
 from jutaek.projection.analyses.sampling_error import SamplingError, sampling_error
@@ -116,21 +118,27 @@ def build_book(spec: ValuationSpec) -> tuple[Book, Horizon]:
 
 
 def run_valuation(
-    spec: ValuationSpec, engine: Engine, previous: ReviewPosition | None = None
+    spec: ValuationSpec,
+    engine: Engine,
+    previous: ReviewPosition | None = None,
+    built: tuple[Book, Horizon] | None = None,
 ) -> ValuationResults:
+    """`built` is what `build_book` gave, if it has been called already."""
     basis, analysis = spec.basis, spec.analysis
-    book, horizon = build_book(spec)
-    base = engine.project(basis, book, None, horizon, "base case")
+    book, horizon = built or build_book(spec)
+    engine.workload.planned += planned_effort(spec, book, previous is not None)
+    market = spec.options or implied_option_market(basis)
+    lifetimes = Lifetimes(basis, market)
+    base = engine.project_exactly(basis, book, None, horizon, "base case", lifetimes)
     main = engine.project(basis, book, spec.paths, horizon, "random paths") if spec.paths else base
     reruns = Reruns(engine.for_reruns, spec, book, base, main)
     headline = value(main, book.guarantee_balance)
 
-    loans = loan_table(spec, book, base, main, engine.workers)
+    loans = loan_table(spec, base, main, lifetimes)
     cohorts = totals_by(loans, loans["cohort"])
     monthly = monthly_cash_flows(base)
     books = outlooks(main, base)
     checks = _checks(base, main, cohorts, books)
-    market = spec.options or implied_option_market(basis)
     average = trace(basis, average_loan(basis, spec.loans))
     this = ReviewPosition(spec, headline.economic_value)
     spread = describe(main, basis.stochastic, books) if basis.stochastic else None

@@ -5,9 +5,18 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import datetime
+from math import inf
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import rich.progress
 
 Progress = Callable[[str, int, int], None]
+
+_LABEL = 32  # characters
+_STEPS = 1_000_000  # rich rounds its speed to whole steps
 
 
 @contextmanager
@@ -38,23 +47,35 @@ def _lines() -> Iterator[Progress]:
     yield log
 
 
+@dataclass(frozen=True)
+class ReviewBar:
+    """One bar for the whole review. A stage changes only its label."""
+
+    bar: "rich.progress.Progress"
+    task: "rich.progress.TaskID"
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        self.bar.update(self.task, description=stage[:_LABEL])
+
+    def overall(self, share: float) -> None:
+        self.bar.update(self.task, total=_STEPS, completed=_STEPS * share)
+
+
 @contextmanager
 def _bar() -> Iterator[Progress]:
+    """It pulses, with the time so far, until the size of the work is known."""
     from rich import progress
     from rich.console import Console
 
     columns = (
-        progress.TextColumn("{task.description:<32}", markup=False),
+        progress.TextColumn(f"{{task.description:<{_LABEL}}}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("left"),
         progress.TimeRemainingColumn(),
     )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("reading", total=None)
-
-        def show(stage: str, done: int, total: int) -> None:
-            if done == 0:
-                bar.reset(task, description=stage, total=total)
-            bar.update(task, completed=done)
-
-        yield show
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, speed_estimate_period=inf
+    ) as bar:
+        yield ReviewBar(bar, bar.add_task("reading", total=None))

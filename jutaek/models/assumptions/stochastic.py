@@ -41,7 +41,7 @@ class Correlations:
         return root
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # hashed by identity, since arrays have no hash
 class Departures:
     """Paths from an outside forecaster, as their distance from the review's own base case.
 

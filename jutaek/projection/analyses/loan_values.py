@@ -1,6 +1,6 @@
 """Each loan's own figures, and their totals by cohort or by any column of the tape."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,9 @@ from jutaek.models.options.black_scholes import black_scholes, lifetime_options
 from jutaek.models.spec import OptionMarket, ValuationSpec
 from jutaek.models.units import Floats, month_label
 from jutaek.programmes import all_programmes
-from jutaek.projection.book import Book, Chunk
+from jutaek.projection.book import Chunk
 from jutaek.projection.execution.projection import Projection
-from jutaek.projection.execution.workers import Workers
-from jutaek.projection.kernel import roll
-from jutaek.projection.kernel.records import HISTORY, VALUES, Scenario
-from jutaek.projection.scenarios import tables as scenarios
-from jutaek.projection.scenarios.draws import Block
-from jutaek.projection.scenarios.horizon import Horizon
+from jutaek.projection.kernel.records import VALUES
 
 AGE_BAND = 5
 OPTION_TERM_YEARS = 15  # where a review gives no option rate, its curve is read at this term
@@ -40,16 +35,15 @@ def implied_option_market(basis: Basis) -> OptionMarket:
 
 
 @dataclass(frozen=True)
-class _Lifetimes:
-    """Figures that need a loan's every month. Those months are held for one chunk at a time."""
+class Lifetimes:
+    """Figures that need a loan's every month. It observes the base case, one chunk at a time."""
 
     basis: Basis
-    scenario: Scenario
     market: OptionMarket
+    tables: list[pd.DataFrame] = field(default_factory=list)  # indexed by the tape's rows
 
-    def __call__(self, chunk: Chunk) -> pd.DataFrame:
+    def __call__(self, chunk: Chunk, history: dict[str, Floats]) -> None:
         loans, market = chunk.loans, self.market
-        history = roll(self.basis.programme, loans, self.scenario, HISTORY).history
         balance, house, exits = history["balance"], history["house_value"], history["exits"]
         balance[:, 0] = loans["balance"]
         house[:, 0] = loans["house_value"] * self.basis.house_index(0)[0]
@@ -72,11 +66,11 @@ class _Lifetimes:
         for name in ("put", "call", "straddle"):
             figures[name] = getattr(fixed, name) * loans["count"]
             figures[f"lifetime_{name}"] = getattr(weighted, name)
-        return pd.DataFrame(figures, index=chunk.rows)
+        self.tables.append(pd.DataFrame(figures, index=chunk.rows))
 
 
 def loan_table(
-    spec: ValuationSpec, book: Book, base: Projection, headline: Projection, workers: Workers
+    spec: ValuationSpec, base: Projection, headline: Projection, lifetimes: Lifetimes
 ) -> pd.DataFrame:
     """One row for each row of the tape. Amounts are for the whole row, `count` loans of them."""
     basis, tape = spec.basis, spec.loans.reset_index(drop=True)
@@ -101,12 +95,7 @@ def loan_table(
         for position, name in enumerate(kept):
             table[prefix + name] = projection.loan_values[: len(tape), position]
 
-    closed = book.closed()
-    scenario, _ = scenarios.build(basis, closed, Horizon.of(basis, closed), Block())
-    lifetimes = _Lifetimes(basis, scenario, spec.options or implied_option_market(basis))
-    table = table.join(
-        pd.concat(workers.map(lifetimes, closed.chunks(basis.mortality.limiting_age)))
-    )
+    table = table.join(pd.concat(lifetimes.tables))
     table["crossover_month"] = months = table["crossover_month"].astype("Int64")
     labels = {t: month_label(basis.valuation_month + t) for t in months.dropna().unique()}
     table.insert(table.columns.get_loc("crossover_month") + 1, "crossover_date", months.map(labels))

@@ -23,16 +23,9 @@ class Reruns:
     base: Projection
     headline: Projection
 
-    def subset(self, wanted: int | None) -> int | None:
-        return min(wanted, self.spec.paths) if wanted and self.spec.paths else None
-
     @property
     def analysis_paths(self) -> int | None:
-        return self.subset(self.spec.analysis.paths)
-
-    @property
-    def stress_paths(self) -> int | None:
-        return self.subset(self.spec.analysis.stress_paths or self.spec.paths)
+        return self.spec.first_paths(self.spec.analysis.paths)
 
     def book_for_means(self, paths: int | None) -> Book:
         """The loans on which to measure a change in the mean. The base case takes all of them."""
@@ -49,13 +42,13 @@ class Reruns:
         """Economic value by path, of `book_for_means` on the review's own basis."""
         if paths is None:
             return self.base.economic_values
-        return (self._sample_values if self.headline.sampling else self.headline.economic_values)[
-            :paths
-        ]
+        values = self._sample_values if self.headline.sampling else self.headline.economic_values
+        return values[:paths]
 
     @cached_property
     def _sample_values(self) -> Floats:
-        paths = max(self.analysis_paths or 1, (self.spec.stresses and self.stress_paths) or 1)
+        stressed = self.spec.stress_paths if self.spec.stresses else None
+        paths = max(self.analysis_paths or 1, stressed or 1)
         book = self.book_for_means(paths).closed()
         return self.engine.project(self.spec.basis, book, paths, stage="unstressed").economic_values
 

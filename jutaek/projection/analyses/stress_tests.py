@@ -37,7 +37,7 @@ class StressTests:
 
 def stress_tests(reruns: Reruns) -> StressTests:
     spec, model = reruns.spec, reruns.spec.basis.stochastic
-    paths = reruns.stress_paths
+    paths = spec.stress_paths
     unchanged = reruns.unchanged(paths)
     values, years, events, by_path = [], [], [], {}
     for stress in spec.stresses:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,18 @@ from jutaek.projection.accounts.fund import FundPaths, project_fund, still_to_co
 from jutaek.projection.accounts.ledger import Ledger
 from jutaek.projection.accounts.self_checks import gap, roll_forward_gaps
 from jutaek.projection.book import EXISTING, Book, Chunk
-from jutaek.projection.kernel import Rolled, roll
-from jutaek.projection.kernel.records import VALUES
+from jutaek.projection.kernel import Rolled, roll, roll_in_stages
+from jutaek.projection.kernel.records import HISTORY, VALUES, Scenario
 from jutaek.projection.scenarios import tables as scenarios
 from jutaek.projection.scenarios.draws import Block
 from jutaek.projection.scenarios.horizon import Horizon, year_ends
 from jutaek.projection.scenarios.tables import MarketPaths
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]  # as `map`, keeping order
+# Given each chunk of the loans in force and its HISTORY, on any thread and in any order.
+Observer = Callable[[Chunk, dict[str, Floats]], None]
+
+_NPV = VALUES.index("npv")
 
 
 @dataclass(frozen=True)
@@ -54,14 +59,24 @@ class Part:
 
 
 def run_block(
-    basis: Basis, book: Book, horizon: Horizon, block: Block, map_chunks: Map = map
+    basis: Basis,
+    book: Book,
+    horizon: Horizon,
+    block: Block,
+    map_chunks: Map = map,
+    observer: Observer | None = None,
 ) -> BlockResult:
-    parts = (run_part(basis, part, horizon, block, map_chunks) for part in book.parts())
+    parts = (run_part(basis, part, horizon, block, map_chunks, observer) for part in book.parts())
     return join_parts(basis, horizon, block, parts)
 
 
 def run_part(
-    basis: Basis, book: Book, horizon: Horizon, block: Block, map_chunks: Map = map
+    basis: Basis,
+    book: Book,
+    horizon: Horizon,
+    block: Block,
+    map_chunks: Map = map,
+    observer: Observer | None = None,
 ) -> Part:
     scenario, market = scenarios.build(basis, book, horizon, block)
     existing, new = (Ledger.empty(basis, horizon.months, block.lanes) for _ in range(2))
@@ -70,18 +85,21 @@ def run_part(
     cohort_values: dict[int, float] = defaultdict(float)
     new_future_value = np.zeros((len(ends), block.lanes))
 
-    def project(chunk: Chunk) -> tuple[Chunk, Rolled]:
-        return chunk, roll(basis.programme, chunk.loans, scenario)
+    def project(chunk: Chunk) -> tuple[Chunk, Rolled, Floats | None]:
+        if chunk.segments[0] != EXISTING:
+            return chunk, *_roll_new_loans(basis, chunk, scenario, market, ends)
+        rolled = roll(basis.programme, chunk.loans, scenario, HISTORY if observer else ())
+        if observer:
+            observer(chunk, rolled.history)
+        return chunk, rolled._replace(history={}), None
 
-    for chunk, rolled in map_chunks(project, book.chunks(basis.mortality.limiting_age)):
+    for chunk, rolled, future in map_chunks(project, book.chunks(basis.mortality.limiting_age)):
         loan_values.append((chunk.rows, rolled.values))
-        months, ledger = rolled.months, Ledger(rolled.flows, rolled.movements, basis)
-        (existing if chunk.segment == EXISTING else new).add(ledger.flows, ledger.movements, months)
-        if chunk.segment != EXISTING:
-            by_month = ledger.value_by_month(market.during(months))
-            cohort_values[chunk.segment] += by_month.sum()
-            written = (ends > months.start) & (ends < months.stop)
-            new_future_value[written] += still_to_come(by_month)[ends[written] - months.start]
+        (existing if future is None else new).add(rolled.flows, rolled.movements, rolled.months)
+        if future is not None:
+            new_future_value += future
+            for year in np.unique(chunk.segments).tolist():
+                cohort_values[year] += rolled.values[chunk.segments == year, _NPV].sum()
     return Part(
         market,
         float(book.loans["count"][: book.existing_count].sum()),
@@ -92,6 +110,31 @@ def run_part(
         new_future_value,
         loan_values,
     )
+
+
+def _roll_new_loans(
+    basis: Basis, chunk: Chunk, scenario: Scenario, market: MarketPaths, ends: Ints
+) -> tuple[Rolled, Floats]:
+    """Also, by [year end, path], the value of all later flows on the loans written by then.
+
+    Each year's loans are added to the same flows, which are valued before the next year's enter.
+    """
+    starts = np.flatnonzero(np.diff(chunk.segments, prepend=EXISTING))
+    entries = np.minimum.reduceat(chunk.loans["first_month"], starts)
+    stages = roll_in_stages(basis.programme, chunk.loans, scenario, [*starts[1:], len(chunk.loans)])
+    future = np.zeros((len(ends), scenario.lanes))
+    for rolled, (entry, next_entry) in zip(stages, pairwise((*entries, np.inf)), strict=True):
+        opening, stop = rolled.months.start, rolled.months.stop
+        due = np.flatnonzero((ends >= entry) & (ends < min(next_entry, stop - 1)))
+        if due.size:
+            first = ends[due[0]]
+            later = Ledger(
+                rolled.flows[first - opening :], rolled.movements[first - opening :], basis
+            )
+            by_month = later.value_by_month(market.during(slice(first, stop)))
+            by_year = np.add.reduceat(by_month, ends[due] - first + 1, axis=0)
+            future[due] = np.cumsum(by_year[::-1], axis=0)[::-1]
+    return rolled, future
 
 
 def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Part]) -> BlockResult:
@@ -136,7 +179,7 @@ def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Par
     )
     gaps = roll_forward_gaps((whole if has_new_business else existing).mean(), count, balance)
     gaps["loans_sum_to_total"] = gap(
-        loan_values[:, VALUES.index("npv")].sum(),
+        loan_values[:, _NPV].sum(),
         whole_npv.sum(),
         np.sum(list(whole_values.values())),
     )

@@ -50,7 +50,7 @@ def _require_build(expected: str, found: dict[str, object]) -> None:
 
 
 class Cluster:
-    """Random paths go to the cluster. The base case is quicker to run here than to send."""
+    """Blocks of paths go to the cluster. Other work stays on this machine."""
 
     def __init__(self, client: Any, local: Workers) -> None:
         self._client, self._local, self._build = client, local, build_id()
@@ -66,9 +66,6 @@ class Cluster:
     def run_blocks(
         self, basis: Basis, book: Book, horizon: Horizon, blocks: list[Block]
     ) -> Iterator[BlockResult]:
-        if blocks[0].number is None:
-            yield from self._local.run_blocks(basis, book, horizon, blocks)
-            return
         # The scheduler keeps these as tasks, so it can send them again if a worker is lost.
         held_basis, *held_parts = (self._submit(_held, _Opaque(x)) for x in (basis, *book.parts()))
         ahead = 1 + 2 * sum(self._client.nthreads().values()) // len(held_parts)

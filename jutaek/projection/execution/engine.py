@@ -1,16 +1,18 @@
 """Running a projection: every loan on every path, or representative loans with a correction."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
 from jutaek.models.assumptions.basis import Basis
 from jutaek.projection.accounts.ledger import Ledger
 from jutaek.projection.accounts.self_checks import Check, require
 from jutaek.projection.book import Book
+from jutaek.projection.execution.block import BlockResult, Observer, run_block
 from jutaek.projection.execution.correction import corrected
 from jutaek.projection.execution.outlook import FundOutlook
 from jutaek.projection.execution.projection import Projection
 from jutaek.projection.execution.workers import Workers
+from jutaek.projection.execution.workload import OverallProgress, Workload, effort
 from jutaek.projection.representative import CHECKED_PATHS, choose, is_sampled
 from jutaek.projection.scenarios.draws import blocks
 from jutaek.projection.scenarios.horizon import Horizon, year_ends
@@ -27,6 +29,7 @@ class Engine:
     workers: Workers
     progress: Progress = no_progress
     keep_paths: bool = True
+    workload: Workload = field(default_factory=Workload)
 
     @property
     def for_reruns(self) -> "Engine":
@@ -50,30 +53,50 @@ class Engine:
         if paths is None or not is_sampled(basis, book):
             return self.project_exactly(basis, book, paths, horizon, stage)
 
-        def run(loans: Book, count: int) -> Projection:
-            return self.project_exactly(basis, loans, count, horizon, stage)
-
         checked = min(paths, CHECKED_PATHS)
-        whole = run(book, checked)
+
+        def check(loans: Book) -> Projection:
+            return self.project_exactly(basis, loans, checked, horizon, f"{stage}: checked paths")
+
+        whole = check(book)
         sample = choose(basis, book, whole.loan_values)
-        pooled = sample.pooled(run(sample.pooled(), checked).loan_values)
-        on_checked = run(pooled, checked)
-        on_all = run(pooled, paths) if paths > checked else on_checked
+        pooled = sample.pooled(check(sample.pooled()).loan_values)
+        on_all = on_checked = check(pooled)
+        if paths > checked:
+            on_all = self.project_exactly(basis, pooled, paths, horizon, stage)
         return corrected(on_all, on_checked, whole, sample, pooled)
 
     def project_exactly(
-        self, basis: Basis, book: Book, paths: int | None, horizon: Horizon, stage: str
+        self,
+        basis: Basis,
+        book: Book,
+        paths: int | None,
+        horizon: Horizon,
+        stage: str,
+        observer: Observer | None = None,
     ) -> Projection:
-        """Every row of `book` on every path."""
+        """Every row of `book` on every path. `observer` sees the base case month by month."""
         ends = year_ends(basis, horizon.months).tolist()
         closed = FundOutlook(basis, horizon, self.keep_paths)
         opened = FundOutlook(basis, horizon, self.keep_paths) if book.has_new_business else closed
         existing = Ledger.empty(basis, horizon.months, 1)
         projection = Projection(basis, horizon, paths, ends, existing, closed, opened)
         work = blocks(paths)
-        self.progress(stage, 0, len(work))
-        for done, block in enumerate(self.workers.run_blocks(basis, book, horizon, work), start=1):
-            projection.add(block)
-            self.progress(stage, done, len(work))
+        self._report(stage, 0, len(work))
+        results: Iterable[BlockResult]
+        if paths is None:  # quicker to run here than to send to a cluster
+            map_chunks = self.workers.map
+            results = [run_block(basis, book, horizon, work[0], map_chunks, observer)]
+        else:
+            results = self.workers.run_blocks(basis, book, horizon, work)
+        for done, (block, result) in enumerate(zip(work, results, strict=True), start=1):
+            projection.add(result)
+            self.workload.done += effort(len(book.loans), paths and block.lanes)
+            self._report(stage, done, len(work))
         require([Check(name, found) for name, found in projection.gaps.items()])
         return projection
+
+    def _report(self, stage: str, done: int, total: int) -> None:
+        self.progress(stage, done, total)
+        if self.workload.planned and isinstance(self.progress, OverallProgress):
+            self.progress.overall(self.workload.share_done)

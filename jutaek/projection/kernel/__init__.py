@@ -1,5 +1,7 @@
 """The compiled monthly model. The base case and the random paths both run through it."""
 
+from collections.abc import Iterable, Iterator
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -29,23 +31,48 @@ def roll(
 
     `kept` is HISTORY or FULL_HISTORY, to have each loan's months as well as their sums.
     """
-    opening, end = int(loans["first_month"].min()) - 1, int(loans["last_month"].max()) + 1
+    (rolled,) = roll_in_stages(programme, loans, scenario, [len(loans)], kept)
+    return rolled
+
+
+def roll_in_stages(
+    programme: Programme,
+    loans: Records,
+    scenario: Scenario,
+    stops: Iterable[int],
+    kept: tuple[str, ...] = (),
+) -> Iterator[Rolled]:
+    """As `roll`, with the totals so far after the loans before each of `stops`.
+
+    Each stage adds to the flows that the one before it gave, in place.
+    """
+    opening, end = _span(loans)
     months, lanes = end - opening, scenario.lanes
     layout = layout_of(programme)
-    out = Workspace(
-        opening=opening,
-        states=blank(layout.state, TILE),
-        rates=blank(records.DECREMENT_RATES, 1),
-        flows=blank(layout.flows, months),
-        movements=blank(records.MOVEMENT, months),
-        values=blank(records.LOAN_VALUES, len(loans)),
-        history=np.zeros((len(kept), len(loans), end)),
-    )
-    compiled_kernel(programme)(loans, scenario, out)
-    return Rolled(
-        months=slice(opening, end),
-        flows=out.flows.view(float).reshape(months, len(layout.flow_names), -1)[:, :, :lanes],
-        movements=out.movements.view(float).reshape(months, -1) / lanes,
-        values=out.values.view(float).reshape(len(loans), -1),
-        history=dict(zip(kept, out.history, strict=True)),
-    )
+    flows, movements = blank(layout.flows, months), blank(records.MOVEMENT, months)
+    values, states = blank(records.LOAN_VALUES, len(loans)), blank(layout.state, TILE)
+    history = np.zeros((len(loans), len(kept), end))
+    for rows in starmap(slice, pairwise((0, *stops))):
+        first, last = _span(loans[rows])
+        own = slice(first - opening, last - opening)
+        out = Workspace(
+            opening=first,
+            states=states,
+            rates=blank(records.DECREMENT_RATES, 1),
+            flows=flows[own],
+            movements=movements[own],
+            values=values[rows],
+            history=history[rows],
+        )
+        compiled_kernel(programme)(loans[rows], scenario, out)
+        yield Rolled(
+            months=slice(opening, end),
+            flows=flows.view(float).reshape(months, len(layout.flow_names), -1)[:, :, :lanes],
+            movements=movements.view(float).reshape(months, -1) / lanes,
+            values=values.view(float).reshape(len(loans), -1),
+            history=dict(zip(kept, history.swapaxes(0, 1), strict=True)),
+        )
+
+
+def _span(loans: Records) -> tuple[int, int]:
+    return int(loans["first_month"].min()) - 1, int(loans["last_month"].max()) + 1

@@ -109,16 +109,16 @@ def record_history(
     history: Floats, row: int, t: int, month_end: Month, alive: float, in_force: float
 ) -> None:
     """One path's month, in the order of HISTORY or FULL_HISTORY."""
-    history[0, row, t] = month_end.balance
-    history[1, row, t] = month_end.house
-    history[2, row, t] = alive
-    history[3, row, t] = in_force * month_end.exit_rate
-    if len(history) > 4:
-        history[4, row, t] = month_end.opening_balance
-        history[5, row, t] = month_end.advance
-        history[6, row, t] = month_end.fee
-        history[7, row, t] = month_end.exit_rate
-        history[8, row, t] = month_end.payoff_rate
+    history[row, 0, t] = month_end.balance
+    history[row, 1, t] = month_end.house
+    history[row, 2, t] = alive
+    history[row, 3, t] = in_force * month_end.exit_rate
+    if history.shape[1] > 4:
+        history[row, 4, t] = month_end.opening_balance
+        history[row, 5, t] = month_end.advance
+        history[row, 6, t] = month_end.fee
+        history[row, 7, t] = month_end.exit_rate
+        history[row, 8, t] = month_end.payoff_rate
 
 
 @step

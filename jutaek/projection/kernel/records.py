@@ -84,7 +84,7 @@ BOOK_FLOWS = (
 MOVEMENTS = ("advances", "charges", "exits", "exit_balance", "payoffs", "payoff_balance")
 MOVEMENT = scalars(MOVEMENTS)
 
-# By [item, loan, month], for the base case alone.
+# By [loan, item, month], for the base case alone.
 HISTORY = ("balance", "house_value", "alive", "exits")
 FULL_HISTORY = (*HISTORY, "opening_balance", "advance", "fee", "exit_rate", "payoff_rate")
 

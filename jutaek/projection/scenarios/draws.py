@@ -16,6 +16,7 @@ from jutaek.models.assumptions.economy import Cir
 from jutaek.models.assumptions.stochastic import Stochastic
 from jutaek.models.units import Floats
 from jutaek.projection.kernel.records import LANES
+from jutaek.projection.scenarios.cache import LruCache
 
 IDIOSYNCRATIC_DRAWS = 1024
 _HOUSE, _RATE, _MORTALITY, _IDIOSYNCRATIC, _REGION = range(5)  # streams
@@ -44,26 +45,59 @@ class Draws:
     log_pooled_shocks: Floats  # [draw]: the same moves, in one order for every block
 
 
+_REUSED_BLOCKS = 8  # studies rerun the first paths, and seldom more than a thousand
+_RECENT: LruCache[Draws] = LruCache(most_bytes=150_000_000)
+
+
 def draw(basis: Basis, block: Block, months: int, regions: tuple[str, ...]) -> Draws:
+    """Reruns share what is returned, so it cannot be written to."""
     december = 11 - (basis.valuation_month + 1) % 12  # the first, counting month 1 as 0
-    year_ends = np.arange(december, months + 11, 12)
-    years = len(year_ends)
+    years = len(range(december, months + 11, 12))
     model = basis.stochastic
     if block.number is None or model is None:
         shapes = ((months, 1), (months, 1, 1), (years, 1), (0, 1), (0,))
         return Draws(*map(np.zeros, shapes))
 
-    streams = _Streams(model, block.number, block.lanes)
+    start = float(basis.economy.short_rate.monthly(basis.valuation_month, 1)[0])
+    key = (model, block.number, block.lanes, december, start, regions)
+    draws = _RECENT.get(key)
+    if draws is None or len(draws.short_rate) < months:
+        draws = _draw(*key, months)
+        arrays = [each for each in vars(draws).values() if isinstance(each, np.ndarray)]
+        for each in arrays:
+            each.flags.writeable = False
+        if block.number < _REUSED_BLOCKS:
+            _RECENT.put(key, draws, sum(each.nbytes for each in arrays))
+    return replace(
+        draws,
+        short_rate=draws.short_rate[:months],
+        log_house=draws.log_house[:months],
+        mortality=draws.mortality[:years],
+    )
+
+
+def _draw(
+    model: Stochastic,
+    block: int,
+    lanes: int,
+    december: int,
+    start_rate: float,
+    regions: tuple[str, ...],
+    months: int,
+) -> Draws:
+    """It takes no `Basis`, because its arguments are the key under which its result is reused."""
+    year_ends = np.arange(december, months + 11, 12)
+    streams = _Streams(model, block, lanes)
     # Mortality moves once in each calendar year, so the last year is drawn whole.
     drawn = int(year_ends[-1]) + 1
     independent = np.stack([streams.normals(drawn, key) for key in (_HOUSE, _RATE, _MORTALITY)])
     house_shocks, rate_shocks, mortality_shocks = np.einsum(
         "ij,jtp->itp", model.correlations.mixing(), independent
     )
-    rates = _rate_gap(basis, model, rate_shocks[:months])
+    rates = _rate_gap(model, start_rate, rate_shocks[:months])
     houses = _house_gaps(model, streams, house_shocks[:months], regions)
     if model.supplied:
-        paths = slice(LANES * block.number, LANES * block.number + block.lanes)
+        paths = slice(LANES * block, LANES * block + lanes)
         if model.supplied.short_rate is not None:
             rates = _held(model.supplied.short_rate[:, paths], months)
         if model.supplied.log_house_price is not None:
@@ -106,10 +140,9 @@ def _held(supplied: Floats, months: int) -> Floats:
     return supplied[np.minimum(np.arange(months), len(supplied) - 1)]
 
 
-def _rate_gap(basis: Basis, model: Stochastic, shocks: Floats) -> Floats:
+def _rate_gap(model: Stochastic, start: float, shocks: Floats) -> Floats:
     if model.short_rate is None:
         return np.zeros(shocks.shape)
-    start = float(basis.economy.short_rate.monthly(basis.valuation_month, 1)[0])
     if isinstance(model.short_rate, Cir):
         # A review may not start it below zero, but `compare` pairs an old model with a new rate.
         start = max(start, 0.0)

@@ -1,0 +1,30 @@
+"""A forecast of the projections that a review will run. Only its progress bar depends on this."""
+
+from jutaek.models.spec import ValuationSpec
+from jutaek.projection.book import EXISTING, Book
+from jutaek.projection.execution.workload import effort
+from jutaek.projection.representative import CHECKED_PATHS, sample_sizes
+
+# The usual number of reruns.
+_SENSITIVITIES, _REVERSE_STRESS, _FEE_SOLVER, _ANALYSIS_OF_CHANGE = 14, 9, 6, 6
+
+
+def planned_effort(spec: ValuationSpec, book: Book, has_previous: bool) -> float:
+    analysis, paths, model = spec.analysis, spec.paths, spec.basis.stochastic
+    whole, (existing, new) = book.existing_count, sample_sizes(spec.basis, book)
+    study_paths, stress_paths = spec.first_paths(analysis.paths), spec.stress_paths
+    check = effort(whole, min(paths, CHECKED_PATHS)) if paths and existing < whole else 0.0
+    studies = _SENSITIVITIES * analysis.sensitivities + _REVERSE_STRESS * analysis.reverse_stress
+    drivers = len(model.drivers) if model and analysis.risk_shares else 0
+    years = book.segments[book.segments != EXISTING]
+    repriced = int((years < years.min() + spec.fiscal.exhibit_years).sum()) if years.size else 0
+    return (
+        2 * effort(len(book.loans), None)
+        + (check + effort(existing + new, paths) if paths else 0.0)
+        + (check if spec.stresses else 0.0)
+        + len(spec.stresses) * effort(existing + new, stress_paths)
+        + studies * effort(existing if study_paths else whole, study_paths)
+        + drivers * effort(existing, study_paths or paths)
+        + (_FEE_SOLVER * effort(repriced, study_paths) if repriced else 0.0)
+        + has_previous * _ANALYSIS_OF_CHANGE * (check + effort(existing, paths))
+    )
