@@ -145,8 +145,28 @@ def _paths(found: DemandModel) -> FitTable:
     return FitTable("paths", ("year", *PATHS), tuple(zip(years, *paths, strict=True)))
 
 
+def _population_note(found: DemandModel) -> Note:
+    if found.drivers.eligible(found.periods) is None:
+        return Note(
+            "No eligible population was given, so demand does not follow it.",
+            "가입 대상 인구가 주어지지 않아 수요에 인구 변화가 반영되지 않습니다.",
+        )
+    if year := found.drivers.census_year:
+        return Note(
+            f"The eligible population is given for {year} alone and stands for every year, so "
+            "demand does not follow its growth.",
+            f"가입 대상 인구가 {year}년 한 해만 주어져 모든 연도에 같은 값을 쓰므로, 수요에 인구 "
+            "변화가 반영되지 않습니다.",
+        )
+    last = found.drivers.last_year(found.periods)
+    return Note(
+        f"The eligible population is held level after {last}.",
+        f"가입 대상 인구는 {last}년 이후 일정하다고 가정합니다.",
+    )
+
+
 def _warnings(found: DemandModel, paths: FitTable) -> tuple[Note, ...]:
-    count, last = len(found.periods), found.drivers.last_year(found.periods)
+    count = len(found.periods)
     notes = [
         Note(
             f"The fit rests on {count} counts. Low and high are the 10th and 90th percentiles of "
@@ -154,15 +174,7 @@ def _warnings(found: DemandModel, paths: FitTable) -> tuple[Note, ...]:
             f"관측치 {count}개에 근거합니다. 저위와 고위는 모형이 유지될 때 연간 건수의 10 및 90 "
             "백분위수이며, 제도나 선호의 변화는 반영하지 않습니다.",
         ),
-        Note(
-            f"The eligible population is held level after {last}.",
-            f"가입 대상 인구는 {last}년 이후 일정하다고 가정합니다.",
-        )
-        if found.drivers.eligible(found.periods) is not None
-        else Note(
-            "No eligible population was given, so demand does not follow it.",
-            "가입 대상 인구가 주어지지 않아 수요에 인구 변화가 반영되지 않습니다.",
-        ),
+        _population_note(found),
     ]
     if "trend" in found.terms:
         last = found.periods[-1].last // 12

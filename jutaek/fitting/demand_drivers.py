@@ -45,6 +45,12 @@ class Drivers:
     future_house_growth: float | None = None  # None: the mean of the fitted periods
     future_short_rate: float | None = None
 
+    @property
+    def census_year(self) -> int | None:
+        """The year of a population that is given for one year alone, and stands for them all."""
+        population = self.population
+        return int(population.dates[0]) if population and len(population.dates) == 1 else None
+
     def eligible(self, past: Sequence[Period]) -> Eligible | None:
         if self.population is not None or past[0].eligible is None:
             return self.population
@@ -56,7 +62,7 @@ class Drivers:
         return int(past[-1].middle if eligible is None else eligible.dates[-1])
 
     def require_population(self, past: Sequence[Period]) -> None:
-        if self.population is None:
+        if self.population is None or self.census_year is not None:
             return
         first, last = (int(date) for date in self.population.dates[[0, -1]])
         if int(past[0].middle) < first or int(past[-1].middle) > last:

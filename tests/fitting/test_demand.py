@@ -102,3 +102,15 @@ def test_a_future_outside_the_data_is_refused():
     rates = TimeSeries(12 * 1990, 1, 0.03 + 0.01 * np.sin(np.arange(360) / 20))
     with pytest.raises(InputError, match="outside what the fitted years saw"):
         fit_demand(periods(range(100, 130)), Drivers(rates=rates, future_short_rate=3.0))
+
+
+def test_a_population_of_one_year_scales_take_up_and_leaves_the_paths():
+    past = periods(noisy(np.random.default_rng(3), np.linspace(1000, 3000, 30)))
+    plain = fit_demand(past, Drivers())
+    fit = fit_demand(past, Drivers(Eligible(np.array([2005.5]), np.array([2e6]))))
+    shift = plain.estimate("intercept").value - fit.estimate("intercept").value
+    assert shift == pytest.approx(np.log(2e6))
+    assert fit.table("paths").numbers("central") == pytest.approx(
+        plain.table("paths").numbers("central"), abs=0.11
+    )
+    assert any("for 2005 alone" in note.english for note in fit.notes)
