@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jutaek import run_review
+from jutaek import Contract, quote, run_review
 from jutaek.archive.corrections import CORRECTIONS, StoredResult
 from jutaek.errors import InputError
 from jutaek.inputs.config.files import SnapshotCopies
@@ -231,6 +231,19 @@ def test_blanks_are_filled_from_the_terms_of_the_start(review):
     assert loaded.extract.filled == {"annual_fee_rate": 1, "margin": 2, "upfront_fee": 2}
     assert "rate_index" in refusal(review(margin=None), {"portfolio.fill_from_terms": "margin"})
     assert "do not fix" in refusal(path, {"portfolio.fill_from_terms": "balance"})
+
+
+def test_a_filled_fee_counts_the_house_only_until_the_limit_meets_its_cap(review):
+    old = {"birth_date": "1933-01-01", "spouse_birth_date": "1935-01-01"}
+    fill = {"portfolio.fill_from_terms": "upfront_fee"}
+    path = review(**old, initial_house_value=[700e6, 900e6])
+    fees = load_review(path, fill).spec.loans["upfront_fee"]
+    quoted = quote(Contract(85, 900e6), "2020-03")
+    assert quoted.loan_limit == pytest.approx(500e6)
+    assert list(fees) == pytest.approx([quoted.upfront_fee] * 2)
+    assert fees[0] < 0.015 * 700e6
+    unborn = review(spouse_birth_date=["2021-01-01", "2015-01-01"], initial_house_value=700e6)
+    assert "spouse_birth_date" in refusal(unborn, fill)
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,12 @@ from jutaek.programmes.khfc.pricing.tariff import Tariff, terms_basis
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 
 
+def _younger_ages(months: Ints, loans: pd.DataFrame) -> Floats:
+    born = loans[["birth_month", "spouse_birth_month"]].max(axis=1).to_numpy()
+    ages: Floats = (months - born) // 12
+    return ages
+
+
 class KhfcReviewTerms(ReviewTerms):
     fillable: ClassVar[Mapping[str, str]] = {
         "annual_fee_rate": "a start date within the terms",
@@ -51,8 +57,8 @@ class KhfcReviewTerms(ReviewTerms):
         elif column == "preferential_uplift":
             values = self._uplifts(months, loans)
         elif column == "upfront_fee":
-            ceiling = term_by_loan(schedule, months, "house_ceiling")
-            counted = np.minimum(loans["initial_house_value"].to_numpy(), ceiling)
+            dearest = self._dearest_houses(months, loans)
+            counted = np.minimum(loans["initial_house_value"].to_numpy(), dearest)
             values = counted * term_by_loan(schedule, months, "upfront_fee_rate")
         else:
             values = term_by_loan(schedule, months, column)
@@ -68,8 +74,19 @@ class KhfcReviewTerms(ReviewTerms):
                 margins[begun & (indices == name).to_numpy()] = era.margins[number]
         return margins
 
+    def _dearest_houses(self, months: Ints, loans: pd.DataFrame) -> Floats:
+        """The most that a house counts for in each loan's fee.
+
+        At the minimum age the ceiling binds before the cap does, so a younger spouse adds nothing.
+        """
+        limit = cache(Tariff(self._schedule).limit)
+        minimum = term_by_loan(self._schedule, months, "minimum_age")
+        ages = np.maximum(_younger_ages(months, loans), minimum)
+        starts = zip(months.tolist(), ages.tolist(), strict=True)
+        return np.array([limit(month, int(age)).dearest_house for month, age in starts])
+
     def _uplifts(self, months: Ints, loans: pd.DataFrame) -> Floats:
-        ages = (months - loans[["birth_month", "spouse_birth_month"]].max(axis=1).to_numpy()) // 12
+        ages = _younger_ages(months, loans)
         uplift, uplifts = cache(Tariff(self._schedule).preferential_uplift), np.zeros(len(loans))
         for row in np.flatnonzero(loans["product"] == "preferential"):
             uplifts[row] = uplift(int(months[row]), int(ages[row]))
