@@ -55,7 +55,7 @@ _DISCOUNTED = (
         for basis in ("headline", "base")
         for figure in ("pv_*", "npv", "provisions", "economic_value", "capital_ratio")
     ),
-    *("max_claim.capital_ratio", "limits", "cutoff", "cohorts", "groups", "new_business_npv"),
+    *("*.capital_ratio", "limits", "cutoff", "cohorts", "groups", "new_business_npv"),
     *("fiscal_years", "closed_fiscal_years", "milestones", "cash_needs", "capital_standards"),
     *("actuarial_multiples", "k_function", "decisions", "stochastic", "stresses", "sensitivities"),
     *("risk_shares", "reverse_stress", "risk_transfer", "attribution"),
