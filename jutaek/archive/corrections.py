@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from jutaek.inputs.config.load import LoadedReview
+from jutaek.inputs.config.provenance import outdated_notes
 
 
 @dataclass(frozen=True)
@@ -173,6 +174,15 @@ CORRECTIONS: tuple[Correction, ...] = (
         figures=_DISCOUNTED,
         direction="Par yields were read as spot rates. On a rising curve, later cash flows are "
         "now discounted more.",
+    ),
+    Correction(
+        "source_notes_follow_their_values",
+        "0.2.0",
+        applies=lambda result: bool(
+            outdated_notes(result.review.origin.document, result.review.notes)
+        ),
+        figures=("assumptions[].status",),
+        direction="A value that replaced the sample's, under the sample's note, is now assumed.",
     ),
 )
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
 from jutaek.models.assumptions.basis import Basis
+from jutaek.models.extract import Extract
 from jutaek.models.risk_transfer.deals import Deals
 
 
@@ -64,6 +66,14 @@ class Capital:
 
 
 @dataclass(frozen=True)
+class Stated:
+    """An assumption as a review gives it, for setting beside another review's."""
+
+    value: Any  # as the review file writes it
+    content: Any  # the same, with each file's hash in place of its name
+
+
+@dataclass(frozen=True)
 class ValuationSpec:
     basis: Basis
     loans: pd.DataFrame
@@ -76,6 +86,8 @@ class ValuationSpec:
     capital: Capital = Capital()
     actuarial_multiple: Callable[[int], float] | None = None  # by age at entry
     risk_transfer: Deals | None = None
+    extract: Extract | None = None  # every row of the tape, closed loans too
+    stated: Mapping[str, Stated] = field(default_factory=dict)  # by the review file's dotted key
 
     @property
     def paths(self) -> int | None:

@@ -27,6 +27,11 @@ def fiscal_year(month: Month, year_end: int) -> Month:
     return (month + 12 - year_end) // 12
 
 
+def three_digits(amount: float) -> float:
+    """Rounded to three significant digits."""
+    return float(f"{amount:.3g}")
+
+
 def monthly_probability(yearly: Number) -> Number:
     """The monthly chance that compounds to a yearly one."""
     monthly: Number = 1 - (1 - yearly) ** (1 / 12)

@@ -146,6 +146,8 @@ def _distribution(distribution: Distribution) -> dict[str, Any]:
 
 
 def attribution_document(attribution: Attribution) -> dict[str, Any]:
+    experience, tapes = attribution.experience, attribution.tapes
+    split = {"parts": plain(experience.parts), "caveats": list(experience.caveats)}
     return {
         "currency": attribution.currency,
         "opening_date": month_label(attribution.opening_month),
@@ -153,7 +155,17 @@ def attribution_document(attribution: Attribution) -> dict[str, Any]:
         "opening_value": attribution.opening_value,
         "closing_value": attribution.closing_value,
         "total_change": attribution.total_change,
-        "steps": plain(attribution.steps),
+        "steps": [
+            step | split if step["name"] == "experience" else step
+            for step in plain(attribution.steps)
+        ],
+        "reconciliation": {
+            "ids_match": tapes.ids_match,
+            "fates": plain(tapes.totals()),
+            "of_continued": plain(tapes.marked()),
+        },
+        "headline": plain(attribution.headline),
+        "assumptions": plain(attribution.assumptions),
     }
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from jutaek.models.units import three_digits
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -15,4 +17,4 @@ class Sample:
 
 def rounded(amount: float) -> str:
     """To three significant digits, as TOML writes a large number."""
-    return f"{float(f'{amount:.3g}'):_.0f}"
+    return f"{three_digits(amount):_.0f}"

@@ -112,6 +112,7 @@ def test_every_assumption_that_moves_value_has_a_step():
     assert {name for _, name in every - stepped} == {
         *("base_capital", "retained_earnings", "provisions", "recoveries_outstanding"),
         *("capital_paid_in", "investment_return", "injections", "unearned_fees", "assigned_notes"),
+        "investment_income",
     }
 
 

@@ -155,6 +155,7 @@ class FundSection(Section):
     investment_return: Rate | None = None
     injections: dict[Year, Money] = Field(default_factory=dict)
     capital_paid_in: Money | None = None  # since the previous review
+    investment_income: Money | None = None  # likewise
 
 
 class ProvisionSection(Section):

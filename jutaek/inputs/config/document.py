@@ -16,6 +16,8 @@ from jutaek.inputs.config.fields import InRange, Unit
 Document = dict[str, Any]
 Model = TypeVar("Model", bound=BaseModel)
 
+TO_FILL = "<fill in>"  # what `init` writes for a value that only the user knows
+
 _WRONG_KIND = {
     "float": ("a number", "Write it like 0.035 or 1_000: without quotes, commas or a % sign."),
     "int": ("a whole number", "Write it without quotes or a decimal point."),
@@ -60,6 +62,24 @@ def with_settings(document: Document, settings: Mapping[str, Any]) -> Document:
             cure = suggest(name, table) if table else "Check the name of its section."
             raise InputError(Problem("There is no such key to remove.", cure, key=dotted))
     return changed
+
+
+def value_at(document: Mapping[str, Any], dotted: str) -> Any:
+    """None where the document leaves the key out."""
+    value: Any = document
+    for name in dotted.split("."):
+        value = value.get(name) if isinstance(value, Mapping) else None
+    return value
+
+
+def keys_to_fill(table: Mapping[str, Any], prefix: str = "") -> list[str]:
+    keys = []
+    for key, value in table.items():
+        if isinstance(value, dict):
+            keys += keys_to_fill(value, f"{prefix}{key}.")
+        elif value == TO_FILL:
+            keys.append(f"{prefix}{key}")
+    return keys
 
 
 def leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -13,16 +13,25 @@ from jutaek.inputs.config import cross_checks, no_effect_warnings, opening_balan
 from jutaek.inputs.config.assumptions import MortalitySection
 from jutaek.inputs.config.basis import BasisBuilder
 from jutaek.inputs.config.cross_checks import Loans
-from jutaek.inputs.config.document import Document, line_of, validated, with_settings
+from jutaek.inputs.config.document import Document, keys_to_fill, line_of, validated, with_settings
 from jutaek.inputs.config.files import Files, SnapshotCopies
 from jutaek.inputs.config.new_business import read_new_business
 from jutaek.inputs.config.programme_keys import with_programme_keys
-from jutaek.inputs.config.provenance import Assumption, list_assumptions, stray_sources
+from jutaek.inputs.config.provenance import (
+    Assumption,
+    list_assumptions,
+    outdated_note,
+    outdated_notes,
+    stated_values,
+    stray_sources,
+)
+from jutaek.inputs.config.sample_remains import SampleRemains, left_from_sample
 from jutaek.inputs.config.schema import (
     FORMAT,
     Header,
     NewBusinessSection,
     ReviewFile,
+    SourceNote,
 )
 from jutaek.inputs.config.stresses import basis_faults, read_stresses
 from jutaek.inputs.portfolio.dated_fill import FILL_KEY
@@ -56,6 +65,8 @@ class LoadedReview:
     warnings: tuple[Problem, ...]
     synthetic: bool  # whether any of its loans are
     extract: Extract  # every row of the tape, closed loans too
+    notes: Mapping[str, SourceNote]  # [sources], each with its value where that is known
+    from_sample: tuple[str, ...]  # the keys that are still the sample's, beside a real tape
 
 
 def load_review(path: Path, settings: Mapping[str, Any] | None = None) -> LoadedReview:
@@ -89,6 +100,11 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     if type(document.get("format")) is int and document["format"] > FORMAT:
         message = f"The file has format {document['format']}; this jutaek reads up to {FORMAT}."
         raise InputError(Problem(message, "Upgrade jutaek.", key="format"))
+    if unfilled := keys_to_fill(document):
+        cure = "Put the value in its place. The comment above it says where to find that."
+        raise InputError(
+            *(Problem("This is still to be filled in.", cure, key=k) for k in unfilled)
+        )
     files = Files(origin.path.parent, origin.copies)
     problems = Problems()
     with problems.gathering():
@@ -139,6 +155,8 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
         capital=_capital(config, basis),
         actuarial_multiple=terms.actuarial_multiple(basis),
         risk_transfer=transfer.build(float(balance)) if transfer else None,
+        extract=tape.extract,
+        stated=stated_values(document, files),
     )
     warnings = [warning for reading in files.readings.values() for warning in reading.warnings]
     warnings += [warning for book in books for warning in cross_checks.warnings(book, basis)]
@@ -150,16 +168,24 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
             warnings += cross_checks.forecast_warnings(stress.basis, f"stresses.{stress.name}.")
     warnings += no_effect_warnings.stresses(config, stressed)
     warnings += no_effect_warnings.beyond_the_long_view(spec, config)
+    remains = SampleRemains(document, config, files)
+    notes = remains.notes()
+    outdated = outdated_notes(origin.document, notes)
+    real_tape = not (config.portfolio.synthetic or loans.table["synthetic"].any())
+    from_sample = remains.keys() if real_tape else ()
+    warnings = [*map(left_from_sample, from_sample), *warnings, *map(outdated_note, outdated)]
     return LoadedReview(
         origin,
         config,
         spec,
         files,
-        list_assumptions(document, config, origin.settings),
+        list_assumptions(document, notes, origin.settings),
         tuple(replace(warning, file=Path(warning.file).name) for warning in warnings),
         synthetic=config.portfolio.synthetic
         or any(book.table["synthetic"].any() for book in books),
         extract=cast(Extract, tape.extract),
+        notes=notes,
+        from_sample=from_sample,
     )
 
 

@@ -1,15 +1,18 @@
 """Each assumption of a review, marked as sourced, fitted or assumed."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from jutaek.errors import Problem, suggest
 from jutaek.inputs.config.assumptions import Assumptions
-from jutaek.inputs.config.document import Document, leaves
+from jutaek.inputs.config.document import Document, leaves, value_at
 from jutaek.inputs.config.fields import Bilingual
-from jutaek.inputs.config.schema import ReviewFile
+from jutaek.inputs.config.files import Files
+from jutaek.inputs.config.schema import ReviewFile, SourceNote
 from jutaek.inputs.market_data.life_tables import BUILT_IN
+from jutaek.models.spec import Stated
 
 SECTIONS = (*Assumptions.model_fields, "new_business", "options", "capital", "risk_transfer")
 _NOT_ASSUMPTIONS = (
@@ -48,18 +51,51 @@ def _stated(document: Document) -> list[tuple[str, Any]]:
     return [(key, value) for key, value in pairs if key not in _NOT_ASSUMPTIONS and value != {}]
 
 
+def stated_values(document: Document, files: Files) -> dict[str, Stated]:
+    hashes = {name: used.sha256 for name, used in files.used.items()}
+    return {key: Stated(value, with_files_as(value, hashes)) for key, value in _stated(document)}
+
+
+def with_files_as(value: Any, replacements: Mapping[str, str]) -> Any:
+    """A review file's value, with something else in place of each of these files' names."""
+    if isinstance(value, dict):
+        return {key: with_files_as(each, replacements) for key, each in value.items()}
+    if isinstance(value, list):
+        return [with_files_as(each, replacements) for each in value]
+    return replacements.get(Path(value).as_posix(), value) if isinstance(value, str) else value
+
+
+def outdated_notes(document: Document, notes: Mapping[str, SourceNote]) -> tuple[str, ...]:
+    """Those whose key now has another value than they were written for."""
+    return tuple(
+        name
+        for name, note in notes.items()
+        if note.value is not None and value_at(document, name) not in (None, note.value)
+    )
+
+
+def outdated_note(name: str) -> Problem:
+    return Problem(
+        "This note was written for another value, so the reports leave it out.",
+        "Remove it, or write a note for today's figure and give that figure as its value.",
+        key=f"sources.{name}",
+        korean="이 출처 설명은 다른 값에 대한 것이므로 보고서에 싣지 않았습니다.",
+    )
+
+
 def list_assumptions(
-    document: Document, config: ReviewFile, changed: Collection[str]
+    document: Document, notes: Mapping[str, SourceNote], changed: Collection[str]
 ) -> tuple[Assumption, ...]:
-    """What [sources] does not mark is assumed. So is a value `changed` on the command line,
-    since the file's note was written for another.
+    """What [sources] does not mark is assumed. So is a value that its note was not written for:
+    one other than the note's own `value`, or one `changed` on the command line.
     """
+    outdated = outdated_notes(document, notes)
     listed = []
     for key, value in _stated(document):
-        marks = [name for name in config.sources if _under(key, name)]
+        marked = max((name for name in notes if _under(key, name)), key=len, default=None)
         kept = not any(_under(key, name) or _under(name, key) for name in changed)
-        if marks and kept:
-            mark = config.sources[max(marks, key=len)]
+        if marked and kept and marked not in outdated:
+            mark = notes[marked]
             listed.append(Assumption(key, value, mark.status, mark.note))
         elif key in _FITTED or key.endswith(".fit"):
             listed.append(Assumption(key, value, "fitted"))
@@ -76,6 +112,8 @@ def stray_sources(original: Document, config: ReviewFile) -> Iterator[Problem]:
     for name in config.sources:
         section = name.partition(".")[0]
         if section in SECTIONS and section not in original:
+            continue
+        if config.sources[name].sample:  # an invented figure may be removed without its note
             continue
         if not any(_under(key, name) for key in keys):
             cure = f"{suggest(name, keys)} Or remove the note."

@@ -118,6 +118,8 @@ class CapitalSection(Section):
 class SourceNote(Section):
     status: Literal["sourced", "fitted", "assumed"]
     note: Text | None = None
+    value: Any = None  # the one that the note was written for; None: whichever the review states
+    sample: Flag = False  # that value was invented for the sample
 
 
 class DisclosuresSection(Section):

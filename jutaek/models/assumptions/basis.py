@@ -83,6 +83,7 @@ class Fund:
     investment_return: float | None = None  # None: the fund earns the discount rate
     injections: tuple[tuple[int, float], ...] = ()  # (fiscal year, amount paid in at its end)
     capital_paid_in: float | None = None  # since the previous review; None: as base capital moved
+    investment_income: float | None = None  # earned since the previous review; None: not known
 
     @property
     def capital_resources(self) -> float:

@@ -47,7 +47,7 @@ def project_fund(
     earned[1:] = (cash[:-1] + at_start[1:]) * (growth[1:] / growth[:-1] - 1)
 
     opening_owed = still_to_come(collected * market.discount) / market.discount
-    owed = opening_owed + still_to_come(ledger["recoveries"] - ledger["recoverable"])
+    owed = recoveries_owed(ledger, collected, market.discount)
     accrued = np.zeros(cash.shape)
     accrued[1:] = opening_owed[:-1] * (market.discount[:-1] / market.discount[1:] - 1)
     paid_in = np.cumsum(ledger["contributions"] + injections, axis=0)
@@ -75,6 +75,12 @@ def project_fund(
     yearly |= {name: stock[ends] for name, stock in stocks.items()}
     if_slow = cash_balance(basis, growth, at_start, at_end + slow)
     return FundPaths(yearly, {"cash": cash, "cash_if_sales_slow": if_slow, "accumulation": growth})
+
+
+def recoveries_owed(ledger: Ledger, collected: Floats, discount: Floats) -> Floats:
+    """What past exits will still fetch, at each month's end. `collected` are the opening ones."""
+    opening = still_to_come(collected * discount) / discount
+    return opening + still_to_come(ledger["recoveries"] - ledger["recoverable"])
 
 
 def _notes_carried(basis: Basis, ledger: Ledger) -> Floats:

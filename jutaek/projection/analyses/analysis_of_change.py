@@ -11,8 +11,12 @@ from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.curves import Forecast
 from jutaek.models.assumptions.stochastic import Departures
 from jutaek.models.spec import ValuationSpec
+from jutaek.models.units import Floats
 from jutaek.programmes import all_programmes
 from jutaek.projection.analyses.expected_change import expected_change
+from jutaek.projection.analyses.experience import Experience, Year, split_experience
+from jutaek.projection.analyses.side_by_side import assumptions_compared, headline_figures
+from jutaek.projection.analyses.tape_reconciliation import Reconciliation, reconcile
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine
 from jutaek.projection.execution.projection import Projection
@@ -79,6 +83,10 @@ class Attribution:
     opening_value: float
     closing_value: float
     steps: pd.DataFrame  # name, change: every step in its order, with "residual" last
+    experience: Experience  # that step, by source
+    tapes: Reconciliation
+    headline: pd.DataFrame  # name, previous, current
+    assumptions: pd.DataFrame  # key, previous, current, changed
 
     @property
     def total_change(self) -> float:
@@ -95,16 +103,28 @@ def require_comparable(old: ValuationSpec, new: ValuationSpec) -> None:
 
 def analyse_change(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Attribution:
     require_comparable(old.spec, new.spec)
-    changes = dict(_walk(engine, old, new))
+    tapes = reconcile(old.spec, new.spec)
+    changes, experience = _walk(engine, old, new, tapes)
     changes["residual"] = new.economic_value - old.economic_value - sum(changes.values())
     steps = pd.DataFrame({"name": list(changes), "change": list(changes.values())})
-    months = old.spec.basis.valuation_month, new.spec.basis.valuation_month
+    was, now = (headline_figures(each.spec, each.economic_value) for each in (old, new))
     return Attribution(
-        old.spec.basis.programme.currency, *months, old.economic_value, new.economic_value, steps
+        currency=old.spec.basis.programme.currency,
+        opening_month=old.spec.basis.valuation_month,
+        closing_month=new.spec.basis.valuation_month,
+        opening_value=old.economic_value,
+        closing_value=new.economic_value,
+        steps=steps,
+        experience=experience,
+        tapes=tapes,
+        headline=pd.DataFrame({"previous": was, "current": now}).reset_index(names="name"),
+        assumptions=assumptions_compared(old.spec, new.spec),
     )
 
 
-def _walk(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Iterator[tuple[str, float]]:
+def _walk(
+    engine: Engine, old: ReviewPosition, new: ReviewPosition, tapes: Reconciliation
+) -> tuple[dict[str, float], Experience]:
     before, after, loans = old.spec.basis, new.spec.basis, new.spec.loans
     book = Book.of(after, loans)
 
@@ -114,7 +134,6 @@ def _walk(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Iterator[
 
     old_book = run(before, Book.of(before, old.spec.loans), "the old review")
     opening = old_book.economic_value
-    yield "restatement", opening - old.economic_value
 
     elapsed = after.valuation_month - before.valuation_month
     interest = opening * (1 / float(before.discount(elapsed)[-1]) - 1)
@@ -129,19 +148,29 @@ def _walk(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Iterator[
     expected = expected_change(old_book.existing, elapsed)
     paid_in = _capital_paid_in(before, after, expected.contributions, loans[written])
     foreseen = interest + expected.recoveries_owed + expected.return_spread
-    yield "interest", interest
-    yield "return_spread", expected.return_spread
-    yield "recoveries_owed", expected.recoveries_owed
-    yield "experience", value - opening - foreseen - new_business - paid_in
-    yield "new_business", new_business
-    yield "capital_paid_in", paid_in
+    changes = {
+        "restatement": opening - old.economic_value,
+        "interest": interest,
+        "return_spread": expected.return_spread,
+        "recoveries_owed": expected.recoveries_owed,
+        "experience": value - opening - foreseen - new_business - paid_in,
+        "new_business": new_business,
+        "capital_paid_in": paid_in,
+    }
+
+    def value_each(loans: pd.DataFrame, stage: str) -> Floats:
+        return run(basis, Book.of(basis, loans), stage).loan_values[:, _NPV]
+
+    year = Year(old.spec, new.spec, tapes, expected, opening + foreseen, npv, changes["experience"])
+    experience = split_experience(year, value_each)
 
     for name, section, names in assumption_steps():
         changed = _with_assumption(basis, after, name, section, names)
         previous = value
         if not _same(changed, basis):
             basis, value = changed, run(changed, book, name).economic_value
-        yield name, value - previous
+        changes[name] = value - previous
+    return changes, experience
 
 
 def _capital_paid_in(

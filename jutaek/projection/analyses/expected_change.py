@@ -2,7 +2,14 @@
 
 from dataclasses import dataclass
 
-from jutaek.projection.accounts.fund import accumulation, cash_balance, opening_recoveries
+import numpy as np
+
+from jutaek.projection.accounts.fund import (
+    accumulation,
+    cash_balance,
+    opening_recoveries,
+    recoveries_owed,
+)
 from jutaek.projection.accounts.ledger import Ledger
 
 
@@ -13,6 +20,8 @@ class ExpectedChange:
     recoveries_owed: float
     return_spread: float  # what the fund earns on its cash, less what the discount rate would give
     contributions: float  # by lenders. Economic value already counts them
+    investment_income: float
+    funds: float  # cash and recoveries owed, as the months end
 
 
 def expected_change(existing: Ledger, months: int) -> ExpectedChange:
@@ -27,10 +36,19 @@ def expected_change(existing: Ledger, months: int) -> ExpectedChange:
             )
 
     at_start = existing.net_cash(at_start=True)
-    at_end = existing.net_cash(at_start=False) + opening_recoveries(basis, discount)
+    collected = opening_recoveries(basis, discount)
+    at_end = existing.net_cash(at_start=False) + collected
     earned, discounted = (
         cash_balance(basis, growth, at_start, at_end)[end, 0]
         for growth in (accumulation(basis, discount), 1 / discount)
     )
     contributions = existing["contributions"][: end + 1].sum()
-    return ExpectedChange(float(owed), float(earned - discounted), float(contributions))
+    without_return = cash_balance(basis, np.ones(discount.shape), at_start, at_end)[end, 0]
+    still_owed = recoveries_owed(existing, collected, discount)[end, 0]
+    return ExpectedChange(
+        recoveries_owed=float(owed),
+        return_spread=float(earned - discounted),
+        contributions=float(contributions),
+        investment_income=float(earned - without_return),
+        funds=float(earned + still_owed),
+    )

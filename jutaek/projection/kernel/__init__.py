@@ -25,13 +25,18 @@ class Rolled(NamedTuple):
 
 
 def roll(
-    programme: Programme, loans: Records, scenario: Scenario, kept: tuple[str, ...] = ()
+    programme: Programme,
+    loans: Records,
+    scenario: Scenario,
+    kept: tuple[str, ...] = (),
+    states: Records | None = None,
 ) -> Rolled:
     """Project some loans over one block of paths. It releases the GIL, so threads can share it.
 
-    `kept` is HISTORY or FULL_HISTORY, to have each loan's months as well as their sums.
+    `kept` is HISTORY or FULL_HISTORY, to have each loan's months as well as their sums. `states`,
+    with room for every loan, is left holding each as its last month ends.
     """
-    (rolled,) = roll_in_stages(programme, loans, scenario, [len(loans)], kept)
+    (rolled,) = roll_in_stages(programme, loans, scenario, [len(loans)], kept, states)
     return rolled
 
 
@@ -41,6 +46,7 @@ def roll_in_stages(
     scenario: Scenario,
     stops: Iterable[int],
     kept: tuple[str, ...] = (),
+    states: Records | None = None,
 ) -> Iterator[Rolled]:
     """As `roll`, with the totals so far after the loans before each of `stops`.
 
@@ -50,7 +56,8 @@ def roll_in_stages(
     months, lanes = end - opening, scenario.lanes
     layout = layout_of(programme)
     flows, movements = blank(layout.flows, months), blank(records.MOVEMENT, months)
-    values, states = blank(records.LOAN_VALUES, len(loans)), blank(layout.state, TILE)
+    values = blank(records.LOAN_VALUES, len(loans))
+    states = blank(layout.state, TILE) if states is None else states
     history = np.zeros((len(loans), len(kept), end))
     for rows in starmap(slice, pairwise((0, *stops))):
         first, last = _span(loans[rows])

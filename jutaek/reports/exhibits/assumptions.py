@@ -53,15 +53,18 @@ def _stresses(results: Results) -> Exhibit | None:
 
 
 def _stated(results: Results, key: str, value: Any) -> Cell:
+    if key == "economy.house_growth.fit" and (fit := _fit_in(results, value)):
+        return Word("basis.value", {"value": round(fit.value("house_growth"), 4), "style": "rate"})
+    return as_written(results, key, value)
+
+
+def as_written(results: Results, key: str, value: Any) -> Word:
+    """A value of this review file or of an earlier one, in its key's unit."""
     if isinstance(value, dict) and "path" in value:
         value = str(value["path"])
     if isinstance(value, bool):
         return word("yes" if value else "no")
     if isinstance(value, str):
-        if key == "economy.house_growth.fit" and (fit := _fit_in(results, value)):
-            return Word(
-                "basis.value", {"value": round(fit.value("house_growth"), 4), "style": "rate"}
-            )
         return Word(f"values.settings.{value}", otherwise=PurePath(value).name)
     style = "lags" if key == "recovery.lags" else unit_of(type(results.review.config), key)
     return Word("basis.value", {"value": value, "style": style})

@@ -1,4 +1,4 @@
-"""Why economic value moved since the previous review."""
+"""What changed since the previous review, and why economic value moved."""
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from jutaek.reports.document.elements import (
     Exhibit,
     Figure,
     Kind,
+    Row,
     Section,
     Shape,
     Table,
@@ -17,12 +18,45 @@ from jutaek.reports.document.elements import (
     columns,
     section,
     tabulate,
+    total_of,
+    word,
 )
+from jutaek.reports.exhibits.assumptions import as_written, label_of
+from jutaek.reports.exhibits.small_groups import is_small
+from jutaek.reports.exhibits.summary import MEASURES
 from jutaek.reports.results import Results
+
+_UNITS = {"money": Kind.MONEY, "loans": Kind.TENTHS, "growth": Kind.PERCENT}
 
 
 def build(results: Results) -> Section:
-    return section("change", _walk(results.attribution) if results.attribution else None)
+    walk = results.attribution
+    if walk is None:
+        return section("change")
+    return section(
+        "change",
+        _headline(walk),
+        _walk(walk),
+        _experience(walk),
+        _tapes(walk),
+        _assumptions(results, walk),
+    )
+
+
+def _headline(walk: Attribution) -> Exhibit:
+    rows: list[Row] = []
+    for name, *figures in walk.headline.itertuples(index=False):
+        label = word(name) if name in MEASURES else Word(f"year_on_year.{name}")
+        rows.append((label, *(_figure(each, MEASURES.get(name, Kind.COUNT)) for each in figures)))
+    return Exhibit("year_on_year", (Table((Column("item"), *_both(Kind.MONEY)), tuple(rows)),))
+
+
+def _both(kind: Kind) -> tuple[Column, ...]:
+    return tuple(Column(n, kind, Word(f"year_on_year.{n}")) for n in ("previous", "current"))
+
+
+def _figure(value: float | None, kind: Kind) -> Figure:
+    return Figure(None if value is None or np.isnan(value) else value, kind)
 
 
 def _walk(walk: Attribution) -> Exhibit:
@@ -56,3 +90,66 @@ def _walk(walk: Attribution) -> Exhibit:
     )
     chart = Chart(Word("walk.chart"), Shape.WATERFALL, "step", tuple(parts), table=1)
     return Exhibit("walk", (table, bars), (chart,))
+
+
+def _experience(walk: Attribution) -> Exhibit | None:
+    parts = walk.experience.parts
+    if len(parts) == 1 and abs(parts["change"].sum()) < 0.5:
+        return None
+    # On a few loans, an amount of interest or of advances would be a borrower's own.
+    few = is_small(walk.tapes.totals().set_index("name")["loans"]["continued"])
+    rows = tuple(
+        (
+            Word(f"experience.parts.{part.name}"),
+            *(
+                None if few and part.unit == "money" else _figure(each, _UNITS[part.unit])
+                for each in (part.actual, part.expected)
+            ),
+            part.change,
+        )
+        for part in parts.fillna({"unit": "money"}).itertuples()
+    )
+    shown = (
+        Column("source", label=Word("experience.source")),
+        Column("actual", Kind.MONEY),
+        *(Column(n, Kind.MONEY, Word(f"experience.{n}")) for n in ("expected", "change")),
+    )
+    table = Table(shown, rows, total=(word("total"), None, None, float(parts["change"].sum())))
+    caveats = tuple(Word(f"experience.caveats.{name}") for name in walk.experience.caveats)
+    return Exhibit("experience", (table,), cautions=caveats)
+
+
+def _tapes(walk: Attribution) -> Exhibit:
+    def named(kind: Kind, *names: str) -> tuple[Column, ...]:
+        return tuple(Column(name, kind, Word(f"tapes.{name}")) for name in names)
+
+    def labelled(frame: pd.DataFrame) -> pd.DataFrame:
+        return frame.assign(fate=[Word(f"tapes.names.{name}") for name in frame["name"]])
+
+    counts = (*named(Kind.TEXT, "fate"), *named(Kind.COUNT, "previous_loans", "loans"))
+    whole = (*counts, *named(Kind.MONEY, "previous_balance", "balance"))
+    fates, note = labelled(walk.tapes.totals()), Word("tapes.counts_only")
+    on_page = tabulate(fates, counts, total=total_of(fates, counts), page_note=note)
+    tables = (
+        tabulate(fates, whole, total=total_of(fates, whole), on_page=on_page),
+        tabulate(labelled(walk.tapes.marked()), counts[::2], title=Word("tapes.of_continued")),
+    )
+    return Exhibit("tapes", tables)
+
+
+def _assumptions(results: Results, walk: Attribution) -> Exhibit:
+    rows = []
+    for key, previous, current, changed in walk.assumptions.itertuples(index=False):
+        was, now = (
+            Word("basis_change.left_out") if value is None else as_written(results, key, value)
+            for value in (previous, current)
+        )
+        if changed and previous == current:  # a file of the same name
+            now = Word("basis_change.other_content", {"name": now})
+        rows.append((label_of(key), was, now, word("yes" if changed else "no")))
+    shown = (Column("assumption"), *_both(Kind.TEXT))
+    changes = zip(rows, walk.assumptions["changed"], strict=True)
+    on_page = Table(shown, tuple(row[:-1] for row, changed in changes if changed))
+    whole = (*shown, Column("changed", label=Word("basis_change.changed")))
+    table = Table(whole, tuple(rows), on_page=on_page if on_page.rows else ())
+    return Exhibit("basis_change", (table,))

@@ -17,6 +17,7 @@ from jutaek.reports.document.elements import (
     Word,
     word,
 )
+from jutaek.reports.exhibits.assumptions import label_of
 from jutaek.reports.exhibits.common import exposure_figures, verdict
 from jutaek.reports.exhibits.fits import notes_of
 from jutaek.reports.results import Results
@@ -101,8 +102,15 @@ def _limits(results: Results) -> Table:
     return Table(shown, tuple(rows), Word("summary.limits"))
 
 
+def _label_of(key: str) -> Word:
+    section, _, name = key.partition(".")
+    return Word(f"statements.topics.{name}") if section == "disclosures" else label_of(key)
+
+
 def _cautions(results: Results) -> Iterator[Text]:
     """Each is worded so that it is blank where it does not apply."""
+    if keys := results.review.from_sample:
+        yield Word("cautions.sample", {"labels": [_label_of(key) for key in keys]})
     fits = results.review.files.fits
     is_fitted = isinstance(results.review.config.economy.house_growth, FitFile)  # not in a stress
     if is_fitted and (growth := fits.get("economy.house_growth")):
