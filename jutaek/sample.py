@@ -10,20 +10,26 @@ from jutaek.archive.layout import write_json
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.inputs.fitted_models import DEMO_FITS
 from jutaek.programmes import programme_named, programme_names
+from jutaek.programmes.interface import Programme
 from jutaek.reports.results import FORMAT
 
 REVIEW = "review.toml"
 RECORD = "inputs/sample.json"  # so that a later `init` knows which files it may replace
 
 
-def write_sample(path: Path, name: str, loans: int, seed: int) -> Path:
-    """Write the review file and its inputs. A file that the user has changed is never replaced."""
+def chosen_programme(name: str) -> Programme:
+    """The one that --programme names."""
     if name not in programme_names():
         message = f"{name} is not a programme."
         raise InputError(
             Problem(message, suggest(name.lower(), programme_names()), key="--programme")
         )
-    programme = programme_named(name)
+    return programme_named(name)
+
+
+def write_sample(path: Path, name: str, loans: int, seed: int) -> Path:
+    """Write the review file and its inputs. A file that the user has changed is never replaced."""
+    programme = chosen_programme(name)
     with staged_folder(path, RECORD) as folder:
         folder.require_free([REVIEW])
         sample = programme.sample(loans, seed)

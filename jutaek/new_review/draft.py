@@ -1,0 +1,111 @@
+"""A review file in the making: its values, a comment above some, and what is left to do."""
+
+import json
+import os
+import re
+import shutil
+import textwrap
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from jutaek.archive.atomic_folder import staged_folder
+from jutaek.archive.layout import write_json
+from jutaek.inputs.config.document import TO_FILL, Document, keys_to_fill, with_settings
+from jutaek.reports.results import FORMAT
+
+REVIEW = "review.toml"
+RECORD = "inputs/init.json"  # so that a later `init` knows which files it may replace
+_PREAMBLE = f"""\
+# Replace every "{TO_FILL}", quotes and all: the review does not run until none is left.
+# Rates are yearly fractions (0.035 is 3.5%), and paths start from this folder.
+"""
+
+
+@dataclass(frozen=True)
+class Started:
+    review: Path
+    to_fill: tuple[str, ...]  # dotted keys
+    to_check: Mapping[str, str]  # why, by dotted key
+
+
+@dataclass
+class Draft:
+    folder: Path
+    document: Document
+    comments: dict[str, str] = field(default_factory=dict)  # by dotted key
+    to_check: dict[str, str] = field(default_factory=dict)
+    copies: dict[str, Path] = field(default_factory=dict)  # by their place in the folder
+
+    def set(self, key: str, value: Any, comment: str = "") -> None:
+        """None removes the key."""
+        self.document = with_settings(self.document, {key: value})
+        if comment:
+            self.comments[key] = comment
+
+    def ask(self, key: str, where: str) -> None:
+        self.set(key, TO_FILL, where)
+
+    def flag(self, key: str, why: str) -> None:
+        self.to_check[key] = f"{self.to_check.get(key, '')} {why}".strip()
+
+    def path_to(self, target: Path) -> str:
+        try:
+            return Path(os.path.relpath(target.resolve(), self.folder.resolve())).as_posix()
+        except ValueError:  # on another drive
+            return target.resolve().as_posix()
+
+    def write(self, ending: str = "") -> Started:
+        """`ending` is further TOML. A file that the user has changed is never replaced."""
+        text = _PREAMBLE + "\n".join(["", *self._lines(self.document, ()), ""]) + ending
+        with staged_folder(self.folder, RECORD) as folder:
+            for name, source in self.copies.items():
+                (folder.staging / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(source, folder.staging / name)
+            (folder.staging / REVIEW).write_text(text, encoding="utf-8", newline="\n")
+            (folder.staging / RECORD).parent.mkdir(exist_ok=True)
+            record = {"format": FORMAT, "outputs": folder.staged_hashes()}
+            write_json(folder.staging / RECORD, record)
+            folder.commit()
+        to_fill = tuple(keys_to_fill(tomllib.loads(text)))
+        return Started(self.folder / REVIEW, to_fill, self.to_check)
+
+    def _lines(self, table: Mapping[str, Any], place: tuple[str, ...]) -> Iterator[str]:
+        nests = place in ((), ("stresses",), ("portfolio",)) or place[:2] == ("portfolio", "loans")
+        sections = [key for key, value in table.items() if nests and isinstance(value, dict)]
+        for key, value in table.items():
+            if key not in sections:
+                yield from self._comment((*place, key))
+                yield f"{_key(key)} = {toml_value(value)}"
+        for key in sections:
+            yield ""
+            yield from self._comment((*place, key))
+            yield f"[{'.'.join(map(_key, (*place, key)))}]"
+            yield from self._lines(table[key], (*place, key))
+
+    def _comment(self, place: tuple[str, ...]) -> Iterator[str]:
+        key = ".".join(place)
+        check = f"CHECK: {self.to_check[key]}" if key in self.to_check else ""
+        for text in (self.comments.get(key, ""), check):
+            printable = "".join(each if each.isprintable() else " " for each in text)
+            yield from (f"# {line}" for line in textwrap.wrap(printable, 98))
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{_key(str(key))} = {toml_value(each)}" for key, each in value.items())
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
+    if isinstance(value, date):
+        return value.isoformat()
+    if type(value) in (int, float) and abs(value) >= 10_000:
+        return f"{value:_}"
+    return json.dumps(value, ensure_ascii=False)  # TOML writes text, numbers and flags as JSON does
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else json.dumps(key, ensure_ascii=False)

@@ -1,0 +1,160 @@
+"""`init --previous`: next year's review, with the last one's mapping and assumptions."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from pathlib import Path, PurePosixPath
+
+from jutaek.archive.layout import TEMPLATES
+from jutaek.archive.result_folder import open_result
+from jutaek.archive.snapshot import Snapshot
+from jutaek.errors import InputError, Problem
+from jutaek.inputs.config.document import value_at, with_settings
+from jutaek.inputs.config.load import LoadedReview
+from jutaek.inputs.config.opening_balances import FROM_TAPE
+from jutaek.inputs.config.provenance import outdated_notes, with_files_as
+from jutaek.inputs.market_data.life_tables import BUILT_IN
+from jutaek.models.units import month_of
+from jutaek.new_review.draft import Draft, Started, toml_value
+from jutaek.new_review.tape_settings import INDEX_WANTED, LOANS, name_tape, stated_date
+from jutaek.programmes.interface import Programme
+
+# Files that are of one date, or hold personal data. None is carried forward.
+_NEW_FILES = {
+    LOANS: "The loan system's extract at the valuation date.",
+    "portfolio.house_index": INDEX_WANTED,
+    "new_business.loans": "The loans that are to start after the valuation date.",
+    "stochastic.supplied_paths": "Paths that start at the valuation date, from your forecaster.",
+}
+_BALANCE_SHEET = (
+    *("base_capital", "retained_earnings", "provisions", "unearned_fees"),
+    *("recoveries_outstanding", "assigned_notes"),
+)
+_OF_THAT_YEAR = ("fund.capital_paid_in", "fund.investment_income", "disclosures.subsequent_events")
+_TO_CHECK = {
+    "economy.short_rate": "Bring it to the new valuation date.",
+    "economy.discount_rate": "Bring it to the new valuation date.",
+    "economy.house_growth": "Is there a newer forecast?",
+    "economy.house_price_shock": "It would be applied again, to this year's prices.",
+    "mortality.table": "Is there a newer table? Change table_year with it.",
+    "portfolio.terms": "Have the terms changed since?",
+    "fund.expense_per_loan": "Set this and expense_rate against the year's expenses.",
+    "fund.investment_return": "Is this still what the fund expects to earn?",
+    "new_business.contracts": "Bring the plan up to date.",
+    "disclosures": "These were written for the previous review.",
+}
+
+
+def start_following_review(
+    folder: Path, result: Path, tape: Path | None, expected: Programme | None = None
+) -> Started:
+    previous = open_result(result)
+    review = previous.review
+    programme, then = review.spec.basis.programme, review.config.valuation_date
+    if expected and expected != programme:
+        message = f"The previous review is of {programme.name}."
+        raise InputError(Problem(message, "Leave it out.", key="--programme"))
+    draft = Draft(folder, with_settings(review.origin.document, review.origin.settings))
+    draft.set("previous", draft.path_to(result))
+    _ask_for_new_files(draft)
+    _pin_notes(draft, review)
+    _copy_files(draft, previous)
+
+    day = stated_date(name_tape(draft, tape, programme).remarks) if tape else None
+    if day and day <= then:
+        message = f"The tape's heading dates it {day}, and the previous review is at {then}."
+        cure = "Name a later tape, or leave out --tape and name it in the review file."
+        raise InputError(Problem(message, cure, file=str(tape)))
+    how = "taken from the tape's heading" if day else "a year after the previous review"
+    day = day or _a_year_after(then)
+    draft.set("valuation_date", day)
+    draft.flag("valuation_date", f"{day} is {how}.")
+
+    _open_the_fund(draft, programme.fiscal_year(month_of(day) + 1))
+    for key, why in _what_ages(review):
+        if value_at(draft.document, key) is not None:
+            draft.flag(key, why)
+    return draft.write()
+
+
+def _a_year_after(month_end: date) -> date:
+    first = month_end + timedelta(days=1)
+    return first.replace(year=first.year + 1) - timedelta(days=1)
+
+
+def _ask_for_new_files(draft: Draft) -> None:
+    """How each was read is kept."""
+    for key, where in _NEW_FILES.items():
+        if source := value_at(draft.document, key):
+            if key == LOANS and not isinstance(source, dict):
+                draft.set(key, source := {"path": source})
+            draft.ask(f"{key}.path" if isinstance(source, dict) else key, where)
+            if not key.startswith("portfolio."):  # written on one line, settings and all
+                draft.comments[key] = where
+
+
+def _pin_notes(draft: Draft, review: LoadedReview) -> None:
+    """Tie each note to the value that it went with, so that it lapses when that is updated."""
+    document, lapsed = review.origin.document, outdated_notes(review.origin.document, review.notes)
+    renewed = (*_NEW_FILES, *(f"fund.{name}" for name in _BALANCE_SHEET), *_OF_THAT_YEAR)
+    notes = {}
+    for name, note in review.notes.items():
+        value = value_at(document, name)
+        if value == value_at(draft.document, name) and name not in (*lapsed, *renewed):
+            notes[name] = {"value": value, **document["sources"][name]}
+            notes[name] |= {"sample": True} if note.sample else {}
+    for key in set(review.from_sample) & {"new_business.scale"} - set(notes):
+        notes[key] = {"value": value_at(document, key), "sample": True, "status": "assumed"}
+    draft.set("sources", {name: note for name, note in notes.items() if note["value"] is not None})
+
+
+def _copy_files(draft: Draft, previous: Snapshot) -> None:
+    """From the result's own copies, since the originals may have changed or gone."""
+    review, places = previous.review, {}
+    for name, used in review.files.used.items():
+        if name in BUILT_IN or with_files_as(draft.document, {name: ""}) == draft.document:
+            continue
+        place = PurePosixPath("inputs", used.path.name)
+        if name.startswith("inputs/") and ".." not in name:
+            place = PurePosixPath(name)
+        while str(place) in draft.copies:
+            place = place.parent / "other" / place.name
+        places[name] = str(place)
+        draft.copies[str(place)] = used.path
+    draft.document = with_files_as(draft.document, places)
+    if review.config.reports.templates:
+        kept = previous.folder / TEMPLATES
+        files = [path for path in kept.rglob("*") if path.is_file()]
+        draft.copies |= {f"{TEMPLATES}/{p.relative_to(kept).as_posix()}": p for p in files}
+        if files:
+            draft.set("reports.templates", TEMPLATES)
+        else:  # release 0.1.0 kept none
+            draft.ask("reports.templates", "Your folder of wording and layout.")
+
+
+def _open_the_fund(draft: Draft, first_year: int) -> None:
+    for key in (f"fund.{name}" for name in _BALANCE_SHEET):
+        if (was := value_at(draft.document, key)) not in (None, FROM_TAPE):
+            where = "From the balance sheet at the valuation date."
+            draft.ask(key, f"{where} Last time: {toml_value(was)}.")
+    for key in _OF_THAT_YEAR:
+        if value_at(draft.document, key) is not None:
+            draft.set(key, None)
+    draft.flag(
+        "fund",
+        "Add investment_income since the previous review, from the income statement, and "
+        "capital_paid_in if any was. They sharpen the analysis of change.",
+    )
+    if planned := value_at(draft.document, "fund.injections"):
+        ahead = {year: amount for year, amount in planned.items() if int(year) >= first_year}
+        draft.set("fund.injections", ahead)
+        draft.flag(
+            "fund.injections", "Those of past years were removed. Are the rest still planned?"
+        )
+
+
+def _what_ages(review: LoadedReview) -> Iterator[tuple[str, str]]:
+    yield from _TO_CHECK.items()
+    for key in dict.fromkeys(key.partition(" (")[0] for key in review.files.fits):
+        if key not in _TO_CHECK:
+            yield key, "Fit it again with the year's data."
+    yield from ((key, "This is still the sample's.") for key in review.from_sample)
