@@ -5,8 +5,15 @@ from pathlib import Path
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.document import value_at
 from jutaek.inputs.config.schema import FORMAT
+from jutaek.inputs.portfolio.dated_fill import FILL_KEY
 from jutaek.new_review.draft import Draft, Started
-from jutaek.new_review.tape_settings import INDEX_WANTED, LOANS, name_tape, stated_date
+from jutaek.new_review.tape_settings import (
+    INDEX_WANTED,
+    LOANS,
+    fillable_from_terms,
+    name_tape,
+    stated_date,
+)
 from jutaek.programmes.interface import Programme
 
 
@@ -31,11 +38,12 @@ def start_first_review(folder: Path, tape: Path, programme: Programme) -> Starte
         draft.flag(
             f"{LOANS}.columns", "Proposed from the headers. Does each mean what it is read as?"
         )
-    if survey.fillable:
-        why = "The tape lacks these, so each loan takes those of the terms at its start date."
-        draft.set("portfolio.fill_from_terms", list(survey.fillable), why)
+    if fillable := fillable_from_terms(survey, programme):
+        draft.set(FILL_KEY, fillable)
+        why = "No column was found for these, so each loan takes them from the terms of its start."
+        draft.flag(FILL_KEY, f"{why} If the tape has one, map it instead.")
     if "house_value" not in survey.mapping and "initial_house_value" in survey.mapping:
         draft.ask("portfolio.house_index", INDEX_WANTED)
-    starting = "These hold starting values, not this fund's experience."
+    starting = "These hold starting values, which were not taken from this tape."
     draft.flag("mortality, termination, recovery, servicing", starting)
     return draft.write("\n" + assumptions.read_text(encoding="utf-8"))

@@ -33,7 +33,7 @@ def name_tape(draft: Draft, tape: Path, programme: Programme) -> TapeSurvey:
 
     declared = {column.name: column for column in programme.loan_schema.in_files}
     for name in survey.missing:
-        if name not in programme.terms.fillable:
+        if name not in fillable_from_terms(survey, programme):
             also = ", ".join(declared[name].names[1:])
             draft.ask(f"{LOANS}.columns.{name}", f"The header of this column. Usual ones: {also}.")
     for name, codes in survey.unknown_codes.items():
@@ -47,6 +47,13 @@ def name_tape(draft: Draft, tape: Path, programme: Programme) -> TapeSurvey:
         where = f'Will the {suspended:,} suspended loan(s) "resume" or "stop"? Ask their servicer.'
         draft.ask("portfolio.suspended_payments", where)
     return survey
+
+
+def fillable_from_terms(survey: TapeSurvey, programme: Programme) -> list[str]:
+    """The absent columns whose terms need no other column that is absent."""
+    absent = {column.name for column in programme.loan_schema.in_files} - set(survey.mapping)
+    needs = programme.terms.fillable
+    return [name for name in survey.fillable if absent.isdisjoint(re.findall(r"\w+", needs[name]))]
 
 
 def stated_date(remarks: Iterable[str]) -> date | None:

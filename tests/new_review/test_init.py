@@ -46,17 +46,19 @@ def test_a_first_review_runs_only_once_its_figures_are_filled(cli, example, tmp_
     assert written - {"lock"} == {"review.toml", "init.json"}
     loaded = load_review(review, filled(cli, review, FIGURES))
     assert not loaded.synthetic and not loaded.from_sample
-    assert [each.key for each in loaded.assumptions if each.status != "assumed"] == [
+    assert [each.key for each in loaded.assumptions if each.status == "sourced"] == [
         "mortality.table"
     ]
 
 
 def test_columns_and_codes_that_are_not_known_are_asked_for(cli, example, tmp_path):
-    tape = tape_of(example).rename(columns={"balance": "amt 7"})
+    tape = tape_of(example).rename(columns={"balance": "amt 7", "margin": "m2"})
     write_tape(example, tape.assign(보증상태=["01"] * 5 + ["9.1"]))
     cli("init", tmp_path / "first", "--tape", example.with_name("loans.csv"))
     review = tmp_path / "first" / "review.toml"
-    assert "portfolio.loans.columns.balance" in refused(cli, review)
+    asked = {"portfolio.loans.columns.balance", "portfolio.loans.columns.margin"}
+    assert asked <= set(refused(cli, review))  # the terms give no margin without a rate index
+    edit(review, f'margin = "{TO_FILL}"', 'margin = "m2"')
     edit(review, f'balance = "{TO_FILL}"', 'balance = "amt 7"')
     edit(review, f'01 = "{TO_FILL}"', '01 = "active"')
     edit(review, f'"9.1" = "{TO_FILL}"', '"9.1" = "closed"')

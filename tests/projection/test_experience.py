@@ -271,6 +271,17 @@ def test_on_random_paths_the_noise_has_a_part_of_its_own(khfc):
     assert moved.drop("house_prices").max() < ROUNDING and fallen["house_prices"] < -1e8
 
 
+def test_representative_loans_add_no_noise_to_the_other_parts(khfc):
+    sampled = {"stochastic": RANDOM["stochastic"] | {"paths": 140, "representative_loans": 100}}
+    copies = (khfc.loans.assign(loan_id=khfc.loans["loan_id"] + f"{n}") for n in range(12))
+    khfc.loans = pd.concat(
+        each.assign(house_value=each["house_value"] * (1 + n / 20)) for n, each in enumerate(copies)
+    )
+    parts = parts_of(khfc.walk(*khfc.tapes(), **sampled))["change"]
+    assert parts.drop(["roll_forward", "investment_return", "other"]).abs().max() < 10 * ROUNDING
+    assert abs(parts["other"]) < 0.1 * abs(parts["roll_forward"])
+
+
 @pytest.mark.parametrize("renamed", ["all new", "shuffled"])
 def test_tapes_whose_ids_do_not_match_are_not_split(khfc, renamed):
     old, new = khfc.tapes({"economy.house_growth": -0.1})

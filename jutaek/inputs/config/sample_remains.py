@@ -98,11 +98,10 @@ class SampleRemains:
 
 
 def left_from_sample(key: str) -> Problem:
+    is_figure = key.startswith(("fund.", "new_business.scale"))
     return Problem(
         "This is still the sample's, though the tape is real.",
-        "Replace or remove it. If it is your own, give it a note of your own under [sources]."
-        if not key.startswith(("disclosures.", "portfolio."))
-        else "Replace or remove it.",
+        "Replace or remove it." + is_figure * " If it is your own, rewrite its note in [sources].",
         key=key,
         korean="실제 명세를 평가하고 있으나 이 항목은 예시의 것 그대로입니다.",
     )

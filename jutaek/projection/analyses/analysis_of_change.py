@@ -14,13 +14,14 @@ from jutaek.models.spec import ValuationSpec
 from jutaek.models.units import Floats
 from jutaek.programmes import all_programmes
 from jutaek.projection.analyses.expected_change import expected_change
-from jutaek.projection.analyses.experience import Experience, Year, split_experience
+from jutaek.projection.analyses.experience import Experience, Valuer, Year, split_experience
 from jutaek.projection.analyses.side_by_side import assumptions_compared, headline_figures
 from jutaek.projection.analyses.tape_reconciliation import Reconciliation, reconcile
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine
 from jutaek.projection.execution.projection import Projection
 from jutaek.projection.kernel.records import VALUES
+from jutaek.projection.representative import CHECKED_PATHS, is_sampled
 
 _NPV = VALUES.index("npv")
 _CAPITAL = (
@@ -158,11 +159,8 @@ def _walk(
         "capital_paid_in": paid_in,
     }
 
-    def value_each(loans: pd.DataFrame, stage: str) -> Floats:
-        return run(basis, Book.of(basis, loans), stage).loan_values[:, _NPV]
-
     year = Year(old.spec, new.spec, tapes, expected, opening + foreseen, npv, changes["experience"])
-    experience = split_experience(year, value_each)
+    experience = split_experience(year, _valuer(engine, basis, book), is_sampled(basis, book))
 
     for name, section, names in assumption_steps():
         changed = _with_assumption(basis, after, name, section, names)
@@ -171,6 +169,26 @@ def _walk(
             basis, value = changed, run(changed, book, name).economic_value
         changes[name] = value - previous
     return changes, experience
+
+
+def _valuer(engine: Engine, basis: Basis, book: Book) -> Valuer:
+    """Representative loans would give each stage an error of its own, which could drown a part.
+
+    Where a review uses them, every loan is valued on the checked paths instead.
+    """
+    paths = None
+    if basis.stochastic:
+        paths = basis.stochastic.paths
+        paths = min(paths, CHECKED_PATHS) if is_sampled(basis, book) else paths
+        basis = basis.changed("stochastic", representative_loans=None)
+
+    def value(loans: pd.DataFrame, stage: str) -> Floats:
+        run = engine.for_reruns.project(
+            basis, Book.of(basis, loans), paths, stage=f"change: {stage}"
+        )
+        return run.loan_values[:, _NPV]
+
+    return value
 
 
 def _capital_paid_in(

@@ -5,7 +5,7 @@ projected again only where that changes it, and only if it does not then equal i
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +52,8 @@ class Year:
     experience: float
 
 
-def split_experience(year: Year, value: Valuer) -> Experience:
+def split_experience(year: Year, value: Valuer, on_fewer_paths: bool) -> Experience:
+    """`on_fewer_paths`: `value` uses only some of the paths that `year`'s figures rest on."""
     parts: list[Part] = []
     caveats = []
     months = year.new.basis.valuation_month - year.old.basis.valuation_month
@@ -60,6 +61,7 @@ def split_experience(year: Year, value: Valuer) -> Experience:
         caveats.append("same_date")
     else:
         if year.tapes.ids_match:
+            year = _on_paths_of(value, year) if on_fewer_paths else year
             comparison = _Comparison(year, expected_tape(year.old.basis, year.old.loans, months))
             parts += comparison.parts(value)
             caveats += [] if comparison.causes_known else ["causes_unknown"]
@@ -71,6 +73,14 @@ def split_experience(year: Year, value: Valuer) -> Experience:
         caveats += ["investment_income_not_given"] if earned is None else []
     parts.append(Part("other", year.experience - sum(part.change for part in parts)))
     return Experience(pd.DataFrame(parts), tuple(caveats))
+
+
+def _on_paths_of(value: Valuer, year: Year) -> Year:
+    """What the other paths add to the continued loans is then part of rolling forward."""
+    npv = value(year.new.loans, "the new tape")
+    continued = year.tapes.loans.query("fate == 'continued'")["position"].to_numpy()
+    added = float((year.npv - npv)[continued].sum())
+    return replace(year, npv=npv, expected_value=year.expected_value - added)
 
 
 class _Comparison:

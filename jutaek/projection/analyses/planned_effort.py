@@ -6,7 +6,7 @@ from jutaek.projection.execution.workload import effort
 from jutaek.projection.representative import CHECKED_PATHS, sample_sizes
 
 # The usual number of reruns.
-_SENSITIVITIES, _REVERSE_STRESS, _FEE_SOLVER, _ANALYSIS_OF_CHANGE = 14, 9, 6, 6
+_SENSITIVITIES, _REVERSE_STRESS, _FEE_SOLVER, _ANALYSIS_OF_CHANGE = 14, 9, 6, 8
 
 
 def planned_effort(spec: ValuationSpec, book: Book, has_previous: bool) -> float:
