@@ -35,6 +35,9 @@ def register(app: typer.Typer) -> None:
 def quote(
     age: Annotated[Whole, loan("The borrower's age in whole years.")] = None,
     house_value: Annotated[Number, loan("In won, or dollars for hecm.")] = None,
+    house_type: Annotated[
+        Text, loan("khfc: general (the default), senior_welfare or officetel.")
+    ] = None,
     date: Annotated[Text, loan("Contract date, YYYY-MM or YYYY-MM-DD. Default: today.")] = None,
     programme: Annotated[str, loan("Whose terms: khfc or hecm.")] = "khfc",
     sex: Annotated[Text, loan("M or F, for a fair payment. Default: F.")] = None,

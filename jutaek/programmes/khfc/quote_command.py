@@ -13,6 +13,7 @@ from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.equivalence import PricingBasis, solve_basis
 from jutaek.programmes.khfc import quoting
 from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE
+from jutaek.programmes.khfc.pricing.quote import offer_label
 from jutaek.programmes.khfc.pricing.terms import KhfcTerms
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 
@@ -21,6 +22,7 @@ Document = dict[str, Any]
 
 CONTRACT = [field.name for field in fields(Contract)]
 BASIS = [field.name for field in fields(PricingBasis)]
+OFFER = ["date", "product", "house_type", "terms"]
 # A flag on the left does nothing without one of those on the right.
 NEEDS = {
     **dict.fromkeys(BASIS, ("fair", "solve")),
@@ -114,7 +116,7 @@ def _stated(flags: Flags, basis: PricingBasis) -> Document:
 
 
 def _quote(flags: Flags, contract: Contract, basis: PricingBasis) -> Document:
-    offer = _chosen(flags, ["date", "product", "terms"])
+    offer = _chosen(flags, OFFER)
     solved: Document = {}
     if "payment" in flags:
         basis = solve_basis(basis, contract, flags["payment"], flags["solve"])
@@ -153,7 +155,7 @@ def _write_table(flags: Flags, contract: Contract, basis: PricingBasis) -> Docum
         _range(flags, "ages", 1) or range(terms.minimum_age, oldest + 1),
         _range(flags, "house_values", HOUSE_STEP) or _house_values(terms, flags.get("product")),
         basis=basis if flags["fair"] else None,
-        **_chosen(flags, ["date", "product", "terms"]),
+        **_chosen(flags, OFFER),
     )
     inputs = {name: value for name, value in vars(contract).items() if name not in CONTRACT[:2]}
     inputs |= _stated(flags, basis) if flags["fair"] else {}
@@ -199,8 +201,8 @@ def _print_quote(document: Document) -> None:
     rows = [(label, f"{shown[key]:,.0f}") for key, label in AMOUNTS.items() if key in shown]
     rows += [(label, f"{shown[key]:.3%}") for key, label in RATES.items() if key in shown]
     kind = "Estimate" if document["estimate"] else "Quote"
-    title = "{kind} in won: {product}, {plan}, on the terms of {month}"
-    print_table(title.format(kind=kind, **document), ["", ""], rows)
+    label = offer_label(document["product"], document["plan"], document["house_type"])
+    print_table(f"{kind} in won: {label}, on the terms of {document['month']}", ["", ""], rows)
     print(*document["notes"], sep="\n")
     if basis := document.get("basis"):
         stated = [

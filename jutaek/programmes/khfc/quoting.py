@@ -21,14 +21,16 @@ def quote(
     date: When = None,
     *,
     product: str | None = None,
+    house_type: str = "general",
     basis: PricingBasis | None = None,
     terms: Path | None = None,
 ) -> Quote:
     """KHFC's payment on the terms of that date or, given a `basis`, the fair payment on it.
 
     `product` follows from the contract unless it is given. `terms` adds a file of eras and tables.
+    `house_type` is general, senior_welfare (노인복지주택) or officetel (오피스텔).
     """
-    return _offer(contract, date, product, basis, terms).quote(contract)
+    return _offer(contract, date, product, house_type, basis, terms).quote(contract)
 
 
 def payment_table(
@@ -38,11 +40,14 @@ def payment_table(
     date: When = None,
     *,
     product: str | None = None,
+    house_type: str = "general",
     basis: PricingBasis | None = None,
     terms: Path | None = None,
 ) -> PaymentGrid:
     """`quote` for that contract at each of the younger's ages and each house value."""
-    return _offer(contract, date, product, basis, terms).grid(contract, ages, house_values)
+    return _offer(contract, date, product, house_type, basis, terms).grid(
+        contract, ages, house_values
+    )
 
 
 def explain_payment(
@@ -52,10 +57,13 @@ def explain_payment(
     date: When = None,
     *,
     product: str | None = None,
+    house_type: str = "general",
     terms: Path | None = None,
 ) -> Explanation:
     """The value of one fee or assumption at which KHFC's payment is fair, tried at other ages."""
-    return explain(_offer(contract, date, product, None, terms), contract, basis, unknown)
+    return explain(
+        _offer(contract, date, product, house_type, None, terms), contract, basis, unknown
+    )
 
 
 def pricing_basis(date: When = None, *, terms: Path | None = None, **changes: Any) -> PricingBasis:
@@ -68,8 +76,11 @@ def _offer(
     contract: Contract,
     date: When,
     product: str | None,
+    house_type: str,
     basis: PricingBasis | None,
     terms: Path | None,
 ) -> Offer:
     tariff = Tariff(load_terms(terms))
-    return Offer(tariff, contract_month(date), product or infer_product(contract), basis)
+    return Offer(
+        tariff, contract_month(date), product or infer_product(contract), basis, house_type
+    )

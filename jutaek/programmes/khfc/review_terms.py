@@ -24,6 +24,7 @@ from jutaek.programmes.khfc.new_business.fitted_mix import mix_like
 from jutaek.programmes.khfc.new_business.history_reader import load_history
 from jutaek.programmes.khfc.new_business.model_points import new_loans
 from jutaek.programmes.khfc.pricing.actuarial_multiple import actuarial_multiple
+from jutaek.programmes.khfc.pricing.products import HOUSE_TYPES
 from jutaek.programmes.khfc.pricing.tariff import Tariff, terms_basis
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 
@@ -82,8 +83,10 @@ class KhfcReviewTerms(ReviewTerms):
         limit = cache(Tariff(self._schedule).limit)
         minimum = term_by_loan(self._schedule, months, "minimum_age")
         ages = np.maximum(_younger_ages(months, loans), minimum)
-        starts = zip(months.tolist(), ages.tolist(), strict=True)
-        return np.array([limit(month, int(age)).dearest_house for month, age in starts])
+        types = loans.get("house_type", pd.Series("general", loans.index)).astype(object)
+        types = types.where(types.isin(HOUSE_TYPES), "general")
+        starts = zip(months.tolist(), ages.astype(int).tolist(), types, strict=True)
+        return np.array([limit(*start).dearest_house for start in starts])
 
     def _uplifts(self, months: Ints, loans: pd.DataFrame) -> Floats:
         ages = _younger_ages(months, loans)

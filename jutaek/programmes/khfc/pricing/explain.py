@@ -33,7 +33,7 @@ def explain(offer: Offer, contract: Contract, basis: PricingBasis, unknown: str)
     fits = (
         AgeFit(
             age,
-            offer.tariff.limit(offer.month, age).rate * HOUSE_VALUE,
+            offer.tariff.limit(offer.month, age, offer.house_type).rate * HOUSE_VALUE,
             fair_payment(solved, level.with_younger_age(age)),
         )
         for age in AGES

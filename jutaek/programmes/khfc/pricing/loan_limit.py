@@ -26,6 +26,7 @@ class LoanLimit:
     terms: KhfcTerms
     age: int
     rate: float  # the level payment per won of house
+    house_type: str = "general"
 
     def annuity(self, plan: str = "level", boost_years: int = 0, payment_years: int = 0) -> float:
         """The present value, over the limit's term, of a plan whose first payment is 1."""

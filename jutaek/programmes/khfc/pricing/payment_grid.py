@@ -27,10 +27,15 @@ class Offer:
     month: int
     product: str
     basis: PricingBasis | None = None
+    house_type: str = "general"
 
     def quote(self, contract: Contract) -> Quote:
         if self.basis is None:
-            return tariff_quote(self.tariff, self.month, contract, self.product)
+            return tariff_quote(self.tariff, self.month, contract, self.product, self.house_type)
+        if self.house_type != "general":
+            message = "A fair payment follows its basis, whatever the type of house."
+            cure = "Drop it, and state that type's house growth or sale ratio in the basis."
+            raise InputError(Problem(message, cure, key="house_type"))
         return fair_quote(self.tariff, self.month, contract, self.product, self.basis)
 
     def grid(
@@ -51,7 +56,8 @@ class Offer:
             house_values=tuple(house_values),
             quotes=tuple(rows),
             age_notes=tuple(
-                "" if self.basis else age_note(self.tariff, self.month, age) for age in ages
+                "" if self.basis else age_note(self.tariff, self.month, age, self.house_type)
+                for age in ages
             ),
             notes=tuple(n for n in rows[0][0].notes if all(n in q.notes for r in rows for q in r)),
         )

@@ -52,7 +52,7 @@ def _workbook(grid: PaymentGrid, inputs: Mapping[str, object]) -> bytes:
 def _amounts(book: Any, sheet: Any, grid: PaymentGrid, field: str, title: str) -> None:
     first, columns = grid.quotes[0][0], len(grid.house_values)
     header = book.add_format({"bold": True, "bottom": 1, "num_format": "#,##0", "align": "right"})
-    heading = f"{title} in won: {first.product}, {first.plan}, on the terms of {first.month}"
+    heading = f"{title} in won: {first.label}, on the terms of {first.month}"
     sheet.write(0, 0, heading, book.add_format({"bold": True}))
     sheet.write(1, 0, first.notes[0])
     sheet.write(2, 0, "Younger's age by house value. Shaded: capped. Italic: an estimate.")

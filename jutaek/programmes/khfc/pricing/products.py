@@ -1,4 +1,4 @@
-"""KHFC's products (지급방식)."""
+"""KHFC's products (지급방식) and house types (담보주택유형)."""
 
 # They differ in their draws and term, which a loan carries as amounts.
 PRODUCTS = {
@@ -8,3 +8,6 @@ PRODUCTS = {
     "mortgage_repayment": "대출상환",
     "preferential": "우대형",
 }
+
+# Each has a payment table of its own.
+HOUSE_TYPES = {"general": "일반주택", "senior_welfare": "노인복지주택", "officetel": "오피스텔"}

@@ -40,10 +40,15 @@ class Quote:
     max_withdrawal: float
     preferential_uplift: float  # 0.12: 12% above the ordinary payment
     subsidy: float  # the present value at entry of what that uplift costs the guarantor
-    method: str  # table, interpolated, repriced, carried_forward or fair
+    method: str  # table, interpolated, repriced, carried_forward, house_type_ratio or fair
     table: str | None  # the published table in force, if the quote follows one
     estimate: bool
     notes: tuple[str, ...]
+    house_type: str = "general"
+
+    @property
+    def label(self) -> str:
+        return offer_label(self.product, self.plan, self.house_type)
 
     def refund(self, payoff_month: int) -> float:
         """What comes back of the upfront fee on a payoff in the loan's month 1, 2, …"""
@@ -51,15 +56,21 @@ class Quote:
         return self.upfront_fee * float(unexpired_share(payoff_month - 1, self.refund_years))
 
 
-def tariff_quote(tariff: Tariff, month: int, contract: Contract, product: str) -> Quote:
+def offer_label(product: str, plan: str, house_type: str) -> str:
+    return f"{product}, {plan}" + f", {house_type}" * (house_type != "general")
+
+
+def tariff_quote(
+    tariff: Tariff, month: int, contract: Contract, product: str, house_type: str = "general"
+) -> Quote:
     """What KHFC pays: from the table in force, or else an estimate."""
     terms = tariff.schedule.on(month)
     check_eligible(terms, month, contract, product)
-    limit = tariff.limit(month, contract.younger_age)
+    limit = tariff.limit(month, contract.younger_age, house_type)
     level = float(tariff.level_payments(month, limit, np.array([contract.house_value]))[0])
     ratio = limit.plan_ratio(contract.plan, contract.boost_years, contract.payment_years)
     payment = level * ratio * (1 - _drawn_share(limit, contract, product))
-    origin = tariff.origin(month)
+    origin = tariff.origin(month, house_type)
     in_force = origin.method == "table"
     quote = replace(
         _quote(month, limit, contract, product, payment),
@@ -69,7 +80,7 @@ def tariff_quote(tariff: Tariff, month: int, contract: Contract, product: str) -
         estimate=not (in_force and origin.table.covers(contract.younger_age))
         or bool(contract.payment_years),
     )
-    notes = (origin.description, *_tariff_notes(tariff, month, contract), *quote.notes)
+    notes = (origin.description, *_tariff_notes(tariff, month, contract, house_type), *quote.notes)
     quote = replace(quote, notes=notes)
     if product != "preferential":
         return quote
@@ -127,6 +138,7 @@ def _quote(month: int, limit: LoanLimit, contract: Contract, product: str, payme
         table=None,
         estimate=True,
         notes=tuple(_limit_notes(limit, contract, product)),
+        house_type=limit.house_type,
     )
 
 
@@ -173,7 +185,8 @@ def _with_uplift(
     payment = quote.monthly_payment * (1 + uplift)
     ordinary, raised = (guarantee_value(basis, priced, p) for p in (quote.monthly_payment, payment))
     published = table.months_from(month) == 0 and table.covers(age)
-    listed = published and contract.house_value == float(table.house_values[0])
+    listed = published and quote.house_type == "general"
+    listed = listed and contract.house_value == float(table.house_values[0])
     return replace(
         quote,
         monthly_payment=payment,
@@ -184,14 +197,19 @@ def _with_uplift(
     )
 
 
-def age_note(tariff: Tariff, month: int, age: int) -> str:
+def age_note(tariff: Tariff, month: int, age: int, house_type: str) -> str:
     """How an age that is no row of the table was filled; empty where it is one."""
-    origin, oldest = tariff.origin(month), tariff.schedule.on(month).oldest_priced_age
+    origin, oldest = tariff.origin(month, house_type), tariff.schedule.on(month).oldest_priced_age
     table = origin.table
     if age > oldest:
         return f"Estimate: age {age} is paid as age {oldest}, the oldest that is priced."
     if age in table.ages:
         return ""
+    if not table.covers(age) and house_type != "general":
+        return (
+            f"Estimate: age {age} is outside the rows of {table.name}. The log of its ratio to a "
+            f"general house is taken in proportion to the years left to age {LIMIT_AGE}."
+        )
     if not table.covers(age):
         other = tariff.age_shape(table, age)
         payments = f"the payments in {other.name}" if other else "a woman's fair payments"
@@ -205,10 +223,10 @@ def age_note(tariff: Tariff, month: int, age: int) -> str:
     )
 
 
-def _tariff_notes(tariff: Tariff, month: int, contract: Contract) -> Iterator[str]:
+def _tariff_notes(tariff: Tariff, month: int, contract: Contract, house_type: str) -> Iterator[str]:
     if contract.spouse_age is not None:
         yield f"A couple is paid by the younger's age, {contract.younger_age}."
-    if note := age_note(tariff, month, contract.younger_age):
+    if note := age_note(tariff, month, contract.younger_age, house_type):
         yield note
     if contract != contract.as_level():
         yield (

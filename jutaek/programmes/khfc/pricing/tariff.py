@@ -7,7 +7,7 @@ import numpy as np
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.equivalence import PricingBasis, fair_payment, solve_basis
 from jutaek.models.units import Floats, month_label
-from jutaek.programmes.khfc.pricing.loan_limit import LoanLimit
+from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE, LoanLimit
 from jutaek.programmes.khfc.pricing.terms import KhfcSchedule, KhfcTerms, PaymentTable
 
 ANCHOR_AGE = 70  # a table's sale ratio is solved at the row nearest to this age
@@ -34,7 +34,7 @@ def _price_drivers(terms: KhfcTerms) -> tuple[float, ...]:
 class Origin:
     """Where a month's payments come from."""
 
-    method: str  # table, interpolated, repriced or carried_forward
+    method: str  # table, interpolated, repriced, carried_forward or house_type_ratio
     table: PaymentTable  # the one in force, the earlier of two, or the nearest
     later: PaymentTable | None = None
 
@@ -47,6 +47,9 @@ class Origin:
         return {
             "table": f"Published table {table.name}, in force {period}.",
             "carried_forward": f"Estimate: {table.name} ({period}), carried on to this date.",
+            "house_type_ratio": "Estimate: the payment for a general house, times the ratio to it "
+            f"in {table.name} ({period}). Whether KHFC took this type of house on this date is "
+            "not checked.",
             "repriced": f"Estimate: {table.name}, moved by the change in a woman's fair payment "
             "from that table's pricing rate, growth and fees to this date's, on the 2024 life "
             "table and the sale ratio that explains that table.",
@@ -59,13 +62,16 @@ class Tariff:
     def __init__(self, schedule: KhfcSchedule) -> None:
         self.schedule = schedule
         self._sale_ratios: dict[PaymentTable, float] = {}
+        self._log_type_ratios: dict[tuple[PaymentTable, int], Floats] = {}
         self._fair_rates: dict[tuple[object, ...], float] = {}
 
-    def origin(self, month: int) -> Origin:
+    def origin(self, month: int, house_type: str = "general") -> Origin:
         schedule = self.schedule
-        nearest = schedule.nearest_table(month)
+        nearest = schedule.nearest_table(month, house_type=house_type)
         if nearest.months_from(month) == 0:
             return Origin("table", nearest)
+        if house_type != "general":
+            return Origin("house_type_ratio", nearest)
         tables = schedule.tables_of("tenure")
         earlier = [table for table in tables if table.last_month < month]
         later = [table for table in tables if table.first_month > month]
@@ -74,10 +80,13 @@ class Tariff:
         same = _price_drivers(schedule.on(month)) == _price_drivers(self._terms_of(nearest))
         return Origin("carried_forward" if same else "repriced", nearest)
 
-    def limit(self, month: int, age: int) -> LoanLimit:
+    def limit(self, month: int, age: int, house_type: str = "general") -> LoanLimit:
         """The loan limit, with the level payment per won of house, for the younger's age."""
         terms = self.schedule.on(month)
         age = min(age, terms.oldest_priced_age)
+        if house_type != "general":
+            rate = self.limit(month, age).rate * self._type_ratio(month, age, house_type)
+            return LoanLimit(terms, age, rate, house_type)
         origin = self.origin(month)
         table = origin.table
         rate = self._table_rate(table, age)
@@ -90,7 +99,7 @@ class Tariff:
 
     def level_payments(self, month: int, limit: LoanLimit, house_values: Floats) -> Floats:
         """Level payments for life. They pass through every cell of a table in force."""
-        table = self.schedule.nearest_table(month)
+        table = self.schedule.nearest_table(month, house_type=limit.house_type)
         if table.months_from(month) or limit.age not in table.ages:
             return limit.rate * limit.counted(house_values)
         row = table.payments[table.ages == limit.age][0]
@@ -115,6 +124,21 @@ class Tariff:
         edge = table.nearest_age(age)
         wider = [t for t in self.schedule.tables_of("tenure") if t.covers(age) and t.covers(edge)]
         return min(wider, key=lambda t: t.months_from(table.first_month), default=None)
+
+    def _type_ratio(self, month: int, age: int, house_type: str) -> float:
+        """A house type's payment over a general house's, in the nearest table of that type.
+
+        In KHFC's tables its logarithm is in proportion to the years left in the loan limit's
+        term, as if the house grew more slowly. That carries it to ages outside the rows.
+        """
+        table = self.schedule.nearest_table(month, house_type=house_type)
+        in_force = min(max(month, table.first_month), table.last_month)
+        key = (table, in_force)
+        if key not in self._log_type_ratios:
+            general = [self.limit(in_force, row).rate for row in table.ages.tolist()]
+            self._log_type_ratios[key] = np.log(table.rates / general)
+        years_left = (LIMIT_AGE - age) / (LIMIT_AGE - table.nearest_age(age))
+        return float(np.exp(np.interp(age, table.ages, self._log_type_ratios[key]) * years_left))
 
     def _terms_of(self, table: PaymentTable) -> KhfcTerms:
         return self.schedule.on(table.first_month)

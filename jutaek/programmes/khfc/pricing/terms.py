@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jutaek.errors import InputError, Problem, suggest
 from jutaek.models.assumptions.mortality import LifeTable
 from jutaek.models.bounds import Bounds
 from jutaek.models.contract.eras import Provenance, era_on
@@ -59,6 +60,7 @@ class PaymentTable:
     house_values: Floats
     payments: Floats
     provenance: Provenance
+    house_type: str = "general"
 
     def months_from(self, month: int) -> int:
         """0 while the table is in force."""
@@ -102,9 +104,16 @@ class KhfcSchedule:
     def on(self, month: int) -> KhfcTerms:
         return era_on(self.eras, month)
 
-    def tables_of(self, product: str) -> list[PaymentTable]:
-        return [table for table in self.tables if table.product == product]
+    def tables_of(self, product: str, house_type: str = "general") -> list[PaymentTable]:
+        return [t for t in self.tables if (t.product, t.house_type) == (product, house_type)]
 
-    def nearest_table(self, month: int, product: str = "tenure") -> PaymentTable:
+    def nearest_table(
+        self, month: int, product: str = "tenure", house_type: str = "general"
+    ) -> PaymentTable:
         """The table in force (the latest, if several are), or else the nearest in time."""
-        return min(reversed(self.tables_of(product)), key=lambda table: table.months_from(month))
+        tables = self.tables_of(product, house_type)
+        if not tables:
+            known = dict.fromkeys(table.house_type for table in self.tables)
+            message = f"{house_type} is not a house type with a payment table."
+            raise InputError(Problem(message, suggest(house_type, known), key="house_type"))
+        return min(reversed(tables), key=lambda table: table.months_from(month))

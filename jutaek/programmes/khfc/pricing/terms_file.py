@@ -81,6 +81,7 @@ class PaymentTableEntry(DatedEntry):
     name: Label
     until: Month
     product: Literal["tenure", "preferential"] = "tenure"
+    house_type: Literal["general", "senior_welfare", "officetel"] = "general"
     house_values: Annotated[list[Number], Filled]
     payments: dict[Annotated[str, AfterValidator(_table_age)], list[Number]]
 
@@ -97,6 +98,14 @@ class PaymentTableEntry(DatedEntry):
         if any(PRICE.problems("", houses)) or any(a >= b for a, b in pairwise(houses)):
             raise refusal("These are not rising, positive amounts.", "Give them in won.")
         return houses
+
+    @field_validator("house_type")
+    @classmethod
+    def _ordinary_product(cls, house_type: str, entry: ValidationInfo) -> str:
+        if house_type != "general" and entry.data.get("product") == "preferential":
+            message = "A preferential table sets one uplift for every house type."
+            raise refusal(message, "Give the table for general houses, and remove this key.")
+        return house_type
 
     @model_validator(mode="after")
     def _rows_fit_the_houses(self) -> Self:

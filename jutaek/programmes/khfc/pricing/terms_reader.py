@@ -67,6 +67,7 @@ def _table(entry: Entry) -> PaymentTable:
         house_values=np.array(entry["house_values"], dtype=float),
         payments=np.array([row for _, row in rows], dtype=float),
         provenance=provenance_of(entry),
+        house_type=entry.get("house_type", "general"),
     )
 
 
