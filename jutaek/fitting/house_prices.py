@@ -21,7 +21,8 @@ from jutaek.fitting.series import (
     volatility_error,
 )
 from jutaek.models.assumptions.economy import HousePrices
-from jutaek.models.assumptions.fits import Estimate, Fit, Note
+from jutaek.models.assumptions.fit_errors import correlation_table
+from jutaek.models.assumptions.fits import Estimate, Fit, FitTable, Note
 from jutaek.models.units import Floats
 
 GROWTH_YEARS = 30  # house_growth compounds to the mean price at this horizon
@@ -42,6 +43,7 @@ class PriceFit:
     innovation: float  # the deviation of one step's forecast error in the log price
     log_likelihood: float
     parameters: tuple[Estimate, ...] = ()
+    error_correlations: tuple[FitTable, ...] = ()  # one table, or none for GBM
 
     @property
     def house_growth(self) -> float:
@@ -66,7 +68,8 @@ def fit_house_prices(index: TimeSeries, model: str = "momentum", reverting: bool
     variance = found.process.variance(12 * max(HORIZON_YEARS))
     table = deviation_table(np.log(index.values), index.step, variance)
     notes = _warnings(found, index)
-    return Fit("house-prices", model, estimates, diagnostics, notes=notes, tables=(table,))
+    tables = (table, *found.error_correlations)
+    return Fit("house-prices", model, estimates, diagnostics, notes=notes, tables=tables)
 
 
 def estimate_prices(index: TimeSeries, model: str, reverting: bool = True) -> PriceFit:
@@ -189,7 +192,12 @@ def _with_standard_errors(changes: Floats, step: int, best: Floats) -> PriceFit:
     # From quarterly data, the monthly volatility inherits much of the error in momentum.
     slope = approx_fprime(best, lambda x: at(x).process.volatility, epsilon=steps).ravel()
     error = float(np.sqrt(found.volatility_error**2 + slope @ covariance @ slope))
-    return replace(found, parameters=parameters, volatility_error=error)
+    shared = covariance @ slope
+    joint = np.block([[error**2, shared], [shared[:, None], covariance]])
+    table = correlation_table(("volatility", "momentum", "reversion")[: len(joint)], joint)
+    return replace(
+        found, parameters=parameters, volatility_error=error, error_correlations=(table,)
+    )
 
 
 def _warnings(found: PriceFit, index: TimeSeries) -> tuple[Note, ...]:

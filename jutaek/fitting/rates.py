@@ -20,6 +20,7 @@ from jutaek.fitting.series import (
     volatility_error,
 )
 from jutaek.models.assumptions.economy import Cir, Vasicek
+from jutaek.models.assumptions.fit_errors import correlation_table
 from jutaek.models.assumptions.fits import Estimate, Fit, Note
 from jutaek.models.units import Floats
 
@@ -29,9 +30,16 @@ _LONGER = "Join files to cover a longer period, with rises as well as falls."
 @dataclass(frozen=True)
 class RateFit:
     process: Cir | Vasicek
-    speed_error: float
-    mean_error: float
+    covariance: Floats  # of the errors in speed and mean
     shocks: Floats  # one for each observed change, with unit variance
+
+    @property
+    def speed_error(self) -> float:
+        return float(np.sqrt(self.covariance[0, 0]))
+
+    @property
+    def mean_error(self) -> float:
+        return float(np.sqrt(self.covariance[1, 1]))
 
 
 def fit_rates(rates: TimeSeries, model: str = "cir") -> Fit:
@@ -54,7 +62,8 @@ def fit_rates(rates: TimeSeries, model: str = "cir") -> Fit:
     years = np.arange(1, 12 * max(HORIZON_YEARS) + 1) / 12
     variance = process.volatility**2 * _unit_variance(process, rates.values.mean(), years)
     table = deviation_table(rates.values, rates.step, variance)
-    return Fit("rates", model, estimates, diagnostics, notes=_warnings(found), tables=(table,))
+    tables = (table, correlation_table(("speed", "mean"), found.covariance))
+    return Fit("rates", model, estimates, diagnostics, notes=_warnings(found), tables=tables)
 
 
 def _log_moments(rates: TimeSeries) -> Fit:
@@ -91,13 +100,9 @@ def estimate_rates(rates: TimeSeries, model: str) -> RateFit:
     if process.volatility < 1e-9:
         raise InputError(Problem("The rates follow a curve exactly.", "Give observed rates."))
     decay, covariance = regression.params[1], regression.cov_params()
-    mean_gradient = np.array([1, process.mean]) / (1 - decay)
-    return RateFit(
-        process,
-        float(np.sqrt(covariance[1, 1]) / (decay * years)),
-        float(np.sqrt(mean_gradient @ covariance @ mean_gradient)),
-        regression.wresid / process.volatility,
-    )
+    gradients = np.array([[0, -1 / (decay * years)], np.array([1, process.mean]) / (1 - decay)])
+    shocks = regression.wresid / process.volatility
+    return RateFit(process, gradients @ covariance @ gradients.T, shocks)
 
 
 def _process(regression: Any, years: float, model: str) -> Cir | Vasicek:

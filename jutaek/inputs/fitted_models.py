@@ -8,7 +8,7 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from jutaek.errors import InputError, Problem, suggest
-from jutaek.models.assumptions import fits
+from jutaek.models.assumptions import fit_errors, fits
 from jutaek.models.assumptions.demand import demand_paths
 from jutaek.models.assumptions.fits import FORMAT, MODELS, Fit, impossible
 
@@ -18,8 +18,8 @@ WRITTEN_BY = "jutaek fit"
 # Building a fit's model checks every value that a review would use.
 _BUILDERS: dict[str, tuple[Callable[[Fit], object], ...]] = {
     "mortality": (fits.lee_carter,),
-    "house-prices": (fits.house_prices, fits.house_growth),
-    "rates": (fits.short_rate,),
+    "house-prices": (fits.house_prices, fits.house_growth, fit_errors.house_price_errors),
+    "rates": (fits.short_rate, fit_errors.short_rate_errors),
     "correlation": (fits.correlation,),
     "terminations": (fits.competing_risks, fits.baseline_rates),
     "demand": (lambda fit: demand_paths(fit, ()),),

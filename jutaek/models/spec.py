@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from jutaek.models.assumptions.basis import Basis
+from jutaek.models.assumptions.parameter_uncertainty import ParameterErrors
 from jutaek.models.extract import Extract
 from jutaek.models.risk_transfer.deals import Deals
 
@@ -25,8 +26,10 @@ class Analysis:
     sensitivities: bool = False
     reverse_stress: bool = False
     risk_shares: bool = False
+    parameter_ranges: bool = False
     paths: int | None = None  # the first so many, for sensitivities and solvers; None: base case
     stress_paths: int | None = None  # None: all of them
+    parameter_paths: int | None = None  # for `parameter_ranges`; None: as `paths`, or else all
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,7 @@ class ValuationSpec:
     risk_transfer: Deals | None = None
     extract: Extract | None = None  # every row of the tape, closed loans too
     stated: Mapping[str, Stated] = field(default_factory=dict)  # by the review file's dotted key
+    parameter_errors: ParameterErrors | None = None  # whether or not the paths draw from them
 
     @property
     def paths(self) -> int | None:

@@ -248,6 +248,7 @@ class StochasticSection(Section):
     short_rate: ShortRateSection | None = None
     mortality: RandomMortalitySection | None = None
     correlations: CorrelationsSection = CorrelationsSection()
+    parameter_uncertainty: Flag = False
     pathwise_discounting: Flag = False
     supplied_paths: Source | None = None
     extend_supplied_paths: Flag = False

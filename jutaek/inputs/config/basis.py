@@ -9,6 +9,7 @@ from jutaek.errors import InputError, Problem, Problems
 from jutaek.inputs.config import assumptions as sections
 from jutaek.inputs.config.fields import FitFile, Section
 from jutaek.inputs.config.files import Files
+from jutaek.inputs.config.fitted_parameters import parameter_errors
 from jutaek.inputs.config.programme_keys import key_faults, no_effect
 from jutaek.inputs.config.random_paths import build_stochastic
 from jutaek.inputs.market_data.curves import read_curve
@@ -82,6 +83,8 @@ class BasisBuilder:
         if config.stochastic is None:
             return basis
         random = build_stochastic(config.stochastic, basis, self.files, unstressed)
+        if config.stochastic.parameter_uncertainty:
+            random = replace(random, parameter_errors=parameter_errors(config, random, self.files))
         return replace(basis, stochastic=random)
 
     def mortality(self, config: sections.MortalitySection) -> Mortality:

@@ -15,6 +15,7 @@ from jutaek.inputs.config.basis import BasisBuilder
 from jutaek.inputs.config.cross_checks import Loans
 from jutaek.inputs.config.document import Document, keys_to_fill, line_of, validated, with_settings
 from jutaek.inputs.config.files import Files, SnapshotCopies
+from jutaek.inputs.config.fitted_parameters import parameter_errors
 from jutaek.inputs.config.new_business import read_new_business
 from jutaek.inputs.config.programme_keys import with_programme_keys
 from jutaek.inputs.config.provenance import (
@@ -143,6 +144,7 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     problems.raise_any()
 
     transfer, balance = config.risk_transfer, loans.table["count"] @ loans.table["balance"]
+    model = basis.stochastic
     spec = ValuationSpec(
         basis=basis,
         loans=loans.table,
@@ -157,6 +159,7 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
         risk_transfer=transfer.build(float(balance)) if transfer else None,
         extract=tape.extract,
         stated=stated_values(document, files),
+        parameter_errors=parameter_errors(config, model, files) if model else None,
     )
     warnings = [warning for reading in files.readings.values() for warning in reading.warnings]
     warnings += [warning for book in books for warning in cross_checks.warnings(book, basis)]
@@ -174,6 +177,7 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     real_tape = not (config.portfolio.synthetic or loans.table["synthetic"].any())
     from_sample = remains.keys() if real_tape else ()
     warnings = [*map(left_from_sample, from_sample), *warnings, *map(outdated_note, outdated)]
+    warnings += no_effect_warnings.parameter_uncertainty(spec)
     return LoadedReview(
         origin,
         config,
@@ -239,7 +243,7 @@ def _read_what_can_be_read(document: Document, files: Files, problems: Problems)
 
 def _study_faults(config: ReviewFile) -> Iterator[Problem]:
     if config.stochastic is None:
-        for key in ("paths", "stress_paths", "risk_shares"):
+        for key in ("paths", "stress_paths", "risk_shares", "parameter_ranges", "parameter_paths"):
             if getattr(config.analysis, key):
                 message = "This needs random paths."
                 yield Problem(message, "Add [stochastic], or remove it.", key=f"analysis.{key}")

@@ -42,3 +42,14 @@ def beyond_the_long_view(spec: ValuationSpec, config: ReviewFile) -> Iterator[Pr
             key=key,
             korean=f"장기 전망이 끝나는 {last}년 이후분은 연도별 표에 나타나지 않습니다.",
         )
+
+
+def parameter_uncertainty(spec: ValuationSpec) -> Iterator[Problem]:
+    errors = spec.basis.stochastic and spec.basis.stochastic.parameter_errors
+    if errors and not errors.estimates:
+        yield Problem(
+            "No parameter of the random paths is fitted, so none is drawn.",
+            "Name a file from `jutaek fit` for house prices, rates or mortality, or remove this.",
+            key="stochastic.parameter_uncertainty",
+            korean="자료로 추정한 모수가 없어 모수 불확실성은 반영되지 않았습니다.",
+        )

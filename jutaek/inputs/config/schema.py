@@ -80,8 +80,10 @@ class AnalysisSection(Section):
     sensitivities: Flag = False
     reverse_stress: Flag = False
     risk_shares: Flag = False
+    parameter_ranges: Flag = False
     paths: Paths | None = None
     stress_paths: Paths | None = None
+    parameter_paths: Paths | None = None
 
 
 class OptionsSection(Section):

@@ -1,9 +1,10 @@
 """Short-rate and house-price processes, stepped monthly from standard normal shocks.
 
-Shocks and results are arrays [month, path].
+Shocks and results are arrays [month, path]. To simulate under parameter uncertainty, a process may
+hold an array [path] in place of any parameter.
 """
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -20,7 +21,8 @@ class _MeanReverting:
 
     def expected(self, start: float, months: int) -> Floats:
         """The mean rate at the start of each month, which is also the path without shocks."""
-        decay: Floats = np.exp(-self.speed * MONTH * np.arange(months))
+        by_path = [1] * np.broadcast(self.speed, self.mean).ndim
+        decay: Floats = np.exp(-self.speed * MONTH * np.arange(months).reshape(-1, *by_path))
         return self.mean + (start - self.mean) * decay
 
     def simulate(self, start: float, shocks: Floats) -> Floats:
@@ -57,7 +59,7 @@ class Cir(_MeanReverting):
     def _step(self, rate: Floats, shock: Floats) -> Floats:
         decay = np.exp(-self.speed * MONTH)
         mean: Floats = self.mean + (rate - self.mean) * decay
-        if self.volatility == 0:
+        if not np.any(self.volatility):
             return mean
         spread = self.volatility**2 * (1 - decay) / self.speed
         psi = spread * (rate * decay + self.mean * (1 - decay) / 2) / mean**2
@@ -94,7 +96,7 @@ class HousePrices:
 
     def gap(self, shocks: Floats) -> Floats:
         """x at the end of each month, starting on trend."""
-        if self.momentum == self.reversion == 0:
+        if not (np.any(self.momentum) or np.any(self.reversion)):
             return np.cumsum(shocks * (self.volatility * MONTH**0.5), axis=0)
         gaps = np.empty_like(shocks)
         gap = change = np.zeros(shocks.shape[1:])
@@ -105,11 +107,23 @@ class HousePrices:
 
     def variance(self, months: int) -> Floats:
         """The variance of x at the end of each month."""
-        impulse = np.zeros(months)
+        impulse = np.zeros((months, *np.broadcast(*astuple(self)).shape))
         impulse[0] = 1.0
-        return np.cumsum(self.gap(impulse) ** 2)
+        return np.cumsum(self.gap(impulse) ** 2, axis=0)
 
     def log_factor(self, shocks: Floats) -> Floats:
         """ln(path ÷ base case) at the end of each month. The ratio itself has a mean of 1."""
         half_variance = self.variance(len(shocks)) / 2
-        return self.gap(shocks) - half_variance.reshape(-1, *[1] * (shocks.ndim - 1))
+        by_path = tuple(range(half_variance.ndim, shocks.ndim))
+        return self.gap(shocks) - np.expand_dims(half_variance, by_path)
+
+    def trend_error(self, months: int) -> float | Floats:
+        """The standard error of the yearly trend in log prices, if it is fitted to `months`.
+
+        It is that of an Ornstein-Uhlenbeck gap with the same long-run behaviour. The more slowly
+        prices revert, the less a history says of their trend.
+        """
+        pull = months * self.reversion / (1 - self.momentum)
+        information = months * MONTH * (1 + pull / 2 + pull**2 / 12)
+        error: float | Floats = self.volatility / (1 - self.momentum) / np.sqrt(information)
+        return error

@@ -6,6 +6,7 @@ import numpy as np
 
 from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
 from jutaek.models.assumptions.mortality import LeeCarter
+from jutaek.models.assumptions.parameter_uncertainty import ParameterErrors, driver_of
 from jutaek.models.units import Floats
 
 DRIVERS = ("house_price", "short_rate", "mortality", "individual_house")
@@ -66,6 +67,7 @@ class Stochastic:
     pathwise_discounting: bool = False
     supplied: Departures | None = None
     representative_loans: int | None = None  # None: every loan runs on every path
+    parameter_errors: ParameterErrors | None = None  # None: every path takes the estimates
 
     @property
     def antithetic(self) -> bool:
@@ -90,23 +92,27 @@ class Stochastic:
             any(trend.volatility for trend in self.mortality),
             self.individual_house > 0,
         )
-        return tuple(name for name, on in zip(DRIVERS, random, strict=True) if on)
+        errors = self.parameter_errors or ParameterErrors()
+        drawn = set(map(driver_of, errors.estimates))
+        return tuple(name for name, on in zip(DRIVERS, random, strict=True) if on or name in drawn)
 
-    def only(self, driver: str) -> "Stochastic":
+    def only(self, *drivers: str) -> "Stochastic":
         """The same random numbers, with every other driver held at the base case."""
         quiet = self
-        if driver != "house_price":
+        if self.parameter_errors:
+            quiet = replace(quiet, parameter_errors=self.parameter_errors.of_drivers(drivers))
+        if "house_price" not in drivers:
             quiet = replace(quiet, house_price=None, region_volatilities=())
-        if driver != "short_rate" and self.short_rate:
+        if "short_rate" not in drivers and self.short_rate:
             quiet = replace(quiet, short_rate=replace(self.short_rate, volatility=0.0))
-        if driver != "mortality":
+        if "mortality" not in drivers:
             quiet = replace(quiet, mortality=())
-        if driver != "individual_house":
+        if "individual_house" not in drivers:
             quiet = replace(quiet, individual_house=0.0)
         if self.supplied:
             kept = Departures(
-                self.supplied.short_rate if driver == "short_rate" else None,
-                self.supplied.log_house_price if driver == "house_price" else None,
+                self.supplied.short_rate if "short_rate" in drivers else None,
+                self.supplied.log_house_price if "house_price" in drivers else None,
             )
             quiet = replace(quiet, supplied=kept)
         return quiet

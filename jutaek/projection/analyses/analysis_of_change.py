@@ -54,6 +54,7 @@ _CORE_STEPS = (
     ("short_rate_model", "stochastic", ("short_rate", "pathwise_discounting")),
     ("mortality_model", "stochastic", ("mortality",)),
     ("correlations", "stochastic", ("correlations",)),
+    ("parameter_uncertainty", "stochastic", ("parameter_errors",)),
     ("random_paths", "stochastic", ("paths", "seed", "supplied", "representative_loans")),
 )
 

@@ -13,6 +13,13 @@ from scipy.special import ndtri
 from jutaek.models.antithetic import antithetic_pairs
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.economy import Cir
+from jutaek.models.assumptions.mortality import LeeCarter
+from jutaek.models.assumptions.parameter_uncertainty import (
+    DRIFT,
+    MORTALITY_VOLATILITY,
+    PARAMETERS,
+    DrawnParameters,
+)
 from jutaek.models.assumptions.stochastic import Stochastic
 from jutaek.models.units import Floats
 from jutaek.projection.kernel.records import LANES
@@ -20,6 +27,7 @@ from jutaek.projection.scenarios.cache import LruCache
 
 IDIOSYNCRATIC_DRAWS = 1024
 _HOUSE, _RATE, _MORTALITY, _IDIOSYNCRATIC, _REGION = range(5)  # streams
+_PARAMETERS = 100
 
 
 @dataclass(frozen=True)
@@ -43,6 +51,7 @@ class Draws:
     mortality: Floats  # [calendar year from month 1's, path], a standard random walk
     log_idiosyncratic_shocks: Floats  # [draw, path]
     log_pooled_shocks: Floats  # [draw]: the same moves, in one order for every block
+    parameters: DrawnParameters | None = None  # None: every path takes the estimates
 
 
 _REUSED_BLOCKS = 8  # studies rerun the first paths, and seldom more than a thousand
@@ -56,10 +65,12 @@ def draw(basis: Basis, block: Block, months: int, regions: tuple[str, ...]) -> D
     model = basis.stochastic
     if block.number is None or model is None:
         shapes = ((months, 1), (months, 1, 1), (years, 1), (0, 1), (0,))
-        return Draws(*map(np.zeros, shapes))
+        rates, houses, mortality, own_moves, pooled_moves = map(np.zeros, shapes)
+        return Draws(rates, houses, mortality, own_moves, pooled_moves)
 
     start = float(basis.economy.short_rate.monthly(basis.valuation_month, 1)[0])
-    key = (model, block.number, block.lanes, december, start, regions)
+    has_forecast = basis.economy.short_rate.first_year is not None
+    key = (model, block.number, block.lanes, december, start, has_forecast, regions)
     draws = _RECENT.get(key)
     if draws is None or len(draws.short_rate) < months:
         draws = _draw(*key, months)
@@ -82,6 +93,7 @@ def _draw(
     lanes: int,
     december: int,
     start_rate: float,
+    has_forecast: bool,
     regions: tuple[str, ...],
     months: int,
 ) -> Draws:
@@ -94,8 +106,14 @@ def _draw(
     house_shocks, rate_shocks, mortality_shocks = np.einsum(
         "ij,jtp->itp", model.correlations.mixing(), independent
     )
-    rates = _rate_gap(model, start_rate, rate_shocks[:months])
+    errors = model.parameter_errors
+    parameters = errors.draw(streams.normals(len(PARAMETERS), _PARAMETERS)) if errors else None
+    if parameters and model.house_price:
+        model = replace(model, house_price=parameters.house_prices(model.house_price))
+    rates = _rate_gap(model, start_rate, rate_shocks[:months], parameters, has_forecast)
     houses = _house_gaps(model, streams, house_shocks[:months], regions)
+    if parameters:
+        houses += parameters.log_trend(model.house_price, months)[:, None]
     if model.supplied:
         paths = slice(LANES * block, LANES * block + lanes)
         if model.supplied.short_rate is not None:
@@ -109,7 +127,29 @@ def _draw(
         mortality=np.cumsum(mortality_shocks, axis=0)[year_ends] / np.sqrt(12),
         log_idiosyncratic_shocks=own_moves,
         log_pooled_shocks=pooled_moves,
+        parameters=parameters,
     )
+
+
+def log_force_gap(basis: Basis, draws: Draws, ages: slice) -> Floats:
+    """ln(force of mortality ÷ the base case's), to broadcast to [calendar year, sex, age, path]."""
+    mortality, parameters = basis.mortality, draws.parameters
+
+    def by_age(trends: tuple[LeeCarter, ...]) -> Floats:
+        return np.array([each.sensitivity(mortality.limiting_age)[ages, None] for each in trends])
+
+    gap: Floats = np.zeros((1, 1, 1, 1))
+    if trends := basis.stochastic.mortality if basis.stochastic else ():
+        volatility = np.array([[each.volatility] for each in trends])
+        if parameters:
+            volatility = volatility * parameters.multiple(MORTALITY_VOLATILITY)
+        gap = by_age(trends) * volatility[:, None] * draws.mortality[:, None, None]
+    if parameters and mortality.trend:
+        # The drift runs from the life table's own year, and so does its error.
+        first = (basis.valuation_month + 1) // 12 - mortality.table_year
+        years = first + np.arange(len(draws.mortality)).reshape(-1, 1, 1, 1)
+        gap = gap + by_age(mortality.trend) * parameters.departure(DRIFT)[:, None] * years
+    return gap
 
 
 @dataclass(frozen=True)
@@ -140,14 +180,23 @@ def _held(supplied: Floats, months: int) -> Floats:
     return supplied[np.minimum(np.arange(months), len(supplied) - 1)]
 
 
-def _rate_gap(model: Stochastic, start: float, shocks: Floats) -> Floats:
+def _rate_gap(
+    model: Stochastic,
+    start: float,
+    shocks: Floats,
+    parameters: DrawnParameters | None,
+    has_forecast: bool,
+) -> Floats:
     if model.short_rate is None:
         return np.zeros(shocks.shape)
     if isinstance(model.short_rate, Cir):
         # A review may not start it below zero, but `compare` pairs an old model with a new rate.
         start = max(start, 0.0)
     expected = model.short_rate.expected(start, len(shocks))
-    return model.short_rate.simulate(start, shocks) - expected[:, None]
+    if parameters and has_forecast:  # so that the paths still centre on it
+        expected = parameters.errors.mean_short_rate(model.short_rate, start, len(shocks))
+    process = parameters.short_rate(model.short_rate) if parameters else model.short_rate
+    return process.simulate(start, shocks) - expected[:, None]
 
 
 def _house_gaps(

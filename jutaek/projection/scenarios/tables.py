@@ -12,7 +12,7 @@ from jutaek.projection.book import Book
 from jutaek.projection.kernel import records
 from jutaek.projection.kernel.arithmetic import power_coefficients
 from jutaek.projection.kernel.records import Records, Rules, Scenario, blank
-from jutaek.projection.scenarios.draws import Block, Draws, draw
+from jutaek.projection.scenarios.draws import Block, Draws, draw, log_force_gap
 from jutaek.projection.scenarios.horizon import Horizon, year_ends
 
 _NO_CUTOFF = 1_000_000
@@ -59,7 +59,7 @@ def build(basis: Basis, book: Book, horizon: Horizon, block: Block) -> tuple[Sce
         policy=_policy_months(basis, book, months),
         market=market,
         houses=_houses(basis, draws),
-        survival=_survival(basis, book, draws.mortality),
+        survival=_survival(basis, book, draws),
         idiosyncratic_shocks=_index(draws.log_idiosyncratic_shocks),
         pooled_shocks=draws.log_pooled_shocks,
     )
@@ -127,19 +127,16 @@ def _houses(basis: Basis, draws: Draws) -> Records:
     return _index(np.log(basis.house_index(len(gaps) - 1))[:, None, None] + gaps)
 
 
-def _survival(basis: Basis, book: Book, walk: Floats) -> Records:
+def _survival(basis: Basis, book: Book, draws: Draws) -> Records:
     """The chance of living through a month, by [calendar year, sex, age]; 0 at the limiting age."""
-    mortality, (years, lanes) = basis.mortality, walk.shape
+    mortality, (years, lanes) = basis.mortality, draws.mortality.shape
     limit = mortality.limiting_age
     births = np.maximum(book.loans["birth"], book.loans["spouse_birth"])
     youngest = int(((book.loans["first_month"] - births) // 12).min(initial=limit))
     q = mortality.death_rates((basis.valuation_month + 1) // 12, years)[:, :, youngest:, None]
     with np.errstate(divide="ignore"):
         log_chance = np.log1p(-q) / 12
-    trends = basis.stochastic.mortality if basis.stochastic else ()
-    if trends:
-        deviation = np.array([t.sensitivity(limit)[youngest:] * t.volatility for t in trends])
-        log_chance = log_chance * np.exp(deviation[:, :, None] * walk[:, None, None, :])
+    log_chance = log_chance * np.exp(log_force_gap(basis, draws, slice(youngest, None)))
     table = blank(records.SURVIVAL, years, 2, limit + 1)
     table["chance"][:, :, youngest:limit, :lanes] = np.exp(log_chance)
     exits = -np.expm1(basis.termination.survival_power * log_chance)
