@@ -1,11 +1,12 @@
 """docs/model.md in plain NumPy, over arrays [loan, path]: the yardstick for the compiled kernel.
 
-It shares nothing with the engine but the basis and the random draws. It covers KHFC's rules.
+It shares nothing with the engine but the basis and the random paths. It covers KHFC's rules.
 """
 
 import numpy as np
 import pandas as pd
 
+from jutaek.projection.scenarios.discounting import pathwise_factors
 from jutaek.projection.scenarios.draws import draw
 
 STEPS = {
@@ -48,7 +49,7 @@ def project(basis, loans, block):
     rates = base_rates + draws.short_rate
     discount = basis.discount(months)[:, None] * np.ones(block.lanes)
     if basis.stochastic and basis.stochastic.pathwise_discounting:
-        discount[1:] *= np.cumprod((1 + base_rates / 12) / (1 + rates / 12), axis=0)
+        discount[1:] *= pathwise_factors(basis, draws.short_rate)
     base_index = basis.house_index(months)
     gaps = np.exp(np.concatenate([0 * draws.log_house[:1], draws.log_house]))
     survival = monthly_survival(basis, draws.mortality)
@@ -75,6 +76,11 @@ def project(basis, loans, block):
     margin, fee_rate, boost = column("margin"), column("annual_fee_rate"), column("boost_years")
     term, refund_months = 12 * column("payment_years"), 12 * column("refund_years")
     in_force, own_house = count * np.ones(shape), house_value * np.ones(shape)
+    if not is_new and len(shocks := draws.log_idiosyncratic_shocks):
+        valued, mean = column("house_value_month"), draws.log_pooled_shocks.mean()
+        past = np.where(valued < 0, 0, np.maximum(now - valued, 0) / 12)
+        picked = shocks[splitmix(keys, -1) % np.uint64(len(shocks))]
+        own_house = own_house * np.exp(np.sqrt(past) * (picked - mean) + past * mean)
     x, y, odds = np.ones(shape), couple * np.ones(shape), np.ones((3, *shape))
     values = {name: np.zeros(shape) for name in (*LINES, "expected_loss")}
     curve = termination.payoff_odds(last + now - int(start.min()) + 1)
@@ -100,6 +106,10 @@ def project(basis, loans, block):
                 if cause == 2 and (rule := termination.rate_incentive):
                     spread = rule.reference_rate - rates[t - 1]
                     logit = logit + rule.scale * np.arctan(rule.slope * spread)
+                if termination.fitted and termination.fitted.couple_means_both_alive:
+                    both = x * y / np.maximum(x + y - x * y, 1e-300) * (cause > 0)
+                    as_one_life = logit - betas[2] * couple
+                    logit = np.log(both * np.exp(logit) + (1 - both) * np.exp(as_one_life))
                 odds[cause] = np.where(refresh, np.exp(logit), odds[cause])
         if t % 12 == 7 and len(draws.log_idiosyncratic_shocks):
             picked = splitmix(keys, t // 12) % np.uint64(len(draws.log_idiosyncratic_shocks))

@@ -11,6 +11,10 @@ from typing import Any
 
 from jutaek.inputs.config.load import LoadedReview
 from jutaek.inputs.config.provenance import outdated_notes
+from jutaek.models.assumptions.stochastic import Stochastic
+from jutaek.models.spec import ValuationSpec
+from jutaek.projection.book import years_since_valued
+from jutaek.reports.results import exposure_names
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Correction:
     applies: Callable[[StoredResult], bool]  # asked only of results from before `version`
     # Paths in results.json, each with all that lies under it. [] is any row, [NAME] the rows of
     # that name, and * any part of a key: fiscal_years[].*_multiple, attribution.steps[experience].
+    # ** is a name that the user chose, which may hold any character.
     figures: tuple[str, ...]
     direction: str  # how they move, as a sentence for users
 
@@ -63,6 +68,66 @@ _DISCOUNTED = (
     *("headline.operating_multiple", "base.operating_multiple"),
 )
 _PROJECTED = (*_DISCOUNTED, "cash_flows", "options")  # what a life table or a house value moves
+
+
+_LOAN_TOTALS = ("cohorts[]", "groups.**[]", "options.by_age[]")
+_OPTION_VALUES = tuple(
+    f"{table}.*{option}"
+    for table in ("options", *_LOAN_TOTALS)
+    for option in ("put", "call", "straddle")
+)
+# What rests on random paths. The base case, and all that is worked out from it, stays as it was.
+_ON_PATHS = (
+    *(name for name in _DISCOUNTED if name.startswith("headline.")),
+    *(f"{table}.mean_*" for table in _LOAN_TOTALS),
+    *(f"{name}.capital_ratio" for name in exposure_names()),
+    *("limits", "cutoff", "new_business_npv", "fiscal_years"),
+    *("closed_fiscal_years", "milestones", "cash_needs", "capital_standards", "decisions"),
+    *("stochastic.economic_value", "stochastic.fans", "stresses", "sensitivities", "risk_shares"),
+    *("reverse_stress", "risk_transfer", "k_function.lifetime_*"),
+    *(f"attribution.{name}" for name in ("closing_value", "total_change", "steps")),
+)
+
+
+def _to_random_paths(
+    name: str, version: str, affects: Callable[[Stochastic, ValuationSpec], bool], direction: str
+) -> tuple[Correction, ...]:
+    """One correction, by where the paths are used: in the review, a stress, or the predecessor."""
+
+    def in_review(review: LoadedReview | None) -> bool:
+        model = review and review.spec.basis.stochastic
+        return bool(review and model and affects(model, review.spec))
+
+    def in_a_stress(result: StoredResult) -> bool:
+        spec = result.review.spec
+        models = (stress.basis.stochastic for stress in spec.stresses)
+        return any(affects(model, spec) for model in models if model)
+
+    def in_walk(result: StoredResult) -> bool:
+        """The walk also values the new tape on the predecessor's models."""
+        model = result.previous and result.previous.spec.basis.stochastic
+        return in_review(result.previous) or bool(model and affects(model, result.review.spec))
+
+    return (
+        Correction(name, version, lambda result: in_review(result.review), _ON_PATHS, direction),
+        Correction(name, version, in_a_stress, ("stresses",), direction),
+        Correction(name, version, in_walk, ("attribution.steps",), direction),
+    )
+
+
+def _has_past_drift(model: Stochastic, spec: ValuationSpec) -> bool:
+    years = years_since_valued(spec.loans, spec.basis.valuation_month)
+    return model.individual_house > 0 and bool(years.any())
+
+
+def _was_diluted(model: Stochastic | None) -> bool:
+    return bool(model and model.national_volatility and model.region_correlation < 1)
+
+
+_DILUTION = (
+    "Regions are more volatile, so that the national index keeps its fitted volatility. The "
+    "distribution widens, and the economic value usually falls."
+)
 
 
 def _recovers_later(review: LoadedReview) -> bool:
@@ -184,6 +249,48 @@ CORRECTIONS: tuple[Correction, ...] = (
         figures=("assumptions[].status",),
         direction="A value that replaced the sample's, under the sample's note, is now assumed.",
     ),
+    *_to_random_paths(
+        "houses_drift_since_last_valued",
+        "0.2.0",
+        _has_past_drift,
+        "A house that has only been indexed since it was valued now opens with that drift. The "
+        "economic value on random paths falls.",
+    ),
+    *_to_random_paths(
+        "regions_keep_national_volatility", "0.2.0", lambda model, _: _was_diluted(model), _DILUTION
+    ),
+    Correction(
+        "regions_keep_national_volatility",
+        "0.2.0",
+        applies=lambda result: (
+            result.review.spec.options is None and _was_diluted(result.review.spec.basis.stochastic)
+        ),
+        figures=("options.volatility",),
+        direction=_DILUTION,
+    ),
+    *_to_random_paths(
+        "pathwise_discounting_is_calibrated",
+        "0.2.0",
+        lambda model, _: model.pathwise_discounting and "short_rate" in model.drivers,
+        "The mean of the paths' discount factors is now the review's curve. Under a rate model "
+        "they fall, and so does the size of every present value.",
+    ),
+    Correction(
+        "option_strikes_are_risk_neutral",
+        "0.2.0",
+        applies=lambda result: True,
+        figures=_OPTION_VALUES,
+        direction="A floating-rate strike accrues at the option's own rate. Where that is above "
+        "the review's short rate, puts rise and calls fall.",
+    ),
+    Correction(
+        "average_loan_has_the_books_households",
+        "0.2.0",
+        applies=lambda result: True,
+        figures=(),  # the average loan is in the reports alone
+        direction="The average loan lasts as the book's mix of households does, and takes its "
+        "margin from the loans that have one.",
+    ),
 )
 
 
@@ -192,6 +299,6 @@ def _release(version: str) -> tuple[int, ...]:
 
 
 def _as_regex(pattern: str) -> str:
-    wildcards = {"[]": r"\[[^\]]*\]", "]": r"(#\d+)?\]", "*": r"[^.\[]*"}
-    parts = re.split(r"(\[\]|\]|\*)", pattern)
+    wildcards = {"[]": r"\[[^\]]*\]", "]": r"(#\d+)?\]", "*": r"[^.\[]*", "**": ".*"}
+    parts = re.split(r"(\[\]|\]|\*\*?)", pattern)
     return "".join(wildcards.get(part, re.escape(part)) for part in parts) + r"($|[.\[])"

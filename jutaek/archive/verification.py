@@ -57,8 +57,11 @@ def verify(folder: Path, project: Callable[[LoadedReview, Snapshot | None], Resu
 
 
 def _restatements(stored: StoredResult, found: list[Difference]) -> tuple[Restatement, ...]:
-    return tuple(
-        Restatement(each.name, each.version, each.direction, moved)
-        for each in corrections.CORRECTIONS
-        if each.restates(stored) and (moved := tuple(d for d in found if each.may_move(d.path)))
-    )
+    """A correction may be listed in several parts, each with its own condition and figures."""
+    applying = [each for each in corrections.CORRECTIONS if each.restates(stored)]
+    restatements = []
+    for name, listed in {each.name: each for each in applying}.items():
+        parts = [each for each in applying if each.name == name]
+        if moved := tuple(d for d in found if any(each.may_move(d.path) for each in parts)):
+            restatements.append(Restatement(name, listed.version, listed.direction, moved))
+    return tuple(restatements)

@@ -17,7 +17,15 @@ from jutaek.errors import InputError, Problem, Problems, suggest
 from jutaek.fitting.experience import actual_against_expected
 from jutaek.fitting.exposure import IN_FORCE, Observation, exposure_records, observed_loans
 from jutaek.fitting.loan_months import ExperienceBasis
-from jutaek.models.assumptions.fits import Cell, Estimate, Fit, Note, baseline_gap, baseline_table
+from jutaek.models.assumptions.fits import (
+    BOTH_ALIVE,
+    Cell,
+    Estimate,
+    Fit,
+    Note,
+    baseline_gap,
+    baseline_table,
+)
 from jutaek.models.assumptions.termination import CAUSES, COVARIATES
 from jutaek.models.units import Floats, month_label
 
@@ -110,6 +118,7 @@ def fit_terminations(
         "no_payoff_under_water": basis.no_payoff_under_water,
         "year_end": observation.year_end,
         "couples_alive_at": "start" if observation.couples_alive_at_start else "observation",
+        BOTH_ALIVE: _first_deaths(loans) > 0,
     }
     notes = (*_warnings(loans, records, observation, covariates), *thin, *_death_notes(loans))
     fitted = {name for names in covariates.values() for name in names or ()}
@@ -137,10 +146,8 @@ def _few_exits(cause: str, exits: int) -> Note:
 def _death_notes(loans: pd.DataFrame) -> Iterator[Note]:
     if first := _first_deaths(loans):
         yield Note(
-            f"{first:,} couples count as one life after a recorded death. A projection keeps "
-            "today's couples on a couple's coefficients for life.",
-            f"사망이 기록된 부부 {first:,}쌍은 그 뒤로 1인 가구로 보았습니다. 추계에서는 "
-            "평가기준일의 부부에게 부부 계수를 계속 적용합니다.",
+            f"{first:,} couples count as one life after a recorded death.",
+            f"사망이 기록된 부부 {first:,}쌍은 그 뒤로 1인 가구로 보았습니다.",
         )
     elif loans["spouse_birth_date"].notna().any():
         yield Note(

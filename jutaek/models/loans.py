@@ -5,6 +5,7 @@ declarations. Money is in the programme's currency, and is for one of a row's `c
 are yearly fractions. A month is 12 × year + month − 1, and −1 where there is none.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import nan
 from typing import Any, Literal
@@ -25,11 +26,12 @@ class LoanColumn(Column):
     only: BookKind | None = None  # None: both books have it
     derived: bool = False  # worked out by the programme, and never read from a file
     extract_only: bool = False  # settles which loans and lives are valued, and is then dropped
-    descriptive: bool = False  # carried with the loan, but no figure depends on it
+    descriptive: bool = False  # no figure depends on it, unless a key of the review asks
     in_kernel: bool = False  # copied to the field of its name in the loan's record
     kernel_blank: float = 0.0  # that field, where the cell is blank or the book has no such column
     neutral: float | str | None = None  # its value in a programme that has no such feature
-    in_average_loan: float | str | None = None  # None: the book's mean, for money or a rate
+    # A value, or a function of the book. None: the book's mean, for money or a rate.
+    in_average_loan: float | str | Callable[[pd.DataFrame], float] | None = None
     broad_groups: bool = False  # so few values that totals by it point to no borrower
 
     @property
@@ -98,7 +100,6 @@ SPOUSE_BIRTH = column(
     "Blank for one life",
     blank=True,
     output="spouse_birth_month",
-    in_average_loan=-1,
 )
 SPOUSE_SEX = column(
     "spouse_sex",
@@ -108,7 +109,6 @@ SPOUSE_SEX = column(
     aliases=("spouse_gender",),
     blank=True,
     choices=_SEXES,
-    in_average_loan="",
 )
 HOUSE_VALUE = column(
     "house_value",
@@ -248,7 +248,7 @@ HOUSE_VALUE_DATE = optional(
     "house_value_date",
     "month",
     "평가일",
-    "When this house was itself last valued",
+    "When this house was itself last valued. On random paths it has drifted since",
     output="house_value_month",
     only="in_force",
     descriptive=True,

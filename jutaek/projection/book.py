@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from jutaek.models.assumptions.basis import Basis
+from jutaek.models.columns import NO_MONTH
 from jutaek.models.contract.plans import payment_profile
 from jutaek.models.loans import BookKind
 from jutaek.models.units import Floats, Ints
@@ -65,6 +66,7 @@ class Book:
             )
             growth = existing["house_value"] / existing["initial_house_value"]
             np.log(growth.to_numpy(), out=loans["log_growth"], where=growth.to_numpy() > 0)
+            loans["years_since_valued"] = years_since_valued(existing, basis.valuation_month)
         order = np.lexsort((loans["key"], _youngest_birth(loans)))
         segments = np.full(len(loans), EXISTING)
         book = cls(loans[order], order, segments, tuple(schedules), tuple(regions))
@@ -147,6 +149,12 @@ class Book:
                 loans = self.loans[span]
                 loans["last_month"] = _last_months(loans, limiting_age)
                 yield Chunk(self.segments[span], self.rows[span], loans)
+
+
+def years_since_valued(loans: pd.DataFrame, valuation_month: int) -> Floats:
+    """For how long each house has only been indexed. With no date, it is taken as just valued."""
+    valued = loans["house_value_month"].to_numpy()
+    return np.where(valued == NO_MONTH, 0.0, np.maximum(valuation_month - valued, 0) / 12)
 
 
 def _youngest_birth(loans: Records) -> Ints:

@@ -21,7 +21,11 @@ from jutaek.projection.analyses.analysis_of_change import (
     ReviewPosition,
     analyse_change,
 )
-from jutaek.projection.analyses.average_loan import average_loan, average_loan_sensitivities
+from jutaek.projection.analyses.average_loan import (
+    AverageLoan,
+    average_loan,
+    average_loan_sensitivities,
+)
 from jutaek.projection.analyses.capital_requirements import (
     CapitalRequirements,
     capital_requirements,
@@ -42,7 +46,6 @@ from jutaek.projection.analyses.risk_transfer import deals_beyond_horizon, value
 from jutaek.projection.analyses.sampling_error import SamplingError, sampling_error
 from jutaek.projection.analyses.sensitivities import risk_shares, sensitivities
 from jutaek.projection.analyses.stress_tests import StressTests, reverse_stress, stress_tests
-from jutaek.projection.analyses.trace import Trace, trace
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine
 from jutaek.projection.execution.memory import require_memory
@@ -97,7 +100,7 @@ class ValuationResults:
     risk_shares: pd.DataFrame | None
     reverse_stress: pd.DataFrame | None
     option_market: OptionMarket
-    average_loan: Trace
+    average_loan: AverageLoan
     option_sensitivities: tuple[Sensitivity, ...]  # of the average loan
     risk_transfer: RiskTransfer | None
     attribution: Attribution | None
@@ -128,7 +131,7 @@ def run_valuation(
     book, horizon = built or build_book(spec)
     engine.workload.planned += planned_effort(spec, book, previous is not None)
     market = spec.options or implied_option_market(basis)
-    lifetimes = Lifetimes(basis, market)
+    lifetimes = Lifetimes.of(basis, book, market)
     base = engine.project_exactly(basis, book, None, horizon, "base case", lifetimes)
     main = engine.project(basis, book, spec.paths, horizon, "random paths") if spec.paths else base
     reruns = Reruns(engine.for_reruns, spec, book, base, main)
@@ -139,7 +142,6 @@ def run_valuation(
     monthly = monthly_cash_flows(base)
     books = outlooks(main, base)
     checks = _checks(base, main, cohorts, books)
-    average = trace(basis, average_loan(basis, spec.loans))
     this = ReviewPosition(spec, headline.economic_value)
     spread = describe(main, basis.stochastic, books) if basis.stochastic else None
     stressed = stress_tests(reruns) if spec.stresses else None
@@ -175,8 +177,8 @@ def run_valuation(
         risk_shares=risk_shares(reruns) if analysis.risk_shares else None,
         reverse_stress=reverse_stress(reruns) if analysis.reverse_stress else None,
         option_market=market,
-        average_loan=average,
-        option_sensitivities=average_loan_sensitivities(average, market),
+        average_loan=average_loan(basis, spec.loans),
+        option_sensitivities=average_loan_sensitivities(basis, spec.loans, market),
         risk_transfer=value_risk_transfer(spec, deals, spread) if deals and spread else None,
         attribution=analyse_change(engine, previous, this) if previous else None,
         checks=checks,

@@ -21,6 +21,10 @@ def test_stored_results_are_compared_between_the_values_that_they_reported(relea
     walk = jutaek.compare_results(old, new, workers=1)
     assert [walk.opening_value, walk.closing_value] == pytest.approx(reported, rel=1e-9)
     assert walk.steps["change"].sum() == pytest.approx(reported[1] - reported[0], rel=1e-9)
+    steps = walk.steps.set_index("name")["change"]
+    corrected = programme == "khfc"  # only its reviews have a region_correlation
+    assert (steps[["restatement", "closing_restatement"]].abs() > 1).tolist() == [corrected] * 2
+    assert steps["residual"] == pytest.approx(0, abs=1e-9 * abs(reported[1]))
 
 
 @pytest.mark.parametrize("name", FITS)

@@ -161,6 +161,7 @@ def test_a_figure_that_no_longer_reproduces_is_shown_as_a_restatement(engine):
     now = side()
     reported = replace(now, economic_value=now.economic_value - 1e6)
     assert moves(engine, reported, now) == pytest.approx({"restatement": 1e6})
+    assert moves(engine, now, reported) == pytest.approx({"closing_restatement": -1e6})
 
 
 def test_a_borrower_younger_than_the_old_life_table_can_be_compared(example, engine):

@@ -39,6 +39,9 @@ def certain_death_at_95(basis):
 VARIANTS = {
     "as the sample": lambda basis: basis,
     "fitted terminations": lambda basis: basis.changed("termination", fitted=FITTED),
+    "fitted on first deaths": lambda basis: basis.changed(
+        "termination", fitted=replace(FITTED, couple_means_both_alive=True)
+    ),
     "ramp with a rate incentive": lambda basis: basis.changed(
         "termination", payoff=RampPayoff(0.08, 60), rate_incentive=RateIncentive(0.5, 80, 0.03)
     ),

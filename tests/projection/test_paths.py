@@ -10,9 +10,11 @@ from scipy.stats import norm
 from jutaek import InputError, run_review
 from jutaek.archive.differences import differences
 from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
+from jutaek.models.assumptions.parameter_uncertainty import ParameterErrors, Uncertain
 from jutaek.models.assumptions.stochastic import Correlations, Stochastic
 from jutaek.models.capital.risk_measures import lower_quantile, standard_error, tail_mean
 from jutaek.projection.book import Book
+from jutaek.projection.scenarios.discounting import pathwise_factors
 from jutaek.projection.scenarios.draws import Block, blocks, draw
 from tests.support import EXAMPLE, QUICK, spec_of, tape_of, write_tape
 
@@ -90,25 +92,82 @@ def test_drivers_and_regions_have_the_correlations_asked_for():
     assert (a.std(), b.std()) == pytest.approx((0.1, 0.2), rel=0.05)
 
 
+def test_regions_make_up_a_fitted_national_index_and_do_not_dilute_it():
+    model = {"house_price": HousePrices(0.1), "region_correlation": 0.5}
+    regions = ("", *map(str, range(20)))
+    logs = drawn("log_house", 12, regions, **model, national_volatility=True)[-1]
+    assert logs[0].var() == pytest.approx(0.01, rel=0.08)
+    assert logs[1:].mean(axis=0).var() == pytest.approx(logs[0].var() * (1 + 1 / 20), rel=0.03)
+    assert np.corrcoef(logs[1], logs[2])[0, 1] == pytest.approx(0.5, abs=0.05)
+    stated = drawn("log_house", 12, regions, **model)[-1]
+    assert stated.var(axis=1).mean() == pytest.approx(0.01, rel=0.05)
+
+
+def test_a_fit_is_of_the_national_index_and_needs_regions_with_something_in_common(sample):
+    assert spec_of(sample, QUICK).basis.stochastic.national_volatility
+    with pytest.raises(InputError, match="region_correlation: Regions with nothing in common"):
+        spec_of(sample, QUICK | {"stochastic.region_correlation": 0})
+
+
+UNKNOWN_MEAN = ParameterErrors({"short_rate.mean": (Uncertain(0.05, 0.015),)})
+
+
 @pytest.mark.parametrize(
-    "random", [{"house_price": GBM}, {"individual_house_volatility": 0.1}], ids=["index", "own"]
+    ("model", "errors"),
+    [
+        (Vasicek(0.1, 0.05, 0.015), None),
+        (Cir(0.1, 0.05, 0.08), None),
+        (Vasicek(0.3, 0.05, 0.01), UNKNOWN_MEAN),
+    ],
 )
-def test_the_loss_on_a_loan_with_a_certain_end_is_blacks_put(example, engine, random):
+def test_pathwise_discount_factors_average_to_the_curve(model, errors):
+    random = Stochastic(16384, 3, short_rate=model, parameter_errors=errors)
+    basis = replace(spec_of(EXAMPLE).basis, stochastic=random)
+    gaps = np.hstack([draw(basis, block, 360, ("",)).short_rate for block in blocks(16384)])
+    factors = pathwise_factors(basis, gaps)
+    assert all(within_sampling_error(factors[month], 1.0) for month in (11, 119, 359))
+    assert factors[-1].mean() == pytest.approx(1, abs=0.012)
+    assert pathwise_factors(basis, gaps[:100, :3]) == pytest.approx(factors[:100, :3], rel=1e-12)
+
+
+OWN = {"individual_house_volatility": 0.1}
+
+
+@pytest.mark.parametrize(
+    ("random", "columns", "years"),
+    [
+        ({"house_price": GBM}, {"house_value_date": "2018-06-30"}, 10),
+        (OWN, {}, 10),
+        (OWN, {"house_value_date": "2018-06-30"}, 17.5),
+        (OWN, {"start_date": "2021-12-05", "house_value": "", "initial_house_value": 4e8}, 14),
+    ],
+    ids=["index", "own", "since it was valued", "since it was indexed"],
+)
+def test_the_loss_with_a_certain_end_is_blacks_put(example, engine, random, columns, years):
     ages = np.arange(40, 100)
     pd.DataFrame({"age": ages, "male": 1e-12, "female": 1e-12}).to_csv(
         example.with_name("life_table.csv"), index=False
     )
     loan = {"birth_date": "1935-12-01", "monthly_payment": 0, "balance": 25e7, "house_value": 4e8}
-    write_tape(example, tape_of(example).head(1).assign(**loan))  # 100 in month 120
-    stochastic = {"paths": 4096, "seed": 5} | random
-    spec = spec_of(example, {"termination.voluntary_rate": 0, "stochastic": stochastic})
+    write_tape(example, tape_of(example).head(1).assign(**loan | columns))  # 100 in month 120
+    months = pd.period_range("2020-01", "2025-12", freq="M").astype(str)
+    write_tape(example, pd.DataFrame({"date": months, "index": 100.0}), "index.csv")
+    settings = {"termination.voluntary_rate": 0, "portfolio.house_index": "index.csv"}
+    spec = spec_of(example, settings | {"stochastic": {"paths": 4096, "seed": 5} | random})
     run = engine.project(spec.basis, Book.of(spec.basis, spec.loans), spec.paths)
 
     strike, forward = 25e7 * ((1 + 0.005 / 12) * (1 + 0.041 / 12)) ** 120, 0.88 * 4e8 * 1.01**10
-    deviation = 0.1 * np.sqrt(10)
+    deviation = 0.1 * np.sqrt(years)
     d1 = np.log(forward / strike) / deviation + deviation / 2
     put = strike * norm.cdf(deviation - d1) - forward * norm.cdf(-d1)
     assert within_sampling_error(run.closed.by_path["shortfall"].sum(axis=0), put)
+
+
+def test_a_valuation_date_must_be_readable_once_houses_drift(example):
+    write_tape(example, tape_of(example).assign(house_value_date="unknown"))
+    assert len(spec_of(example).loans) == len(tape_of(example))
+    with pytest.raises(InputError, match="house_value_date"):
+        spec_of(example, {"stochastic": {"paths": 2, "seed": 1} | OWN})
 
 
 def test_with_no_volatility_every_path_is_the_base_case(sample):
@@ -204,6 +263,13 @@ def test_supplied_paths_are_followed_and_move_with_a_stress(example, supplied):
     assert results.distribution.paths["economic_value"].tolist() == pytest.approx(flat(0), rel=1e-9)
     assert results.stresses["economic_value"][0] == pytest.approx(np.mean(flat(-0.3)), rel=1e-9)
     assert not results.distribution.antithetic
+
+
+def test_supplied_paths_are_discounted_back_to_the_curve_too(example, supplied):
+    basis = spec_of(example, supplied(480)).basis
+    factors = pathwise_factors(basis, draw(basis, Block(0, 2), 500, ("",)).short_rate)
+    assert factors.mean(axis=1) == pytest.approx(1, rel=1e-12)
+    assert factors[119, 0] / factors[119, 1] == pytest.approx((12.02 / 12.05) ** 120)
 
 
 @pytest.mark.parametrize(

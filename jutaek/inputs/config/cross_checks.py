@@ -18,6 +18,7 @@ from jutaek.programmes.interface import ReviewTerms
 
 _BASELINE_TOLERANCE = 0.005  # above any difference that rounding a life table makes
 _LASTING_GROWTH = 0.08  # assumed: a yearly rise or fall this large is seldom meant to last
+_WEAK_CORRELATION = 0.25
 _LIVES = (
     ("birth_month", "sex", "birth_date"),
     ("spouse_birth_month", "spouse_sex", "spouse_birth_date"),
@@ -135,6 +136,19 @@ def forecast_warnings(basis: Basis, prefix: str = "") -> Iterator[Problem]:
             "If it was meant for one year, add the next year with the long-run rate.",
             key=f"{prefix}economy.house_growth",
             korean=f"전망의 마지막 상승률 {last:.1%}가 이후 모든 연도에 적용됩니다.",
+        )
+
+
+def region_warnings(basis: Basis) -> Iterator[Problem]:
+    model = basis.stochastic
+    if model and model.national_volatility and model.region_correlation < _WEAK_CORRELATION:
+        yield Problem(
+            "At so low a correlation, regions must be more than twice as volatile as the fitted "
+            "national index in order to make it up.",
+            "Check the correlation, or fit the regions' own indices.",
+            key="stochastic.region_correlation",
+            korean="지역 간 상관계수가 이처럼 낮으면 추정한 전국 지수에 맞추기 위해 지역별 "
+            "변동성이 전국의 두 배를 넘어야 합니다.",
         )
 
 

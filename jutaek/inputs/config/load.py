@@ -13,7 +13,14 @@ from jutaek.inputs.config import cross_checks, no_effect_warnings, opening_balan
 from jutaek.inputs.config.assumptions import MortalitySection
 from jutaek.inputs.config.basis import BasisBuilder
 from jutaek.inputs.config.cross_checks import Loans
-from jutaek.inputs.config.document import Document, keys_to_fill, line_of, validated, with_settings
+from jutaek.inputs.config.document import (
+    Document,
+    keys_to_fill,
+    leaves,
+    line_of,
+    validated,
+    with_settings,
+)
 from jutaek.inputs.config.files import Files, SnapshotCopies
 from jutaek.inputs.config.fitted_parameters import parameter_errors
 from jutaek.inputs.config.new_business import read_new_business
@@ -44,6 +51,8 @@ from jutaek.models.extract import Extract
 from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, ValuationSpec
 from jutaek.models.units import month_of
 from jutaek.programmes import programme_named
+
+_READS_COLUMN = {"individual_house_volatility": "house_value_date"}
 
 
 @dataclass(frozen=True)
@@ -166,6 +175,7 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     warnings += opening_balances.warnings(loans, basis, config)
     warnings += cross_checks.fit_warnings(files.fits, basis)
     warnings += cross_checks.forecast_warnings(basis)
+    warnings += cross_checks.region_warnings(basis)
     for stress in spec.stresses:
         if stress.basis.economy.house_growth != basis.economy.house_growth:
             warnings += cross_checks.forecast_warnings(stress.basis, f"stresses.{stress.name}.")
@@ -220,7 +230,12 @@ def _read_tape(header: Header, document: Document, files: Files, every_row: bool
         house_index=index,
         keep=config.group_by,
         completion=Completion(
-            config.suspended_payments, config.fill_from_terms, terms, review_faults, every_row
+            config.suspended_payments,
+            config.fill_from_terms,
+            terms,
+            review_faults,
+            every_row,
+            relied_on=() if files.in_stored_result else _columns_relied_on(document),
         ),
     )
     files.readings["portfolio.loans"] = tape.reading
@@ -228,6 +243,12 @@ def _read_tape(header: Header, document: Document, files: Files, every_row: bool
     for reading in tape.other_readings:
         files.readings["portfolio.house_index"] = reading
     return tape
+
+
+def _columns_relied_on(document: Document) -> tuple[str, ...]:
+    """The descriptive columns that a key of the review, or of a stress, makes figures depend on."""
+    stated = {part for key, value in leaves(document) if value for part in key.split(".")}
+    return tuple(column for key, column in _READS_COLUMN.items() if key in stated)
 
 
 def _read_what_can_be_read(document: Document, files: Files, problems: Problems) -> None:

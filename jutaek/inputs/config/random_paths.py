@@ -45,7 +45,12 @@ def build_stochastic(
         correlations=correlations,
         pathwise_discounting=config.pathwise_discounting,
         representative_loans=config.representative_loans,
+        national_volatility=bool(config.house_price and config.house_price.fit),
     )
+    if model.national_volatility and model.region_correlation == 0 and not files.in_stored_result:
+        message = "Regions with nothing in common cannot make up the fitted national index."
+        cure = "Give a correlation above 0, or state each region's volatility in place of the fit."
+        raise _refuse("region_correlation", message, cure)
     if unstressed and unstressed.stochastic:
         supplied = unstressed.stochastic.supplied
     else:

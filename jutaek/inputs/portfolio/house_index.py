@@ -44,12 +44,27 @@ def fill_house_values(
             message = f'{index.path.name} has no unbroken series for the region "{region}".'
             cure = f"{suggest(region, series)} Or set series, to use one for every loan."
             table.refuse(rows, "region", message, cure)
+    undated = wanted & (loans.get("house_value_month", NO_MONTH) == NO_MONTH)
+    loans["house_value_month"] = np.where(
+        undated, loans["start_month"], loans.get("house_value_month", NO_MONTH)
+    )
     by = index.path.name + (f" ({next(iter(series))})" if len(series) == 1 else "")
     table.note(
         f"{wanted.sum():,} house values were indexed from the start date by {by}.",
         f"주택가격 {wanted.sum():,}건은 가입 시 가격을 {by} 지수로 환산했습니다.",
     )
     return (reading,)
+
+
+def warn_of_later_valuations(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
+    if "house_value_date" in table.mapping:
+        later = Problem(
+            "The house was valued after the valuation date, so it is given no past drift.",
+            "Check that house_value is at the prices of the valuation date.",
+            column="house_value_date",
+            korean="평가기준일 이후에 평가된 주택에는 과거의 개별 가격 변동을 반영하지 않았습니다.",
+        )
+        table.warn(later, (loans["house_value_month"] > valuation_month).to_numpy())
 
 
 def _series_for(region: str, series: dict[str, Series], index: Source) -> Series | None:

@@ -9,7 +9,7 @@ import pandas as pd
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.inputs.portfolio import servicing
 from jutaek.inputs.portfolio.dated_fill import FILL_KEY, fill_from_terms
-from jutaek.inputs.portfolio.house_index import fill_house_values
+from jutaek.inputs.portfolio.house_index import fill_house_values, warn_of_later_valuations
 from jutaek.inputs.portfolio.masking import Masking, hide_ids, mask_table
 from jutaek.inputs.portfolio.resident_numbers import fill_lives
 from jutaek.inputs.portfolio.unused_columns import GROUP, undecided_columns
@@ -52,6 +52,7 @@ class Completion:
     review_faults: Callable[[pd.DataFrame], Iterable[Problem]] = lambda loans: ()
     # For a stored result that is otherwise refused: value every row, and read no servicing record.
     every_row: bool = False
+    relied_on: Sequence[str] = ()  # descriptive columns on which this review's figures depend
 
 
 def read_tape(
@@ -76,7 +77,7 @@ def read_tape(
             map_columns(table, [c for c in declared if not (c.extract_only or c.descriptive)])
             columns = _relaxed(table, declared)
         else:
-            columns = map_tape(table, declared, completion.fill)
+            columns = map_tape(table, declared, completion.fill, completion.relied_on)
         kept = _kept_columns(table, declared, keep)
         masking = mask_table(table, declared)
         rows = _typed_rows(table, [*columns, *kept], programme, book, valuation_month)
@@ -95,6 +96,8 @@ def read_tape(
         if "initial_house_value" in table.mapping:
             with table.problems.gathering():
                 others = fill_house_values(table, loans, house_index, valuation_month)
+        if "house_value_date" in completion.relied_on:
+            warn_of_later_valuations(table, loans, valuation_month)
         _raise_any(table, columns, completion.review_faults(loans))
 
         _check_currency(table, programme.currency)
@@ -111,19 +114,24 @@ def read_tape(
         groups = {name: loans[GROUP + name if GROUP + name in loans else name] for name in keep}
         projected = ["row", *(column.key for column in declared if not column.extract_only)]
         projected += [schema.NO_SURVIVOR.key] if extract else []
+        if (valued := schema.HOUSE_VALUE_DATE.key) in loans and valued not in projected:
+            projected.append(valued)  # set by the index, in a programme with no such column
         reading = table.finish(totals, rows["row"])
         return Tape(loans[projected], reading, masking, others, groups, extract)
 
 
 def map_tape(
-    table: RawTable, declared: Sequence[LoanColumn], fill: Sequence[str] = ()
+    table: RawTable,
+    declared: Sequence[LoanColumn],
+    fill: Sequence[str] = (),
+    relied_on: Sequence[str] = (),
 ) -> list[LoanColumn]:
     """Map the headers. Returns the columns, those that another supplies being no longer needed."""
     map_columns(table, declared)
     servicing.clear_placeholder_dates(table)
     if "status" in table.mapping:
         servicing.release_empty_status(table, next(c for c in declared if c.name == "status"))
-    spare = {column.name for column in declared if column.descriptive}
+    spare = {column.name for column in declared if column.descriptive} - set(relied_on)
     if "undrawn_line" in table.mapping:
         spare |= {"line_limit", "line_drawn"}
     elif "line_limit" not in table.mapping:

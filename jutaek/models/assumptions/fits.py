@@ -24,6 +24,7 @@ MODELS = {
 }
 
 BASELINE_AGES = (65, 75, 85, 95)
+BOTH_ALIVE = "couple_means_both_alive"  # a setting of a termination fit
 
 Cell = bool | int | float | str | None
 
@@ -175,7 +176,8 @@ def competing_risks(fit: Fit) -> CompetingRisks:
             message = f"{estimate.name} is no coefficient. {suggest(estimate.name, names)}"
             raise impossible("estimates", message)
         coefficients[names.index(estimate.name)] = fit.value(estimate.name, -1000, 1000)
-    return CompetingRisks(coefficients.reshape(len(CAUSES), len(COVARIATES)))
+    both_alive = fit.settings.get(BOTH_ALIVE) is True
+    return CompetingRisks(coefficients.reshape(len(CAUSES), len(COVARIATES)), both_alive)
 
 
 def baseline_table(mortality: Mortality, year: int) -> FitTable:

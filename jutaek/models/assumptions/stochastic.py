@@ -1,6 +1,7 @@
 """Which risks are random, and how they move together."""
 
 from dataclasses import dataclass, replace
+from math import sqrt
 
 import numpy as np
 
@@ -68,6 +69,7 @@ class Stochastic:
     supplied: Departures | None = None
     representative_loans: int | None = None  # None: every loan runs on every path
     parameter_errors: ParameterErrors | None = None  # None: every path takes the estimates
+    national_volatility: bool = False  # `house_price`'s is the national index's, not a region's
 
     @property
     def antithetic(self) -> bool:
@@ -77,6 +79,25 @@ class Stochastic:
     @property
     def by_region(self) -> bool:
         return self.region_correlation < 1 or bool(self.region_volatilities)
+
+    @property
+    def typical_region_volatility(self) -> float:
+        """That of a region which has none of its own."""
+        assert self.house_price is not None
+        diluted = self.national_volatility and self.region_correlation > 0
+        return self.house_price.volatility / (sqrt(self.region_correlation) if diluted else 1.0)
+
+    def region_risk(self, region: str) -> tuple[float, float]:
+        """A region's volatility, and the correlation of its shocks with the national ones.
+
+        The national index is what regions have in common. Where `house_price` is that index's, a
+        region's own risk comes on top of it, and a loan with no region follows the index itself.
+        """
+        assert self.house_price is not None
+        stated, common = dict(self.region_volatilities), sqrt(self.region_correlation)
+        if self.national_volatility and not region and region not in stated:
+            return self.house_price.volatility, 1.0
+        return stated.get(region, self.typical_region_volatility), common
 
     @property
     def drivers(self) -> tuple[str, ...]:

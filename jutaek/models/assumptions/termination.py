@@ -30,6 +30,8 @@ class CompetingRisks:
     """
 
     coefficients: Floats  # [CAUSES, COVARIATES]; 0 where a covariate is not used
+    # If not, `couple` means two lives when the household was listed, and holds for life.
+    couple_means_both_alive: bool = False
 
 
 @dataclass(frozen=True)

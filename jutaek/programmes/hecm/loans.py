@@ -32,6 +32,17 @@ def _rate_limit(name: str, korean: str, meaning: str, none: float, **more: Any) 
     return optional(name, "rate", korean, meaning, **more)
 
 
+def _adjustable(loans: pd.DataFrame) -> pd.Series:
+    """How many of each row's loans have a rate that resets."""
+    return loans["count"] * (loans["reset_months"] > 0)
+
+
+def _mean_margin(loans: pd.DataFrame) -> float:
+    """A fixed-rate loan has no margin, so it is no part of the mean."""
+    weights = _adjustable(loans)
+    return float(np.average(loans["margin"], weights=weights)) if weights.any() else 0.0
+
+
 LOAN_SCHEMA = LoanSchema(
     (
         also_called(core.LOAN_ID, "fha_case_number", "case_number"),
@@ -99,6 +110,7 @@ LOAN_SCHEMA = LoanSchema(
             required=False,
             blank=True,
             meaning="Needed for an adjustable loan",
+            in_average_loan=_mean_margin,
         ),
         _rate_limit(
             "periodic_cap",
@@ -156,7 +168,7 @@ LOAN_SCHEMA = LoanSchema(
             "integer",
             "Between resets of the rate; 0 if it is fixed",
             in_kernel=True,
-            in_average_loan=1,
+            in_average_loan=lambda loans: int(_adjustable(loans).any()),
         ),
     )
 )

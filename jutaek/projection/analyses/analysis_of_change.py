@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, is_dataclass, replace
+from math import isclose
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,10 @@ _CAPITAL = (
 )
 _PAYOFFS = ("payoff", "response", "rate_incentive", "payoff_multiplier", "no_payoff_under_water")
 _REPLACED_BY_A_FIT = ("move_out_factor", "payoff", "response")
-_HOUSES = ("house_price", "region_correlation", "region_volatilities", "individual_house")
+_HOUSES = (
+    *("house_price", "national_volatility", "region_correlation", "region_volatilities"),
+    "individual_house",
+)
 
 # Each step's name, its section of the basis, and the fields that it changes. This is their order.
 _CORE_STEPS = (
@@ -169,6 +173,11 @@ def _walk(
         if not _same(changed, basis):
             basis, value = changed, run(changed, book, name).economic_value
         changes[name] = value - previous
+
+    # The new review is rerun by itself, so that a fault in the steps above stays in the residual.
+    arrived = isclose(value, new.economic_value, rel_tol=1e-12)
+    closing = new.economic_value if arrived else run(after, book, "the new review").economic_value
+    changes["closing_restatement"] = new.economic_value - closing
     return changes, experience
 
 

@@ -1,5 +1,8 @@
 """The book's average loan, which is nobody's, and how its options move with their inputs."""
 
+from collections.abc import Hashable
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
@@ -7,37 +10,70 @@ from jutaek.models.assumptions.basis import Basis
 from jutaek.models.contract.balance import balance_path
 from jutaek.models.options.sensitivity import OptionBasis, Sensitivity, sensitivities
 from jutaek.models.spec import OptionMarket
-from jutaek.projection.analyses.trace import Trace
+from jutaek.projection.analyses.loan_values import risk_neutral
+from jutaek.projection.analyses.trace import trace
+
+_LIVES = ["birth_month", "sex", "spouse_birth_month", "spouse_sex"]
 
 
-def average_loan(basis: Basis, loans: pd.DataFrame) -> pd.DataFrame:
-    """A woman's level loan with the book's mean age, duration, house, balance and payment.
+@dataclass(frozen=True)
+class AverageLoan:
+    """A level loan with the book's mean duration, house, balance and payment, on the base case.
 
     It is nobody's loan, so a report may show it.
     """
-    weights = loans["count"] if loans["count"].any() else None
-    youngest_birth = loans[["birth_month", "spouse_birth_month"]].max(axis=1)
 
-    def mean(values: pd.Series) -> float:
-        return float(np.average(values, weights=weights))
-
-    columns = [each for each in basis.programme.loan_schema.columns if each.is_in("in_force")]
-    loan: dict[str, object] = {
-        each.key: mean(loans[each.key]) for each in columns if each.kind in ("money", "rate")
-    }
-    loan |= {each.key: each.in_average_loan for each in columns if each.in_average_loan is not None}
-    loan |= {
-        "loan_id": "average",
-        "start_month": round(mean(loans["start_month"])),
-        "birth_month": round(mean(youngest_birth)),
-        "sex": "F" if np.isfinite(basis.mortality.table.q[1, -1]) else "M",
-    }
-    return pd.DataFrame([loan])
+    loan: pd.Series
+    months: pd.DataFrame  # month, loan_rate, balance, house_value, alive, in_force
 
 
-def average_loan_sensitivities(average: Trace, market: OptionMarket) -> tuple[Sensitivity, ...]:
-    """At its life expectancy, with a level payment and its mean loan rate until then."""
-    loan, months = average.loan, average.months.dropna(subset="alive")
+def average_loan(basis: Basis, loans: pd.DataFrame) -> AverageLoan:
+    """It lasts as the book's mix of men, women and couples does, each at its own mean ages."""
+    loans = loans[loans["count"] > 0] if loans["count"].any() else loans.assign(count=1.0)
+    terms = _mean_terms(basis, loans)
+    households = _households(loans)
+    traces = [
+        trace(basis, pd.DataFrame([terms | household])).months.dropna(subset="balance")
+        for household in households[_LIVES].to_dict("records")
+    ]
+    months = max(traces, key=len)[["month", "loan_rate", "balance", "house_value"]]
+    for name in ("alive", "in_force"):
+        each_kind = pd.concat([each[name] for each in traces], axis=1).fillna(0.0)
+        months = months.assign(**{name: each_kind.to_numpy() @ households["share"].to_numpy()})
+    return AverageLoan(pd.Series(terms), months)
+
+
+def _mean_terms(basis: Basis, loans: pd.DataFrame) -> dict[Hashable, object]:
+    def mean(name: str) -> float:
+        return float(np.average(loans[name], weights=loans["count"]))
+
+    terms: dict[Hashable, object] = {}
+    for column in basis.programme.loan_schema.columns:
+        if not column.is_in("in_force"):
+            continue
+        if (own := column.in_average_loan) is not None:
+            terms[column.key] = own(loans) if callable(own) else own
+        elif column.kind in ("money", "rate"):
+            terms[column.key] = mean(column.key)
+    return terms | {"loan_id": "average", "start_month": round(mean("start_month"))}
+
+
+def _households(loans: pd.DataFrame) -> pd.DataFrame:
+    """One row for each pairing of sexes, with its share of the loans and its mean birth months."""
+    births = ["birth_month", "spouse_birth_month"]
+    spouse_sex = loans["spouse_sex"].astype(object).where(loans["spouse_birth_month"] >= 0, "")
+    weighted = loans[births].mul(loans["count"], axis=0).assign(count=loans["count"])
+    sums = weighted.groupby([loans["sex"].astype(object), spouse_sex]).sum()
+    means = sums[births].div(sums["count"], axis=0).round().astype(np.int64)
+    return means.assign(share=sums["count"] / sums["count"].sum()).reset_index()
+
+
+def average_loan_sensitivities(
+    basis: Basis, loans: pd.DataFrame, market: OptionMarket
+) -> tuple[Sensitivity, ...]:
+    """At its life expectancy, with a level payment and its mean risk-neutral rate until then."""
+    average = average_loan(risk_neutral(basis, market), loans)
+    loan, months = average.loan, average.months
     term = max(round(months["alive"].sum() + 0.5), 1)
     loan_rate = float(np.nan_to_num(months["loan_rate"].head(term).mean()))
 

@@ -172,7 +172,7 @@ class _Comparison:
         loans = self.expected.loans.iloc[self.continued]
         columns = self.year.old.basis.programme.loan_schema.columns
         valued = [c.key for c in columns if c.key in loans and not c.descriptive]
-        valued = [key for key in valued if key not in ("row", "count")]
+        valued = [key for key in valued if key not in ("row", "count")] + ["house_value_month"]
         for name, changed in self._stages(loans):
             moved, loans, before = _differ(changed, loans), loans.assign(**changed), npv
             unknown = moved & _differ(loans[valued], self.actual)
@@ -190,7 +190,7 @@ class _Comparison:
         }
         stopped = expected[["monthly_payment", "undrawn_line"]].mask(nobody, 0.0, axis=0)
         yield "first_deaths", stopped.assign(**lives)
-        yield "house_prices", actual[["house_value"]]
+        yield "house_prices", actual[["house_value", "house_value_month"]]
         interest, advances = self._balance_gaps()
         growth = interest * self.expected.months["line_per_interest"].iloc[self.continued]
         drawn = {

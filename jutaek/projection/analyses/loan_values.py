@@ -1,18 +1,23 @@
 """Each loan's own figures, and their totals by cohort or by any column of the tape."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from jutaek.models.assumptions.basis import Basis
+from jutaek.models.assumptions.basis import Basis, Economy
+from jutaek.models.assumptions.curves import Forecast
 from jutaek.models.options.black_scholes import black_scholes, lifetime_options
 from jutaek.models.spec import OptionMarket, ValuationSpec
 from jutaek.models.units import Floats, month_label
 from jutaek.programmes import all_programmes
-from jutaek.projection.book import Chunk
+from jutaek.projection.book import Book, Chunk
 from jutaek.projection.execution.projection import Projection
-from jutaek.projection.kernel.records import VALUES
+from jutaek.projection.kernel import roll
+from jutaek.projection.kernel.records import HISTORY, VALUES, Records, Scenario
+from jutaek.projection.scenarios import tables as scenarios
+from jutaek.projection.scenarios.draws import Block
+from jutaek.projection.scenarios.horizon import Horizon
 
 AGE_BAND = 5
 OPTION_TERM_YEARS = 15  # where a review gives no option rate, its curve is read at this term
@@ -26,12 +31,28 @@ def implied_option_market(basis: Basis) -> OptionMarket:
     if model:
         variance = model.individual_house**2
         if model.house_price:
-            variance += model.house_price.variance(months)[-1] / OPTION_TERM_YEARS
+            regional = replace(model.house_price, volatility=model.typical_region_volatility)
+            variance += regional.variance(months)[-1] / OPTION_TERM_YEARS
         if model.supplied and model.supplied.log_house_price is not None:
             supplied = model.supplied.log_house_price[:months]
             variance += supplied[-1].var() / (len(supplied) / 12)
     rate = -np.log(basis.discount(months)[-1]) / OPTION_TERM_YEARS
     return OptionMarket(float(np.clip(rate, -0.1, 0.3)), float(np.sqrt(min(variance, 1.0))))
+
+
+def risk_neutral(basis: Basis, market: OptionMarket) -> Basis:
+    """The basis on which options are struck: none of the review's forecasts is left in it.
+
+    The short rate is the option's own, as a nominal monthly rate. Houses follow their forward
+    price, which matters only to payoffs that respond to them.
+    """
+    economy = Economy(
+        short_rate=Forecast((12 * float(np.expm1(market.rate / 12)),)),
+        house_growth=Forecast((float(np.expm1(market.rate - market.deferment_rate)),)),
+        discount_rate=basis.economy.discount_rate,
+        house_price_shock=basis.economy.house_price_shock,
+    )
+    return replace(basis, economy=economy, stochastic=None)
 
 
 @dataclass(frozen=True)
@@ -40,33 +61,47 @@ class Lifetimes:
 
     basis: Basis
     market: OptionMarket
+    risk_neutral_scenario: Scenario
     tables: list[pd.DataFrame] = field(default_factory=list)  # indexed by the tape's rows
 
+    @classmethod
+    def of(cls, basis: Basis, book: Book, market: OptionMarket) -> "Lifetimes":
+        closed, neutral = book.closed(), risk_neutral(basis, market)
+        scenario, _ = scenarios.build(neutral, closed, Horizon.of(basis, closed), Block())
+        return cls(basis, market, scenario)
+
     def __call__(self, chunk: Chunk, history: dict[str, Floats]) -> None:
-        loans, market = chunk.loans, self.market
-        balance, house, exits = history["balance"], history["house_value"], history["exits"]
+        balance, house = self._from_month_zero(chunk.loans, history)
+        under_water = balance > house
+        figures = {
+            "crossover_month": np.where(
+                under_water.any(axis=1), under_water.argmax(axis=1), np.nan
+            ),
+            "first_year_exits": history["exits"][:, 1:13].sum(axis=1),
+        }
+        self.tables.append(pd.DataFrame(figures | self._options(chunk.loans), index=chunk.rows))
+
+    def _from_month_zero(self, loans: Records, history: dict[str, Floats]) -> tuple[Floats, Floats]:
+        balance, house = history["balance"], history["house_value"]
         balance[:, 0] = loans["balance"]
         house[:, 0] = loans["house_value"] * self.basis.house_index(0)[0]
-        under_water = balance > house
+        return balance, house
 
+    def _options(self, loans: Records) -> dict[str, Floats]:
+        history = roll(self.basis.programme, loans, self.risk_neutral_scenario, HISTORY).history
+        balance, house = self._from_month_zero(loans, history)
+        exits, market = history["exits"], self.market
         expectancy_months = history["alive"].sum(axis=1) + 0.5
         term = np.minimum(np.floor(expectancy_months + 0.5), loans["last_month"]).astype(int)
         strike = balance[np.arange(len(loans)), term]
         conditions = (market.rate, market.volatility, market.deferment_rate)
         fixed = black_scholes(house[:, 0], strike, term / 12, *conditions)
         weighted = lifetime_options(house[:, 0], balance[:, 1:], exits[:, 1:], *conditions)
-        figures = {
-            "crossover_month": np.where(
-                under_water.any(axis=1), under_water.argmax(axis=1), np.nan
-            ),
-            "first_year_exits": exits[:, 1:13].sum(axis=1),
-            "life_expectancy_years": expectancy_months / 12,
-            "strike": strike,
-        }
+        figures = {"life_expectancy_years": expectancy_months / 12, "strike": strike}
         for name in ("put", "call", "straddle"):
             figures[name] = getattr(fixed, name) * loans["count"]
             figures[f"lifetime_{name}"] = getattr(weighted, name)
-        self.tables.append(pd.DataFrame(figures, index=chunk.rows))
+        return figures
 
 
 def loan_table(

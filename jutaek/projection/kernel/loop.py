@@ -10,6 +10,8 @@ from jutaek.projection.kernel.arithmetic import compiled, step
 from jutaek.projection.kernel.records import Month, Records, Scenario, Workspace
 from jutaek.projection.kernel.tally import Tally
 
+PAST = -1  # the year whose draw gives all of a house's drift before the valuation date
+
 
 @compiled(inline="always")
 def roll_forward(
@@ -61,6 +63,12 @@ def roll_forward(
                                 loan, state, previous_policy_month, index, flows[0], lanes
                             )
                             close_year(loan, state, flows[0], lanes)
+                        if loan.years_since_valued > 0 and len(shocks):
+                            number = shock_number(loan.key, PAST, len(shocks))
+                            move, pooled = shocks[number], pooled_shocks[number]
+                            month.apply_scaled_shock(
+                                loan, state, move, pooled, loan.years_since_valued, rules, lanes
+                            )
                     month.refresh_odds(
                         loan, state, t, previous_policy_month, index, market, rules, lanes
                     )
@@ -69,8 +77,8 @@ def roll_forward(
                 if month_of_year == 6 and len(shocks):  # at mid-year, so variance is unbiased
                     number = shock_number(loan.key, year, len(shocks))
                     if loan.pooled_share > 0:
-                        pooled = pooled_shocks[number]
-                        month.apply_pooled_shock(loan, state, shocks[number], pooled, rules, lanes)
+                        move, pooled = shocks[number], pooled_shocks[number]
+                        month.apply_scaled_shock(loan, state, move, pooled, 1.0, rules, lanes)
                     else:
                         month.apply_idiosyncratic_shock(state, shocks[number], lanes)
 

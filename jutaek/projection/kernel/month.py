@@ -8,6 +8,7 @@ A figure that is the same on all paths is read before the loop, or the loop woul
 from math import sqrt
 
 from jutaek.models.assumptions.termination import AGE_CENTRE
+from jutaek.models.units import Floats
 from jutaek.projection.kernel.arithmetic import SERIES_LIMIT, exp, greater, power_series, step
 from jutaek.projection.kernel.records import Month, Record, Rules
 
@@ -92,6 +93,22 @@ def refresh_odds(
                 + on_rate * market.short_rate[p]
                 + on_incentive * market.rate_incentive[p]
             )
+        if rules.couple_means_both_alive and loan.couple:
+            allow_for_first_deaths(state, odds, exp(-beta[2]), cause, lanes)
+
+
+@step
+def allow_for_first_deaths(
+    state: Record, odds: Floats, single_odds_ratio: float, cause: int, lanes: int
+) -> None:
+    """Weigh a couple's odds and a survivor's by the chance that both are alive, if either is.
+
+    It is a survivor whose death ends a loan, so death takes the survivor's odds alone.
+    """
+    for p in range(lanes):
+        both, either = state.borrower_alive[p] * state.spouse_alive[p], household_alive(state, p)
+        share = both / either if (either > 0) & (cause != DEATH) else 0.0
+        odds[p] *= share + (1 - share) * single_odds_ratio
 
 
 @step
@@ -103,16 +120,23 @@ def apply_idiosyncratic_shock(state: Record, move: Record, lanes: int) -> None:
 
 
 @step
-def apply_pooled_shock(
-    loan: Record, state: Record, move: Record, pooled_move: float, rules: Rules, lanes: int
+def apply_scaled_shock(
+    loan: Record,
+    state: Record,
+    move: Record,
+    pooled_move: float,
+    years: float,
+    rules: Rules,
+    lanes: int,
 ) -> None:
-    """The same for a row that stands for n houses, whose moves would mostly cancel.
+    """The same over any number of years, and for a row that may stand for n houses.
 
-    Its move keeps one house's variance, and so its effect on the mean loss. But only 1/n of that
-    variance differs from path to path.
+    Their moves would mostly cancel. The row's move keeps one house's variance, and so its effect on
+    the mean loss. But only 1/n of that variance differs from path to path.
     """
-    mean, own = rules.mean_log_shock, sqrt(1 - loan.pooled_share)
-    on_every_path = mean + sqrt(loan.pooled_share) * (pooled_move - mean) - own * mean
+    mean, own = rules.mean_log_shock, sqrt(years * (1 - loan.pooled_share))
+    pooled = sqrt(years * loan.pooled_share)
+    on_every_path = years * mean + pooled * (pooled_move - mean) - own * mean
     for p in range(lanes):
         log_move = on_every_path + own * move.log[p]
         state.own_house[p] *= exp(log_move)

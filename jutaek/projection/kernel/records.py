@@ -33,6 +33,7 @@ LOAN_FLOATS = (
     "fee_rate_monthly",
     "log_growth",  # of the house, from the loan's start to the valuation date
     "priced_index",  # the house index at which a future loan's amounts are stated; otherwise 0
+    "years_since_valued",  # for which its house has only been indexed
     "pooled_share",  # of the variance of its house's drift, which is the same on every path
 )
 LOAN_INTEGERS = (
@@ -113,6 +114,7 @@ class Rules(NamedTuple):
     power_series: tuple[float, ...]
     coefficients: tuple[tuple[float, ...], ...]  # [CAUSES][COVARIATES]
     fitted: bool
+    couple_means_both_alive: bool
     no_payoff_under_water: bool
     first_calendar_month: int  # of month 1: 0 for January
     first_year_end: int  # the first month, from 1, with which a fiscal year ends

@@ -68,7 +68,7 @@ def draw(basis: Basis, block: Block, months: int, regions: tuple[str, ...]) -> D
         rates, houses, mortality, own_moves, pooled_moves = map(np.zeros, shapes)
         return Draws(rates, houses, mortality, own_moves, pooled_moves)
 
-    start = float(basis.economy.short_rate.monthly(basis.valuation_month, 1)[0])
+    start = starting_rate(basis)
     has_forecast = basis.economy.short_rate.first_year is not None
     key = (model, block.number, block.lanes, december, start, has_forecast, regions)
     draws = _RECENT.get(key)
@@ -117,9 +117,9 @@ def _draw(
     if model.supplied:
         paths = slice(LANES * block, LANES * block + lanes)
         if model.supplied.short_rate is not None:
-            rates = _held(model.supplied.short_rate[:, paths], months)
+            rates = held(model.supplied.short_rate[:, paths], months)
         if model.supplied.log_house_price is not None:
-            houses = _held(model.supplied.log_house_price[:, paths], months)[:, None]
+            houses = held(model.supplied.log_house_price[:, paths], months)[:, None]
     own_moves, pooled_moves = _idiosyncratic_shocks(model.individual_house, streams)
     return Draws(
         short_rate=rates,
@@ -175,9 +175,24 @@ class _Streams:
         return self.as_paths(self.generator(*key).standard_normal((months, self.width)))
 
 
-def _held(supplied: Floats, months: int) -> Floats:
+def held(supplied: Floats, months: int) -> Floats:
     """Past their last month, supplied paths keep their last distance from the base case."""
     return supplied[np.minimum(np.arange(months), len(supplied) - 1)]
+
+
+def starting_rate(basis: Basis) -> float:
+    start = float(basis.economy.short_rate.monthly(basis.valuation_month, 1)[0])
+    # A review may not start CIR below zero, but `compare` pairs an old model with a new rate.
+    is_cir = basis.stochastic and isinstance(basis.stochastic.short_rate, Cir)
+    return max(start, 0.0) if is_cir else start
+
+
+def central_rates(model: Stochastic, start: float, months: int, has_forecast: bool) -> Floats:
+    """What a simulated rate is measured from. With a forecast, paths must centre on it."""
+    assert model.short_rate is not None
+    if model.parameter_errors and has_forecast:
+        return model.parameter_errors.mean_short_rate(model.short_rate, start, months)
+    return model.short_rate.expected(start, months)
 
 
 def _rate_gap(
@@ -189,12 +204,7 @@ def _rate_gap(
 ) -> Floats:
     if model.short_rate is None:
         return np.zeros(shocks.shape)
-    if isinstance(model.short_rate, Cir):
-        # A review may not start it below zero, but `compare` pairs an old model with a new rate.
-        start = max(start, 0.0)
-    expected = model.short_rate.expected(start, len(shocks))
-    if parameters and has_forecast:  # so that the paths still centre on it
-        expected = parameters.errors.mean_short_rate(model.short_rate, start, len(shocks))
+    expected = central_rates(model, start, len(shocks), has_forecast)
     process = parameters.short_rate(model.short_rate) if parameters else model.short_rate
     return process.simulate(start, shocks) - expected[:, None]
 
@@ -207,13 +217,12 @@ def _house_gaps(
         return np.zeros((len(national), 1, streams.lanes))
     if not model.by_region:
         return prices.log_factor(national)[:, None]
-    common, own = np.sqrt(model.region_correlation), np.sqrt(1 - model.region_correlation)
-    volatilities = dict(model.region_volatilities)
     gaps = []
     for region in regions:
+        volatility, common = model.region_risk(region)
         local = streams.normals(len(national), _REGION, crc32(region.encode("utf-8")))
-        regional = replace(prices, volatility=volatilities.get(region, prices.volatility))
-        gaps.append(regional.log_factor(common * national + own * local))
+        regional = replace(prices, volatility=volatility)
+        gaps.append(regional.log_factor(common * national + np.sqrt(1 - common**2) * local))
     return np.stack(gaps, axis=1)
 
 

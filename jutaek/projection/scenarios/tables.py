@@ -12,6 +12,7 @@ from jutaek.projection.book import Book
 from jutaek.projection.kernel import records
 from jutaek.projection.kernel.arithmetic import power_coefficients
 from jutaek.projection.kernel.records import Records, Rules, Scenario, blank
+from jutaek.projection.scenarios.discounting import pathwise_factors
 from jutaek.projection.scenarios.draws import Block, Draws, draw, log_force_gap
 from jutaek.projection.scenarios.horizon import Horizon, year_ends
 
@@ -37,7 +38,7 @@ def build(basis: Basis, book: Book, horizon: Horizon, block: Block) -> tuple[Sce
     rates = base_rates + draws.short_rate
     discount = np.repeat(basis.discount(months)[:, None], lanes, axis=1)
     if basis.stochastic and basis.stochastic.pathwise_discounting:
-        discount[1:] *= np.cumprod((1 + base_rates / 12) / (1 + rates / 12), axis=0)
+        discount[1:] *= pathwise_factors(basis, draws.short_rate)
     recovery_discount = np.zeros(discount.shape)
     for lag in basis.recovery.lags:
         recovery_discount[: months + 1 - lag.months] += lag.share * discount[lag.months :]
@@ -88,6 +89,9 @@ def _rules(basis: Basis, horizon: Horizon, draws: Draws) -> Rules:
         power_series=power_coefficients(termination.survival_power),
         coefficients=tuple(map(tuple, termination.coefficients().astype(float))),
         fitted=termination.fitted is not None,
+        couple_means_both_alive=bool(
+            termination.fitted and termination.fitted.couple_means_both_alive
+        ),
         no_payoff_under_water=termination.no_payoff_under_water,
         first_calendar_month=(basis.valuation_month + 1) % 12,
         first_year_end=int(year_ends(basis, 12)[1]),

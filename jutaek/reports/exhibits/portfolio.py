@@ -140,7 +140,7 @@ def _crossover(results: Results) -> Exhibit:
         masked = passed.assign(guarantee_balance=passed["guarantee_balance"].mask(hidden))
         note = Word("report.masked", {"smallest": SMALLEST_GROUP})
         table = replace(table, on_page=tabulate(masked, shown, page_note=note))
-    months = results.average_loan.months.dropna(subset="balance")
+    months = results.average_loan.months
     opening = {name: results.average_loan.loan[name] for name in ("balance", "house_value")}
     today = pd.DataFrame([{"month": 0, "in_force": 1.0, **opening}])
     yearly = pd.concat([today, months[today.columns].iloc[11::12]])

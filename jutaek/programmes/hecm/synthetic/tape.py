@@ -23,6 +23,7 @@ from jutaek.synthetic.borrowers import (
     Originations,
     as_survivors,
     borrower_columns,
+    iso_dates,
     random_uniforms,
     require_within_history,
 )
@@ -35,7 +36,8 @@ AMOUNTS = [
 RATES = ["note_rate", "margin", "periodic_cap", "rate_ceiling", "rate_floor", "annual_fee_rate"]
 TAPE_COLUMNS = [
     *("loan_id", "start_date", "birth_date", "sex", "spouse_birth_date", "spouse_sex", "region"),
-    *("payment_option", "term_months", *AMOUNTS, "assigned", "rate_type", *RATES, "synthetic"),
+    *("payment_option", "term_months", *AMOUNTS, "assigned", "rate_type", *RATES),
+    *("house_value_date", "synthetic"),
 ]
 
 
@@ -52,6 +54,7 @@ def generate_tape(
         **borrower_columns(as_survivors(book)),
         **book[AMOUNTS].round().astype(np.int64),
         **book[RATES].round(6),
+        house_value_date=iso_dates(book["start_month"], day=15),  # and only indexed since
         synthetic=True,
     )[TAPE_COLUMNS]
 

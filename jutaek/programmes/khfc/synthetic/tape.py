@@ -13,13 +13,14 @@ from jutaek.programmes.khfc.new_business.history_reader import load_history
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 from jutaek.programmes.khfc.synthetic.survivors import PastContracts
-from jutaek.synthetic.borrowers import as_survivors, borrower_columns, random_uniforms
+from jutaek.synthetic.borrowers import as_survivors, borrower_columns, iso_dates, random_uniforms
 
 TAPE_COLUMNS = [
     *("loan_id", "start_date", "birth_date", "sex", "spouse_birth_date", "spouse_sex"),
     *("house_value", "balance", "monthly_payment", "payment_plan", "margin", "annual_fee_rate"),
     *("count", "region", "product", "boost_years", "payment_years", "undrawn_line"),
-    *("initial_house_value", "upfront_fee", "preferential_uplift", "synthetic"),
+    *("initial_house_value", "upfront_fee", "preferential_uplift", "house_value_date"),
+    "synthetic",
 ]
 AMOUNTS = [
     *("house_value", "balance", "monthly_payment"),
@@ -35,6 +36,7 @@ def generate_tape(loans: int, seed: int, valuation_month: int) -> pd.DataFrame:
         **borrower_columns(book),
         **book[AMOUNTS].round().astype(np.int64),
         preferential_uplift=book["preferential_uplift"].round(6),
+        house_value_date=iso_dates(book["start_month"], day=15),  # and only indexed since
         count=1,
         synthetic=True,
     )[TAPE_COLUMNS]
