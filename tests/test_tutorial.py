@@ -55,4 +55,7 @@ def test_the_tutorial_takes_an_extract_through_both_years(cli, tmp_path, monkeyp
     assert fates["changed_payment"].sum() == 14
     for language in ("en", "ko"):
         page = (folder / f"2026/results/review.{language}.html").read_text(encoding="utf-8")
+        # One loan closed by death, so a balance on that line would be a borrower's own.
+        line = re.search(r"(?:Closed: death|해지: 사망)</th>(.*?)</tr>", page)[1]
+        assert re.findall(r">([^<]+)</td>", line) == ["1", "0"]
         assert not any(loan_id in page for loan_id in fates["loan_id"])

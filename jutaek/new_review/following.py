@@ -8,11 +8,13 @@ from jutaek.archive.layout import TEMPLATES
 from jutaek.archive.result_folder import open_result
 from jutaek.archive.snapshot import Snapshot
 from jutaek.errors import InputError, Problem
-from jutaek.inputs.config.document import value_at, with_settings
+from jutaek.inputs.config.document import TO_FILL, value_at, with_settings
+from jutaek.inputs.config.files import sha256_of
 from jutaek.inputs.config.load import LoadedReview
 from jutaek.inputs.config.opening_balances import FROM_TAPE
 from jutaek.inputs.config.provenance import outdated_notes, with_files_as
 from jutaek.inputs.market_data.life_tables import BUILT_IN
+from jutaek.inputs.tabular.source import locate
 from jutaek.models.units import month_of
 from jutaek.new_review.draft import Draft, Started, toml_value
 from jutaek.new_review.tape_settings import INDEX_WANTED, LOANS, name_tape, stated_date
@@ -64,6 +66,8 @@ def start_following_review(
         message = f"The tape's heading dates it {day}, and the previous review is at {then}."
         cure = "Name a later tape, or leave out --tape and name it in the review file."
         raise InputError(Problem(message, cure, file=str(tape)))
+    if tape and sha256_of(locate(tape)) == review.files.readings[LOANS].sha256:
+        draft.flag(LOANS, "This is the very file that the previous review valued.")
     how = "taken from the tape's heading" if day else "a year after the previous review"
     day = day or _a_year_after(then)
     draft.set("valuation_date", day)
@@ -71,7 +75,7 @@ def start_following_review(
 
     _open_the_fund(draft, programme.fiscal_year(month_of(day) + 1))
     for key, why in _what_ages(review):
-        if value_at(draft.document, key) is not None:
+        if value_at(draft.document, key) not in (None, TO_FILL):
             draft.flag(key, why)
     return draft.write()
 

@@ -124,8 +124,11 @@ def test_a_result_of_the_first_release_starts_a_review(cli, tmp_path, stored):
     assert document["valuation_date"].year == 2026
 
 
-def test_last_years_tape_is_refused_by_its_heading(cli, example, tmp_path):
+def test_last_years_tape_is_caught(cli, example, tmp_path):
     run_review(example, tmp_path / "old")
     tape = ROOT / "docs" / "tutorial" / "synthetic-2025.xlsx"
     outcome = cli("init", tmp_path / "new", "--previous", tmp_path / "old", "--tape", tape)
     assert outcome.status == 2 and "dates it 2025-12-31" in outcome.err
+    same = example.with_name("loans.csv")
+    outcome = cli("init", tmp_path / "new", "--previous", tmp_path / "old", "--tape", same)
+    assert "the very file" in outcome.out

@@ -35,10 +35,10 @@ def build(results: Results) -> Section:
         return section("change")
     return section(
         "change",
-        _headline(walk),
         _walk(walk),
         _experience(walk),
         _tapes(walk),
+        _headline(walk),
         _assumptions(results, walk),
     )
 
@@ -100,7 +100,7 @@ def _experience(walk: Attribution) -> Exhibit | None:
     few = is_small(walk.tapes.totals().set_index("name")["loans"]["continued"])
     rows = tuple(
         (
-            Word(f"experience.parts.{part.name}"),
+            Word(f"experience_split.parts.{part.name}"),
             *(
                 None if few and part.unit == "money" else _figure(each, _UNITS[part.unit])
                 for each in (part.actual, part.expected)
@@ -110,13 +110,13 @@ def _experience(walk: Attribution) -> Exhibit | None:
         for part in parts.fillna({"unit": "money"}).itertuples()
     )
     shown = (
-        Column("source", label=Word("experience.source")),
+        Column("source", label=Word("experience_split.source")),
         Column("actual", Kind.MONEY),
-        *(Column(n, Kind.MONEY, Word(f"experience.{n}")) for n in ("expected", "change")),
+        *(Column(n, Kind.MONEY, Word(f"experience_split.{n}")) for n in ("expected", "change")),
     )
     table = Table(shown, rows, total=(word("total"), None, None, float(parts["change"].sum())))
-    caveats = tuple(Word(f"experience.caveats.{name}") for name in walk.experience.caveats)
-    return Exhibit("experience", (table,), cautions=caveats)
+    caveats = tuple(Word(f"experience_split.caveats.{name}") for name in walk.experience.caveats)
+    return Exhibit("experience_split", (table,), cautions=caveats)
 
 
 def _tapes(walk: Attribution) -> Exhibit:
