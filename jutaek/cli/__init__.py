@@ -17,8 +17,9 @@ from jutaek.errors import InputError, SelfCheckError
 
 COMMANDS = (
     *("review.demo", "review.init", "review.check", "review.run", "review.trace"),
-    *("review.compare", "review.verify", "calculators.quote", "calculators.option"),
-    *("calculators.capital", "fit.commands", "calculators.mbs", "calculators.household"),
+    *("review.compare", "review.verify", "calculators.reprice", "calculators.quote"),
+    *("calculators.option", "calculators.capital", "fit.commands", "calculators.mbs"),
+    "calculators.household",
 )
 
 

@@ -1,7 +1,9 @@
 """TOML files, also as Notepad saves them."""
 
+import json
 import re
 import tomllib
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -65,3 +67,22 @@ def _syntax_problem(text: str, error: str) -> Problem:
     cure = next(cure for sign, cure in cures.items() if re.search(sign, lines[row - 1]))
     reason = error.split(" (at ")[0]
     return Problem(f"This is not valid TOML ({reason}): {line[:80]}", cure, row=row)
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = ", ".join(
+            f"{toml_key(str(key))} = {toml_value(each)}" for key, each in value.items()
+        )
+        return f"{{ {pairs} }}" if pairs else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
+    if isinstance(value, date):
+        return value.isoformat()
+    if type(value) in (int, float) and abs(value) >= 10_000:
+        return f"{value:_}"
+    return json.dumps(value, ensure_ascii=False)  # TOML writes text, numbers and flags as JSON does
+
+
+def toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else json.dumps(key, ensure_ascii=False)

@@ -1,20 +1,18 @@
 """A review file in the making: its values, a comment above some, and what is left to do."""
 
-import json
 import os
-import re
 import shutil
 import textwrap
 import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import date
 from pathlib import Path
 from typing import Any
 
 from jutaek.archive.atomic_folder import staged_folder
 from jutaek.archive.layout import write_json
 from jutaek.inputs.config.document import TO_FILL, Document, keys_to_fill, with_settings
+from jutaek.inputs.toml_files import toml_key, toml_value
 from jutaek.reports.results import FORMAT
 
 REVIEW = "review.toml"
@@ -79,11 +77,11 @@ class Draft:
         for key, value in table.items():
             if key not in sections:
                 yield from self._comment((*place, key))
-                yield f"{_key(key)} = {toml_value(value)}"
+                yield f"{toml_key(key)} = {toml_value(value)}"
         for key in sections:
             yield ""
             yield from self._comment((*place, key))
-            yield f"[{'.'.join(map(_key, (*place, key)))}]"
+            yield f"[{'.'.join(map(toml_key, (*place, key)))}]"
             yield from self._lines(table[key], (*place, key))
 
     def _comment(self, place: tuple[str, ...]) -> Iterator[str]:
@@ -92,20 +90,3 @@ class Draft:
         for text in (self.comments.get(key, ""), check):
             printable = "".join(each if each.isprintable() else " " for each in text)
             yield from (f"# {line}" for line in textwrap.wrap(printable, 98))
-
-
-def toml_value(value: Any) -> str:
-    if isinstance(value, dict):
-        pairs = ", ".join(f"{_key(str(key))} = {toml_value(each)}" for key, each in value.items())
-        return f"{{ {pairs} }}" if pairs else "{}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(toml_value, value))}]"
-    if isinstance(value, date):
-        return value.isoformat()
-    if type(value) in (int, float) and abs(value) >= 10_000:
-        return f"{value:_}"
-    return json.dumps(value, ensure_ascii=False)  # TOML writes text, numbers and flags as JSON does
-
-
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else json.dumps(key, ensure_ascii=False)

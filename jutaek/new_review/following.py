@@ -15,8 +15,9 @@ from jutaek.inputs.config.opening_balances import FROM_TAPE
 from jutaek.inputs.config.provenance import outdated_notes, with_files_as
 from jutaek.inputs.market_data.life_tables import BUILT_IN
 from jutaek.inputs.tabular.source import locate
+from jutaek.inputs.toml_files import toml_value
 from jutaek.models.units import month_of
-from jutaek.new_review.draft import Draft, Started, toml_value
+from jutaek.new_review.draft import Draft, Started
 from jutaek.new_review.tape_settings import INDEX_WANTED, LOANS, name_tape, stated_date
 from jutaek.programmes.interface import Programme
 

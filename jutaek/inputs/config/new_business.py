@@ -26,9 +26,7 @@ def read_new_business(
         files.readings["new_business.loans"] = tape.reading
         files.maskings.append((source, tape.masking))
         return Loans(tape.loans, "future", str(source.path))
-    first = (basis.valuation_month + 1) // 12
-    demand = _demand(config, range(first, first + fiscal.years + 1), files)
-    loans = terms.model_points(config, demand, basis)
+    loans = terms.model_points(config, read_demand(config, basis, fiscal, files), basis)
     loans = loans[basis.programme.fiscal_year(loans["start_month"]) <= fiscal.last_year(basis)]
     return (
         None
@@ -37,8 +35,9 @@ def read_new_business(
     )
 
 
-def _demand(config: NewBusinessSection, years: range, files: Files) -> Demand:
-    scale = config.scale or 1.0
+def read_demand(config: NewBusinessSection, basis: Basis, fiscal: Fiscal, files: Files) -> Demand:
+    first = (basis.valuation_month + 1) // 12
+    years, scale = range(first, first + fiscal.years + 1), config.scale or 1.0
     if config.demand:
         paths = demand_paths(files.fit("new_business.demand", config.demand, "demand"), years)
         counts = getattr(paths, config.demand_path or "central") * scale

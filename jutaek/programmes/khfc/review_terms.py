@@ -19,10 +19,10 @@ from jutaek.models.contract.new_loan import Contract
 from jutaek.models.units import Floats, Ints
 from jutaek.programmes.interface import ReviewTerms
 from jutaek.programmes.khfc.loans import RATE_INDICES
-from jutaek.programmes.khfc.new_business.borrowers import term_by_loan
+from jutaek.programmes.khfc.new_business.borrowers import BorrowerMix, term_by_loan
 from jutaek.programmes.khfc.new_business.fitted_mix import mix_like
 from jutaek.programmes.khfc.new_business.history_reader import load_history
-from jutaek.programmes.khfc.new_business.model_points import new_loans
+from jutaek.programmes.khfc.new_business.model_points import new_loans, with_derived_columns
 from jutaek.programmes.khfc.pricing.actuarial_multiple import actuarial_multiple
 from jutaek.programmes.khfc.pricing.products import HOUSE_TYPES
 from jutaek.programmes.khfc.pricing.tariff import Tariff, terms_basis
@@ -45,13 +45,13 @@ class KhfcReviewTerms(ReviewTerms):
 
     def __init__(self, config: Header, files: Files) -> None:
         extra = config.portfolio.terms
-        self._schedule = load_terms(
+        self.schedule = load_terms(
             files.path(extra, "portfolio.terms") if extra else None, files.built_in
         )
         self._files = files
 
     def from_terms(self, column: str, loans: pd.DataFrame) -> Floats:
-        schedule, start = self._schedule, loans["start_month"].to_numpy()
+        schedule, start = self.schedule, loans["start_month"].to_numpy()
         months = np.maximum(start, schedule.first_month)
         if column == "margin":
             values = self._margins(months, loans["rate_index"])
@@ -69,7 +69,7 @@ class KhfcReviewTerms(ReviewTerms):
         """A loan on an index that came after its start has that index's first margin."""
         margins = np.full(len(months), np.nan)
         for number, name in enumerate(RATE_INDICES):
-            eras = [era for era in self._schedule.eras if len(era.margins) > number]
+            eras = [era for era in self.schedule.eras if len(era.margins) > number]
             for era in eras:
                 begun = (months >= era.first_month) | (era is eras[0])
                 margins[begun & (indices == name).to_numpy()] = era.margins[number]
@@ -80,8 +80,8 @@ class KhfcReviewTerms(ReviewTerms):
 
         At the minimum age the ceiling binds before the cap does, so a younger spouse adds nothing.
         """
-        limit = cache(Tariff(self._schedule).limit)
-        minimum = term_by_loan(self._schedule, months, "minimum_age")
+        limit = cache(Tariff(self.schedule).limit)
+        minimum = term_by_loan(self.schedule, months, "minimum_age")
         ages = np.maximum(_younger_ages(months, loans), minimum)
         types = loans.get("house_type", pd.Series("general", loans.index)).astype(object)
         types = types.where(types.isin(HOUSE_TYPES), "general")
@@ -90,7 +90,7 @@ class KhfcReviewTerms(ReviewTerms):
 
     def _uplifts(self, months: Ints, loans: pd.DataFrame) -> Floats:
         ages = _younger_ages(months, loans)
-        uplift, uplifts = cache(Tariff(self._schedule).preferential_uplift), np.zeros(len(loans))
+        uplift, uplifts = cache(Tariff(self.schedule).preferential_uplift), np.zeros(len(loans))
         for row in np.flatnonzero(loans["product"] == "preferential"):
             uplifts[row] = uplift(int(months[row]), int(ages[row]))
         return uplifts
@@ -112,20 +112,19 @@ class KhfcReviewTerms(ReviewTerms):
         yield warning, (loans["product"] == product).to_numpy()
 
     def with_derived_columns(self, loans: pd.DataFrame) -> pd.DataFrame:
-        starts = loans["start_month"].clip(lower=self._schedule.first_month).to_numpy()
-        return loans.assign(
-            refund_years=term_by_loan(self._schedule, starts, "refund_years"),
-            payment_uplift=loans["preferential_uplift"],
-        )
+        return with_derived_columns(self.schedule, loans)
+
+    def borrower_mix(self, demand: Demand | None, basis: Basis) -> BorrowerMix:
+        mix = load_history(self._files.built_in).mix_at(basis.valuation_month)
+        return mix_like(mix, demand.mix) if demand and demand.mix else mix
 
     def model_points(
         self, section: NewBusinessSection, demand: Demand, basis: Basis
     ) -> pd.DataFrame:
-        mix = load_history(self._files.built_in).mix_at(basis.valuation_month)
         months = 12 * (max(demand.contracts) + 1) - basis.valuation_month
         loans = new_loans(
-            self._schedule,
-            mix_like(mix, demand.mix) if demand.mix else mix,
+            self.schedule,
+            self.borrower_mix(demand, basis),
             demand.contracts,
             basis.valuation_month,
             basis.house_index(months),
@@ -138,8 +137,8 @@ class KhfcReviewTerms(ReviewTerms):
 
     def actuarial_multiple(self, basis: Basis) -> Callable[[int], float] | None:
         """For a woman alone, as KHFC's own tables began."""
-        if basis.valuation_month < self._schedule.first_month:
+        if basis.valuation_month < self.schedule.first_month:
             return None
-        on_terms = terms_basis(self._schedule, self._schedule.on(basis.valuation_month))
+        on_terms = terms_basis(self.schedule, self.schedule.on(basis.valuation_month))
         pricing = replace(on_terms, move_out_factor=basis.termination.move_out_factor)
         return lambda age: actuarial_multiple(pricing, Contract(age, 1.0))

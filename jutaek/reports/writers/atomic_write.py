@@ -16,9 +16,7 @@ def write_atomically(
 ) -> None:
     """`what` names the kind of file, as "a chart". An existing one must pass `is_ours`."""
     try:
-        if path.exists() and not (path.is_file() and is_ours(path)):
-            message = f"This exists and is not {what} that jutaek wrote, so it is left alone."
-            raise InputError(Problem(message, "Give another name.", file=str(path)))
+        require_replaceable(path, what, is_ours)
         path.parent.mkdir(parents=True, exist_ok=True)
         # Not in a temporary folder: on Windows it would keep that folder's owner-only access.
         draft = path.with_name(f".jutaek-{os.getpid()}.draft")
@@ -31,6 +29,12 @@ def write_atomically(
         message = f"The file cannot be written: {error.strerror}."
         cure = "Close it in any other program, or give another place."
         raise InputError(Problem(message, cure, file=str(path))) from None
+
+
+def require_replaceable(path: Path, what: str, is_ours: Callable[[Path], bool]) -> None:
+    if path.exists() and not (path.is_file() and is_ours(path)):
+        message = f"This exists and is not {what} that jutaek wrote, so it is left alone."
+        raise InputError(Problem(message, "Give another name.", file=str(path)))
 
 
 def is_our_workbook(path: Path) -> bool:

@@ -42,13 +42,17 @@ class BorrowerMix:
 def households(
     schedule: KhfcSchedule, mix: BorrowerMix, start_month: Ints, uniforms: pd.DataFrame
 ) -> pd.DataFrame:
-    """The lives of loans that start in those months. A missing spouse is −1 and ''."""
+    """The lives of loans that start in those months. A missing spouse is −1 and ''.
+
+    A column entry_age among the `uniforms` gives the younger's exact age, in place of the mix.
+    """
     youngest = term_by_loan(schedule, start_month, "minimum_age")
     oldest = term_by_loan(schedule, start_month, "oldest_priced_age") + 1
     low, high = (ndtr((age - mix.age_centre) / mix.age_deviation) for age in (youngest, oldest))
     age = mix.age_centre + mix.age_deviation * ndtri(
         low + uniforms["age"].to_numpy() * (high - low)
     )
+    age = uniforms["entry_age"].to_numpy() if "entry_age" in uniforms else age
     birth_month = start_month - np.floor(12 * age).astype(np.int64)
     kind = pick(mix.households, uniforms["household"].to_numpy())
     couple = kind == "couple"

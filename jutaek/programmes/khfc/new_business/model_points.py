@@ -9,7 +9,12 @@ from jutaek.errors import InputError, Problem
 from jutaek.models.bounds import Bounds, require
 from jutaek.models.contract.borrower_sampling import stratified_uniforms
 from jutaek.models.units import Floats
-from jutaek.programmes.khfc.new_business.borrowers import BorrowerMix, contracts, households
+from jutaek.programmes.khfc.new_business.borrowers import (
+    BorrowerMix,
+    contracts,
+    households,
+    term_by_loan,
+)
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms import KhfcSchedule
 
@@ -59,6 +64,18 @@ def new_loans(
     if not cohorts:
         return pd.DataFrame(columns=COLUMNS)
     points = pd.concat(cohorts, ignore_index=True)
+    return priced_points(schedule, mix, points, valuation_month, house_index, grow_limits)
+
+
+def priced_points(
+    schedule: KhfcSchedule,
+    mix: BorrowerMix,
+    points: pd.DataFrame,
+    valuation_month: int,
+    house_index: Floats,
+    grow_limits: bool,
+) -> pd.DataFrame:
+    """`points` has loan_id, start_month, count and the uniform numbers of each choice."""
     start_month = points["start_month"].to_numpy()
     elapsed = start_month - valuation_month - 1
     if elapsed.max() >= len(house_index):
@@ -78,6 +95,14 @@ def new_loans(
         priced_on=loans["start_month"].map(methods),
         **loans.select_dtypes("category").astype(str),
     )[COLUMNS]
+
+
+def with_derived_columns(schedule: KhfcSchedule, loans: pd.DataFrame) -> pd.DataFrame:
+    starts = loans["start_month"].clip(lower=schedule.first_month).to_numpy()
+    return loans.assign(
+        refund_years=term_by_loan(schedule, starts, "refund_years"),
+        payment_uplift=loans["preferential_uplift"],
+    )
 
 
 def _cohort(

@@ -34,7 +34,7 @@ def _price_drivers(terms: KhfcTerms) -> tuple[float, ...]:
 class Origin:
     """Where a month's payments come from."""
 
-    method: str  # table, interpolated, repriced, carried_forward or house_type_ratio
+    method: str  # table, interpolated, repriced, carried_forward, house_type_ratio or proposed
     table: PaymentTable  # the one in force, the earlier of two, or the nearest
     later: PaymentTable | None = None
 
@@ -46,6 +46,8 @@ class Origin:
             return f"Estimate: log-linear in time between {table.name} and {self.later.name}."
         return {
             "table": f"Published table {table.name}, in force {period}.",
+            "proposed": f"Not KHFC's offer: the proposed table {table.name}, for {period}. "
+            f"{table.provenance.source}.",
             "carried_forward": f"Estimate: {table.name} ({period}), carried on to this date.",
             "house_type_ratio": "Estimate: the payment for a general house, times the ratio to it "
             f"in {table.name} ({period}). Whether KHFC took this type of house on this date is "
@@ -61,12 +63,15 @@ class Tariff:
 
     def __init__(self, schedule: KhfcSchedule) -> None:
         self.schedule = schedule
+        self._published = Tariff(replace(schedule, proposals=())) if schedule.proposals else self
         self._sale_ratios: dict[PaymentTable, float] = {}
         self._log_type_ratios: dict[tuple[PaymentTable, int], Floats] = {}
         self._fair_rates: dict[tuple[object, ...], float] = {}
 
     def origin(self, month: int, house_type: str = "general") -> Origin:
         schedule = self.schedule
+        if proposal := schedule.proposal_on(month, house_type):
+            return Origin("proposed", proposal)
         nearest = schedule.nearest_table(month, house_type=house_type)
         if nearest.months_from(month) == 0:
             return Origin("table", nearest)
@@ -84,6 +89,8 @@ class Tariff:
         """The loan limit, with the level payment per won of house, for the younger's age."""
         terms = self.schedule.on(month)
         age = min(age, terms.oldest_priced_age)
+        if proposal := self.schedule.proposal_on(month, house_type):
+            return LoanLimit(terms, age, self._table_rate(proposal, age), house_type)
         if house_type != "general":
             rate = self.limit(month, age).rate * self._type_ratio(month, age, house_type)
             return LoanLimit(terms, age, rate, house_type)
@@ -100,7 +107,8 @@ class Tariff:
     def level_payments(self, month: int, limit: LoanLimit, house_values: Floats) -> Floats:
         """Level payments for life. They pass through every cell of a table in force."""
         table = self.schedule.nearest_table(month, house_type=limit.house_type)
-        if table.months_from(month) or limit.age not in table.ages:
+        proposed = self.schedule.proposal_on(month, limit.house_type)
+        if proposed or table.months_from(month) or limit.age not in table.ages:
             return limit.rate * limit.counted(house_values)
         row = table.payments[table.ages == limit.age][0]
         knots = {0.0: 0.0, **dict(zip(table.house_values, row, strict=True))}
@@ -114,9 +122,9 @@ class Tariff:
     def preferential_uplift(self, month: int, age: int) -> float:
         """How far 우대형 pays above the ordinary payment, in the nearest published table of it."""
         table = self.schedule.nearest_table(month, "preferential")
-        limit = self.limit(table.first_month, table.nearest_age(age))
+        limit = self._published.limit(table.first_month, table.nearest_age(age))
         house = table.house_values[:1]
-        ordinary = self.level_payments(table.first_month, limit, house)
+        ordinary = self._published.level_payments(table.first_month, limit, house)
         return float(table.rate(limit.age) * house[0] / ordinary[0] - 1)
 
     def age_shape(self, table: PaymentTable, age: int) -> PaymentTable | None:
@@ -135,7 +143,7 @@ class Tariff:
         in_force = min(max(month, table.first_month), table.last_month)
         key = (table, in_force)
         if key not in self._log_type_ratios:
-            general = [self.limit(in_force, row).rate for row in table.ages.tolist()]
+            general = [self._published.limit(in_force, row).rate for row in table.ages.tolist()]
             self._log_type_ratios[key] = np.log(table.rates / general)
         years_left = (LIMIT_AGE - age) / (LIMIT_AGE - table.nearest_age(age))
         return float(np.exp(np.interp(age, table.ages, self._log_type_ratios[key]) * years_left))

@@ -91,6 +91,8 @@ class KhfcSchedule:
     eras: tuple[KhfcTerms, ...]
     tables: tuple[PaymentTable, ...]
     life_table: LifeTable  # prices the ages and dates that no table covers
+    # From `jutaek reprice`. They set the payment alone, and no estimate or uplift rests on them.
+    proposals: tuple[PaymentTable, ...] = ()
 
     @property
     def first_month(self) -> int:
@@ -103,6 +105,15 @@ class KhfcSchedule:
 
     def on(self, month: int) -> KhfcTerms:
         return era_on(self.eras, month)
+
+    def proposal_on(self, month: int, house_type: str) -> PaymentTable | None:
+        """The latest to have begun. After its term, a table published since takes its place."""
+        begun = [t for t in self.proposals if t.house_type == house_type and t.first_month <= month]
+        if not begun:
+            return None
+        latest = begun[-1]
+        since = (latest.first_month < t.first_month <= month for t in self.tables_of("tenure"))
+        return None if latest.months_from(month) and any(since) else latest
 
     def tables_of(self, product: str, house_type: str = "general") -> list[PaymentTable]:
         return [t for t in self.tables if (t.product, t.house_type) == (product, house_type)]

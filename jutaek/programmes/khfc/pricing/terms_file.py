@@ -82,6 +82,7 @@ class PaymentTableEntry(DatedEntry):
     until: Month
     product: Literal["tenure", "preferential"] = "tenure"
     house_type: Literal["general", "senior_welfare", "officetel"] = "general"
+    proposed: Flag = False
     house_values: Annotated[list[Number], Filled]
     payments: dict[Annotated[str, AfterValidator(_table_age)], list[Number]]
 
@@ -106,6 +107,13 @@ class PaymentTableEntry(DatedEntry):
             message = "A preferential table sets one uplift for every house type."
             raise refusal(message, "Give the table for general houses, and remove this key.")
         return house_type
+
+    @field_validator("proposed")
+    @classmethod
+    def _of_ordinary_payments(cls, proposed: bool, entry: ValidationInfo) -> bool:
+        if proposed and entry.data.get("product") == "preferential":
+            raise refusal("Only ordinary payments can be proposed.", "Remove this key.")
+        return proposed
 
     @model_validator(mode="after")
     def _rows_fit_the_houses(self) -> Self:

@@ -35,13 +35,14 @@ def load_terms(extra: Path | None = None, locate: Locate = installed) -> KhfcSch
     eras, tables = (
         [entry for d in documents for entry in d.get(kind, [])] for kind in ("era", "table")
     )
-    whole = fold_eras(eras, TERM_KEYS)
+    whole, tables = fold_eras(eras, TERM_KEYS), sorted(tables, key=first_month)
     return KhfcSchedule(
         tuple(
             KhfcTerms(**{key: _typed(key, value) for key, value in era.items()}) for era in whole
         ),
-        tuple(map(_table, sorted(tables, key=first_month))),
+        tuple(_table(entry) for entry in tables if not entry.get("proposed")),
         built_in_life_table("life_table_korea_2024.csv", locate),
+        proposals=tuple(_table(entry) for entry in tables if entry.get("proposed")),
     )
 
 

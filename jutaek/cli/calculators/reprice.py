@@ -1,0 +1,109 @@
+"""`jutaek reprice`: next year's payment table."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from jutaek.cli.flags import naming_flags
+from jutaek.cli.output import JsonFlag, print_json, print_table, warn
+from jutaek.cli.review import flags
+from jutaek.errors import InputError, Problem
+
+_FORMATS = {"won": "z,.0f", "won_change": "+z,.0f", "percent": "z.1%", "multiple": ".1f"}
+_SHOWN_EVERY = 5  # ages and years; the workbook and the JSON have them all
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(reprice)
+
+
+def reprice(
+    review: flags.ReviewArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="TERMS_FILE", help="Write a .toml terms file, and a workbook by it."),
+    ] = None,
+    margin: Annotated[
+        float, typer.Option(help="New loans' NPV over the present value of their fees.")
+    ] = 0.0,
+    max_change: Annotated[
+        float | None, typer.Option(help="The most that a payment may move in a year, as 0.03.")
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="YYYY-MM", help="Default: the next March.")
+    ] = None,
+    years: Annotated[int, typer.Option(help="Reprice so many years, one after another.")] = 1,
+    to_set: flags.SetFlag = None,
+    to_unset: flags.UnsetFlag = None,
+    workers: flags.WorkersFlag = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Solve the payments at which new loans break even, on a review's own basis (khfc)."""
+    from jutaek.cli.review.progress import showing_progress
+    from jutaek.programmes.khfc.repricing import job
+    from jutaek.programmes.khfc.repricing.document import repricing_document
+    from jutaek.programmes.khfc.repricing.terms_writer import is_unedited
+    from jutaek.programmes.khfc.repricing.workbook import workbook_bytes
+    from jutaek.projection.execution.engine import Engine
+    from jutaek.projection.execution.workers import start_workers
+    from jutaek.reports.writers.atomic_write import (
+        is_our_workbook,
+        require_replaceable,
+        write_atomically,
+    )
+
+    if out:
+        if out.suffix.lower() != ".toml":
+            raise InputError(
+                Problem("A terms file is TOML.", "End its name in .toml.", key="--out")
+            )
+        require_replaceable(out, "a terms file", is_unedited)
+        require_replaceable(out.with_suffix(".xlsx"), "a workbook", is_our_workbook)
+    settings = flags.settings_of(to_set, to_unset)
+    with showing_progress() as progress, start_workers(workers) as started, naming_flags():
+        engine = Engine(started, progress)
+        found = job.reprice(engine, review, settings, start, margin, max_change, years)
+    document = repricing_document(found)
+    if out and found.terms_file:
+        write_atomically(
+            out.with_suffix(".xlsx"), workbook_bytes(document), "a workbook", is_our_workbook
+        )
+        write_atomically(out, found.terms_file.encode(), "a terms file", is_unedited)
+    elif out:
+        unwritten = Problem("No file was written.", "Leave out --out to see the other ages.")
+        raise InputError(*found.unsolved, unwritten)
+    warn(document["warnings"])
+    if as_json:
+        print_json(document)
+        return
+    _print(document)
+    if out:
+        print(
+            f"Wrote {out} and {out.with_suffix('.xlsx')}. "
+            "Name the first as portfolio.terms, or with `quote --terms`."
+        )
+
+
+def _print(document: dict[str, Any]) -> None:
+    from jutaek.programmes.khfc.repricing.layout import tables_of
+
+    for table in tables_of(document):
+        columns = [column for column in table.columns if column.on_screen]
+        rows = [
+            [
+                "–" if row[c.key] is None else format(row[c.key], _FORMATS.get(c.style, ""))
+                for c in columns
+            ]
+            for row in table.rows
+            if _is_shown(row)
+        ]
+        print_table(table.title, [column.english for column in columns], rows)
+        print()
+    print(*document["notes"], sep="\n")
+
+
+def _is_shown(row: Any) -> bool:
+    if "year" in row and "age" in row:
+        return bool(row["year"] % _SHOWN_EVERY == 0 and row["age"] == 70)
+    return bool(row.get("year", row.get("age", 0)) % _SHOWN_EVERY == 0)
