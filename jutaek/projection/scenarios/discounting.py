@@ -26,8 +26,7 @@ def pathwise_factors(basis: Basis, rate_gaps: Floats) -> Floats:
     base_rates = basis.short_rates(months)[:, None]
 
     def uncalibrated(gaps: Floats) -> Floats:
-        factors: Floats = np.cumprod((12 + base_rates) / (12 + base_rates + gaps), axis=0)
-        return factors
+        return np.cumprod((12 + base_rates) / (12 + base_rates + gaps), axis=0, dtype=np.float64)
 
     mean = np.ones(months)
     if model.supplied and model.supplied.short_rate is not None:
