@@ -81,6 +81,12 @@ def project(basis, loans, block):
         past = np.where(valued < 0, 0, np.maximum(now - valued, 0) / 12)
         picked = shocks[splitmix(keys, -1) % np.uint64(len(shocks))]
         own_house = own_house * np.exp(np.sqrt(past) * (picked - mean) + past * mean)
+    economy = basis.economy
+    spread = np.array([[dict(economy.region_growth_spreads).get(r, 0.0)] for r in loans["region"]])
+    types = ["general"] * len(loans) if is_new else loans["house_type"]
+    spread += [[dict(economy.house_type_growth_spreads).get(each, 0.0)] for each in types]
+    if not is_new:
+        own_house *= [[1 + dict(economy.region_price_shocks).get(r, 0)] for r in loans["region"]]
     x, y, odds = np.ones(shape), couple * np.ones(shape), np.ones((3, *shape))
     values = {name: np.zeros(shape) for name in (*LINES, "expected_loss")}
     curve = termination.payoff_odds(last + now - int(start.min()) + 1)
@@ -116,6 +122,8 @@ def project(basis, loans, block):
             own_house = own_house * np.exp(draws.log_idiosyncratic_shocks[picked] * live)
         wearing = live & (k >= 12 * basis.economy.depreciation_after_years)
         own_house = own_house * (1 - basis.economy.depreciation) ** (wearing / 12)
+        growth = (base_index[t] / base_index[t - 1]) ** 12
+        own_house = own_house * ((growth + spread) / growth) ** (live / 12)
         house = own_house * base_index[t] * gaps[t, region]
 
         step = np.ones(k.shape)

@@ -4,6 +4,7 @@ The momentum model is fitted by the exact Gaussian likelihood of the observed lo
 parameters are monthly ones even where the index is quarterly.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -47,9 +48,13 @@ class PriceFit:
 
     @property
     def house_growth(self) -> float:
-        """The growth of the mean price, which is faster than the trend by half the variance."""
-        variance = self.process.variance(12 * GROWTH_YEARS)[-1]
-        return float(np.expm1(self.log_growth + variance / 2 / GROWTH_YEARS))
+        return mean_growth(self.process, self.log_growth)
+
+
+def mean_growth(process: HousePrices, log_growth: float) -> float:
+    """The growth of the mean price, which is faster than the trend by half the variance."""
+    variance = process.variance(12 * GROWTH_YEARS)[-1]
+    return float(np.expm1(log_growth + variance / 2 / GROWTH_YEARS))
 
 
 def fit_house_prices(index: TimeSeries, model: str = "momentum", reverting: bool = True) -> Fit:
@@ -90,7 +95,7 @@ def _fit_trend_and_volatility(
     """Generalised least squares for the trend and volatility. With no dynamics: plain moments."""
     count = len(changes)
     years = np.full(count, step / 12)
-    whitened, errors = _whiten(np.c_[changes, years], step, momentum, reversion)
+    whitened, errors = whiten(np.c_[changes, years], step, momentum, reversion)
     white, white_years = whitened.T
     growth = white @ white_years / (white_years @ white_years)
     residuals = white - growth * white_years
@@ -108,7 +113,7 @@ def _fit_trend_and_volatility(
     )
 
 
-def _whiten(columns: Floats, step: int, momentum: float, reversion: float) -> tuple[Floats, Floats]:
+def whiten(columns: Floats, step: int, momentum: float, reversion: float) -> tuple[Floats, Floats]:
     """Each change's forecast error ÷ its deviation, and that deviation, for unit monthly shocks.
 
     This is Ansley's (1979) method. Less its autoregressive part, a change is correlated with two
@@ -147,12 +152,24 @@ def _refuse_explosive(regression: AutoReg) -> None:
 
 
 def _momentum(changes: Floats, step: int, reverting: bool) -> PriceFit:
+    def log_likelihood(momentum: float, reversion: float) -> float:
+        return _fit_trend_and_volatility(changes, step, momentum, reversion).log_likelihood
+
+    best = best_dynamics(log_likelihood, autocorrelation(changes), step, reverting)
+    return _with_standard_errors(changes, step, best)
+
+
+def best_dynamics(
+    log_likelihood: Callable[[float, float], float], serial: float, step: int, reverting: bool
+) -> Floats:
+    """Momentum, and reversion unless it is zero. The `serial` correlation is a first guess."""
+
     def negative_log_likelihood(momentum: float, reversion: float) -> float:
         if HousePrices(1.0, momentum, reversion).explosive:
             return np.inf
-        return -_fit_trend_and_volatility(changes, step, momentum, reversion).log_likelihood
+        return -log_likelihood(momentum, reversion)
 
-    start = float(np.clip(autocorrelation(changes), 0.05, 0.95)) ** (1 / step)
+    start = float(np.clip(serial, 0.05, 0.95)) ** (1 / step)
     # Quarterly data cannot tell a month-to-month zigzag from a smooth path, so that is ruled out.
     lowest = -_MAX_MOMENTUM if step == 1 else 0.0
     best = optimize.minimize(
@@ -167,9 +184,19 @@ def _momentum(changes: Floats, step: int, reverting: bool) -> PriceFit:
     if not best.success or abs(momentum) >= _MAX_MOMENTUM:
         raise InputError(Problem("The momentum model did not converge.", _SIMPLER))
     reverts = reversion > 10 * _MIN_REVERSION
-    return _with_standard_errors(
-        changes, step, np.array([momentum, reversion] if reverts else [momentum])
-    )
+    return np.array([momentum, reversion] if reverts else [momentum])
+
+
+def inverse_curvature(log_likelihood: Callable[[Floats], float], best: Floats) -> Floats:
+    """The covariance of the estimates, if the observations are independent."""
+    curvature = -approx_hess3(best, log_likelihood, epsilon=difference_steps(best))
+    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature).min() <= 0:
+        raise InputError(Problem("The data do not determine the momentum model.", _SIMPLER))
+    return np.linalg.inv(curvature)
+
+
+def difference_steps(dynamics: Floats) -> Floats:
+    return np.concatenate([[1e-4], dynamics[1:] / 50])
 
 
 def _with_standard_errors(changes: Floats, step: int, best: Floats) -> PriceFit:
@@ -178,11 +205,8 @@ def _with_standard_errors(changes: Floats, step: int, best: Floats) -> PriceFit:
     def at(point: Floats) -> PriceFit:
         return _fit_trend_and_volatility(changes, step, *np.append(point, 0.0)[:2].tolist())
 
-    steps = np.r_[1e-4, best[1:] / 50]
-    curvature = approx_hess3(best, lambda x: -at(x).log_likelihood, epsilon=steps)
-    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature).min() <= 0:
-        raise InputError(Problem("The data do not determine the momentum model.", _SIMPLER))
-    covariance = np.linalg.inv(curvature)
+    steps = difference_steps(best)
+    covariance = inverse_curvature(lambda x: at(x).log_likelihood, best)
     errors = [*np.sqrt(np.diag(covariance)).tolist(), None]
     found = at(best)
     parameters = (

@@ -18,7 +18,12 @@ WRITTEN_BY = "jutaek fit"
 # Building a fit's model checks every value that a review would use.
 _BUILDERS: dict[str, tuple[Callable[[Fit], object], ...]] = {
     "mortality": (fits.lee_carter,),
-    "house-prices": (fits.house_prices, fits.house_growth, fit_errors.house_price_errors),
+    "house-prices": (
+        fits.house_prices,
+        fits.house_growth,
+        fits.regional_indices,
+        fit_errors.house_price_errors,
+    ),
     "rates": (fits.short_rate, fit_errors.short_rate_errors),
     "correlation": (fits.correlation,),
     "terminations": (fits.competing_risks, fits.baseline_rates),

@@ -403,6 +403,11 @@ class LoanSchema:
         shared = (each for each in SERVICING if each.name not in names)
         return tuple(each for each in (*self.declared, *shared) if not each.derived)
 
+    @property
+    def house_types(self) -> tuple[str, ...]:
+        """Empty where the programme tells none apart. A future loan is of the first."""
+        return tuple(next((c.choices for c in self.declared if c.name == "house_type"), ()))
+
     def read_from_file(self, book: BookKind) -> tuple[LoanColumn, ...]:
         return tuple(each for each in self.in_files if each.is_in(book))
 

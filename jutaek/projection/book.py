@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.columns import NO_MONTH
 from jutaek.models.contract.plans import payment_profile
-from jutaek.models.loans import BookKind
+from jutaek.models.loans import BookKind, LoanSchema
 from jutaek.models.units import Floats, Ints
 from jutaek.projection.kernel.definition import layout_of
 from jutaek.projection.kernel.records import Records
@@ -157,6 +157,14 @@ def years_since_valued(loans: pd.DataFrame, valuation_month: int) -> Floats:
     return np.where(valued == NO_MONTH, 0.0, np.maximum(valuation_month - valued, 0) / 12)
 
 
+def house_type_numbers(loans: pd.DataFrame, schema: LoanSchema) -> Ints:
+    """Positions in the schema's `house_types`. A loan that gives none is of the first."""
+    if "house_type" not in loans:
+        return np.zeros(len(loans), np.int64)
+    numbers: Ints = pd.Index(schema.house_types).get_indexer(pd.Index(loans["house_type"]))
+    return numbers.clip(0)
+
+
 def _youngest_birth(loans: Records) -> Ints:
     youngest: Ints = np.maximum(loans["birth"], loans["spouse_birth"])
     return youngest
@@ -209,6 +217,8 @@ def _records(
     codes, names = pd.factorize(table["region"])
     numbers = [regions.setdefault(str(name), len(regions)) for name in names]
     loans["region"] = np.array(numbers, dtype=np.int64)[codes]
+
+    loans["house_type"] = house_type_numbers(table, programme.loan_schema)
 
     groups = table.groupby(list(PaymentSchedule._fields), observed=True).indices
     payments = table["monthly_payment"].to_numpy(float)

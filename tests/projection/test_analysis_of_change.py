@@ -48,6 +48,7 @@ def test_a_review_compared_with_itself_shows_no_change(engine, settings):
         ("termination.no_payoff_under_water", True, "payoffs"),
         ("economy.short_rate", {2026: 0.03, 2027: 0.04}, "short_rate"),
         ("economy.house_growth", 0.02, "house_growth"),
+        ("economy.region_price_shocks", {"": -0.1}, "regional_growth"),
         ("economy.discount_rate", 0.03, "discount_rate"),
         ("recovery.sale_ratio", 0.8, "sale_ratio"),
         ("recovery.direct_repayment_share", 0.5, "direct_repayments"),

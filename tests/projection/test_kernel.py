@@ -52,6 +52,11 @@ VARIANTS = {
     "falling houses, late depreciation": lambda basis: basis.changed(
         "economy", house_price_shock=-0.5, depreciation=0.04, depreciation_after_years=8
     ),
+    "regions of their own": lambda basis: basis.changed(
+        "economy",
+        region_growth_spreads=(("부산", -0.02), ("서울", 0.01)),
+        region_price_shocks=(("경기", -0.4),),
+    ),
     "death rates near and at 1": certain_death_at_95,
     "a draw curve": lambda basis: basis.changed("servicing", draw_rate=(0.6, 0.0, 1.0, 0.1)),
     "mid-year valuation": lambda basis: replace(basis, valuation_month=basis.valuation_month + 5),

@@ -85,15 +85,23 @@ def house_prices(
     source: Publisher = "",
     out: Out = None,
     as_json: JsonFlag = False,
+    regions: Annotated[
+        bool, typer.Option("--regions", help="Fit the file's series together, or each --series.")
+    ] = False,
 ) -> None:
     """Growth and volatility of house prices, from a monthly or quarterly index."""
     from jutaek.fitting.house_prices import fit_house_prices
+    from jutaek.fitting.regional_prices import fit_regional_prices
     from jutaek.models.assumptions.fits import MODELS
 
     require_choice(model, MODELS["house-prices"], "--model")
     files = Files(read, MAIN)
-    index = in_years(files.series(MAIN, paths, series, "index"), years)
-    files.deliver(fit_house_prices(index, model, reversion), source, out, as_json)
+    if regions:
+        fit = fit_regional_prices(files.regional_indices(paths, series, years), model, reversion)
+    else:
+        index = in_years(files.series(MAIN, paths, series, "index"), years)
+        fit = fit_house_prices(index, model, reversion)
+    files.deliver(fit, source, out, as_json)
 
 
 def rates(

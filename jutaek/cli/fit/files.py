@@ -27,7 +27,7 @@ Prices = Annotated[list[Path] | None, typer.Option(help="A house-price index; re
 Rates = Annotated[list[Path] | None, typer.Option(help="A short rate; repeat to join.")]
 
 _SERIES_FLAGS = {MAIN: "--series", "prices": "--price-series", "rates": "--rate-series"}
-_SHOWN = ("deviation_by_horizon", "fitted_by_year", "experience_by_cause")
+_SHOWN = ("deviation_by_horizon", "fitted_by_year", "experience_by_cause", "regions")
 
 
 class Files(ReadSettings):
@@ -67,6 +67,31 @@ class Files(ReadSettings):
         for reading in readings:
             self.add(role, reading, series.name)
         return TimeSeries.dated(int(series.months[0]), series.step_months, series.values)
+
+    def regional_indices(
+        self, paths: Sequence[Path], names: Sequence[str] | None, years: str | None
+    ) -> dict[str, "TimeSeries"]:
+        """The named series of one file, or all of them. One may have no value in `years`."""
+        from jutaek.fitting.series import TimeSeries
+        from jutaek.inputs.market_data.series import read_series_table
+        from jutaek.inputs.tabular.headers import choose
+
+        if len(paths) > 1:
+            raise InputError(
+                Problem("It takes one file.", "Put the series in one.", key="--regions")
+            )
+        with self.reading(MAIN, _SERIES_FLAGS[MAIN]):
+            found, reading = read_series_table(self.source(MAIN, paths[0]), "index")
+            chosen = [choose(list(found), name, "series") for name in names or ()] or list(found)
+        self.add(MAIN, reading)
+        span = parse_range(years, "--years", "2000:2020") if years else range(10_000)
+        indices = {}
+        for name in chosen:
+            series = found[name]
+            inside = (series.months >= 12 * span.start) & (series.months < 12 * span.stop)
+            first = int(series.months[inside.argmax()])
+            indices[name] = TimeSeries.dated(first, series.step_months, series.values[inside])
+        return indices
 
     def optional_series(
         self, role: str, paths: Sequence[Path] | None, names: Sequence[str] | None

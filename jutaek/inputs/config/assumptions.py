@@ -36,6 +36,8 @@ from jutaek.models.ranges import RANGES
 Positive = Annotated[Number, within(0, 100, positive=True)]
 Coefficient = Annotated[Number, within(-10, 10)]
 YearlyChance = Annotated[Number, fraction(0, 0.9)]
+PriceShock = Annotated[Number, fraction(-0.99, 2)]
+GrowthSpread = Annotated[Number, fraction(-0.1, 0.1)]
 SmallRate = Annotated[Number, fraction(0, 0.04)]
 
 
@@ -116,7 +118,10 @@ class EconomySection(Section):
     short_rate: RateForecast
     house_growth: GrowthForecast
     discount_rate: RateCurve
-    house_price_shock: Annotated[Number, fraction(-0.99, 2)] = 0.0
+    house_price_shock: PriceShock = 0.0
+    region_growth_spreads: dict[str, GrowthSpread] = Field(default_factory=dict)
+    house_type_growth_spreads: dict[str, GrowthSpread] = Field(default_factory=dict)
+    region_price_shocks: dict[str, PriceShock] = Field(default_factory=dict)
     rate_shock: RateShockSection | None = None
     depreciation: Annotated[Number, fraction(0, 0.09)] = 0.0
     depreciation_after_years: Annotated[Whole, within(0, 100)] = 0
@@ -244,6 +249,8 @@ class StochasticSection(Section):
     house_price: HousePriceSection | None = None
     region_correlation: Annotated[Number, fraction(0, 1, unit="plain")] | None = None
     region_volatilities: dict[str, Volatility] | None = None
+    region_series: dict[str, str] | None = None
+    regional_momentum: Flag | None = None
     individual_house_volatility: Volatility = 0.0
     short_rate: ShortRateSection | None = None
     mortality: RandomMortalitySection | None = None
@@ -257,6 +264,7 @@ class StochasticSection(Section):
     def _regions_need_a_model(self) -> Self:
         if self.house_price is None:
             self.forbids("without house_price", "region_correlation", "region_volatilities")
+            self.forbids("without house_price", "region_series", "regional_momentum")
         return self
 
 

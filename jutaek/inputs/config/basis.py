@@ -163,6 +163,9 @@ class BasisBuilder:
             house_growth=house_growth,
             discount_rate=curve,
             rate_shock=RateShock(**dict(config.rate_shock or {})),
+            region_growth_spreads=tuple(sorted(config.region_growth_spreads.items())),
+            house_type_growth_spreads=tuple(sorted(config.house_type_growth_spreads.items())),
+            region_price_shocks=tuple(sorted(config.region_price_shocks.items())),
         )
 
     def _forecast(self, name: str, config: float | dict[int, float] | Source | FitFile) -> Forecast:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from jutaek.errors import Problem, suggest
+from jutaek.errors import Problem
 from jutaek.inputs.config.assumptions import Assumptions
 from jutaek.inputs.tabular.reading import list_rows
 from jutaek.models.assumptions.basis import Basis
@@ -18,7 +18,6 @@ from jutaek.programmes.interface import ReviewTerms
 
 _BASELINE_TOLERANCE = 0.005  # above any difference that rounding a life table makes
 _LASTING_GROWTH = 0.08  # assumed: a yearly rise or fall this large is seldom meant to last
-_WEAK_CORRELATION = 0.25
 _LIVES = (
     ("birth_month", "sex", "birth_date"),
     ("spouse_birth_month", "spouse_sex", "spouse_birth_date"),
@@ -139,19 +138,6 @@ def forecast_warnings(basis: Basis, prefix: str = "") -> Iterator[Problem]:
         )
 
 
-def region_warnings(basis: Basis) -> Iterator[Problem]:
-    model = basis.stochastic
-    if model and model.national_volatility and model.region_correlation < _WEAK_CORRELATION:
-        yield Problem(
-            "At so low a correlation, regions must be more than twice as volatile as the fitted "
-            "national index in order to make it up.",
-            "Check the correlation, or fit the regions' own indices.",
-            key="stochastic.region_correlation",
-            korean="지역 간 상관계수가 이처럼 낮으면 추정한 전국 지수에 맞추기 위해 지역별 "
-            "변동성이 전국의 두 배를 넘어야 합니다.",
-        )
-
-
 def fit_warnings(fits: Mapping[str, Fit], basis: Basis) -> Iterator[Problem]:
     """A fitted model holds only on the basis on which it was fitted."""
     for key, fit in fits.items():
@@ -194,11 +180,6 @@ def path_faults(basis: Basis, config: Assumptions, tables: list[pd.DataFrame]) -
     model = basis.stochastic
     if model is None or config.stochastic is None:
         return
-    regions = {str(name) for table in tables for name in table["region"].unique()}
-    for name, _ in model.region_volatilities:
-        if name not in regions:
-            key = f"stochastic.region_volatilities.{name}"
-            yield Problem("No loan is in this region.", suggest(name, regions), key=key)
     if model.supplied and not config.stochastic.extend_supplied_paths:
         months = max(len(paths) for paths in vars(model.supplied).values() if paths is not None)
         youngest = max(t[["birth_month", "spouse_birth_month"]].max().max() for t in tables)

@@ -9,7 +9,7 @@ from typing import Any, cast
 import pandas as pd
 
 from jutaek.errors import InputError, Problem, Problems
-from jutaek.inputs.config import cross_checks, no_effect_warnings, opening_balances
+from jutaek.inputs.config import cross_checks, no_effect_warnings, opening_balances, region_checks
 from jutaek.inputs.config.assumptions import MortalitySection
 from jutaek.inputs.config.basis import BasisBuilder
 from jutaek.inputs.config.cross_checks import Loans
@@ -52,7 +52,10 @@ from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, Valuatio
 from jutaek.models.units import month_of
 from jutaek.programmes import programme_named
 
-_READS_COLUMN = {"individual_house_volatility": "house_value_date"}
+_READS_COLUMN = {
+    "individual_house_volatility": "house_value_date",
+    "house_type_growth_spreads": "house_type",
+}
 
 
 @dataclass(frozen=True)
@@ -175,7 +178,7 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     warnings += opening_balances.warnings(loans, basis, config)
     warnings += cross_checks.fit_warnings(files.fits, basis)
     warnings += cross_checks.forecast_warnings(basis)
-    warnings += cross_checks.region_warnings(basis)
+    warnings += region_checks.warnings(basis)
     for stress in spec.stresses:
         if stress.basis.economy.house_growth != basis.economy.house_growth:
             warnings += cross_checks.forecast_warnings(stress.basis, f"stresses.{stress.name}.")
@@ -247,7 +250,7 @@ def _read_tape(header: Header, document: Document, files: Files, every_row: bool
 
 def _columns_relied_on(document: Document) -> tuple[str, ...]:
     """The descriptive columns that a key of the review, or of a stress, makes figures depend on."""
-    stated = {part for key, value in leaves(document) if value for part in key.split(".")}
+    stated = {part for key, value in leaves(document) if value != 0 for part in key.split(".")}
     return tuple(column for key, column in _READS_COLUMN.items() if key in stated)
 
 

@@ -13,7 +13,9 @@ from jutaek.models.assumptions import fits
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
 from jutaek.models.assumptions.mortality import SEXES, LeeCarter
+from jutaek.models.assumptions.regional_prices import RegionalPrices
 from jutaek.models.assumptions.stochastic import Correlations, Departures, Stochastic
+from jutaek.models.units import month_label
 
 
 def _refuse(key: str, message: str, cure: str) -> InputError:
@@ -33,6 +35,7 @@ def build_stochastic(
     with problems.gathering():
         correlations = _correlations(config.correlations, files)
     problems.raise_any()
+    regions = _regions(config, house_price, basis, files) if house_price else None
     model = Stochastic(
         paths=config.paths,
         seed=config.seed,
@@ -45,7 +48,8 @@ def build_stochastic(
         correlations=correlations,
         pathwise_discounting=config.pathwise_discounting,
         representative_loans=config.representative_loans,
-        national_volatility=bool(config.house_price and config.house_price.fit),
+        national_volatility=bool(config.house_price and config.house_price.fit and not regions),
+        regions=regions,
     )
     if model.national_volatility and model.region_correlation == 0 and not files.in_stored_result:
         message = "Regions with nothing in common cannot make up the fitted national index."
@@ -86,6 +90,26 @@ def _house_prices(config: sections.HousePriceSection, files: Files) -> HousePric
         message = "This momentum and reversion make prices explosive."
         raise _refuse("house_price", message, "Keep momentum between −1 and 1.")
     return prices
+
+
+def _regions(
+    config: sections.StochasticSection, prices: HousePrices, basis: Basis, files: Files
+) -> RegionalPrices | None:
+    name = config.house_price and config.house_price.fit
+    fit = files.fit("stochastic.house_price", name, "house-prices") if name else None
+    if not (indices := fits.regional_indices(fit) if fit else ()):
+        if given := config.given("region_series", "regional_momentum"):
+            cure = "Name a fit from `jutaek fit house-prices --regions`, or remove this."
+            raise _refuse(given[0], "This has no effect without a fit by region.", cure)
+        return None
+    if config.region_correlation is not None:
+        raise _refuse("region_correlation", "The fit by region already gives this.", "Remove it.")
+    fading = prices if prices.momentum and config.regional_momentum is not False else None
+    if fading and (last := max(each.last_month for each in indices)) > basis.valuation_month:
+        message = f"The fit's momentum is that of {month_label(last)}, after the valuation date."
+        cure = "Fit it to data up to the valuation date, or set this to false."
+        raise _refuse("regional_momentum", message, cure)
+    return RegionalPrices(indices, tuple(sorted((config.region_series or {}).items())), fading)
 
 
 def _short_rate(config: sections.ShortRateSection, basis: Basis, files: Files) -> Cir | Vasicek:

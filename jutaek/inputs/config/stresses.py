@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from jutaek.errors import InputError, Problem, Problems
-from jutaek.inputs.config import cross_checks, opening_balances
+from jutaek.inputs.config import cross_checks, opening_balances, region_checks
 from jutaek.inputs.config.assumptions import Assumptions
 from jutaek.inputs.config.basis import BasisBuilder
 from jutaek.inputs.config.cross_checks import Loans
@@ -58,6 +58,7 @@ def basis_faults(books: list[Loans], basis: Basis, config: Assumptions) -> Itera
     """Why this basis cannot value these loans. The first book is the tape."""
     for book in books:
         yield from cross_checks.faults(book, basis, config)
+    yield from region_checks.faults(books, basis)
     yield from cross_checks.path_faults(basis, config, [book.table for book in books])
     yield from opening_balances.faults(books[0], basis, config)
 

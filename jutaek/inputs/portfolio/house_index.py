@@ -1,18 +1,16 @@
 """Brings a house value that is known only at the start date up to the valuation date."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from jutaek.errors import Problem, suggest
 from jutaek.inputs.market_data.series import Series, read_series_table
 from jutaek.inputs.tabular.grid import Mask
-from jutaek.inputs.tabular.headers import key
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.models.columns import NO_MONTH
+from jutaek.models.region_names import matching_series
 from jutaek.models.units import month_label
 
 PUBLICATION_LAG = 3  # months by which an index may end before the valuation date
@@ -70,18 +68,8 @@ def warn_of_later_valuations(table: RawTable, loans: pd.DataFrame, valuation_mon
 def _series_for(region: str, series: dict[str, Series], index: Source) -> Series | None:
     if len(series) == 1:
         return next(iter(series.values()))
-    for spelling in (key, _province):
-        wanted = spelling(region or "전국")
-        found = [one for name, one in series.items() if wanted in map(spelling, name.split(" / "))]
-        if len(found) == 1:
-            return found[0]
-    return None
-
-
-def _province(name: str) -> str:
-    """서울특별시 → 서울, 경기도 → 경기, 충청북도 → 충북."""
-    short = re.sub(r"(?<=..)(특별자치[시도]|특별시|광역시|도)$", "", key(name))
-    return re.sub(r"^(충|전|경)[청라상]([남북])$", r"\1\2", short)
+    name = matching_series(region, series)
+    return series[name] if name else None
 
 
 def _index(table: RawTable, loans: pd.DataFrame, rows: Mask, series: Series, month: int) -> None:

@@ -36,6 +36,10 @@ class Economy:
     rate_shock: RateShock = RateShock()
     depreciation: float = 0.0  # what a house loses against its index in a year, for lack of upkeep
     depreciation_after_years: int = 0  # policy years before that starts
+    # By name: what is added to `house_growth`, and a further shock on top of the national one.
+    region_growth_spreads: tuple[tuple[str, float], ...] = ()
+    house_type_growth_spreads: tuple[tuple[str, float], ...] = ()
+    region_price_shocks: tuple[tuple[str, float], ...] = ()
 
     def depreciation_factor(self, policy_months: int) -> Floats:
         """A house's value against its index, at the end of policy months 0, 1, …"""

@@ -1,5 +1,6 @@
 """A model fitted to data, in one shape for every kind, and the models that it stands for."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -8,6 +9,7 @@ import numpy as np
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
 from jutaek.models.assumptions.mortality import SEXES, LeeCarter, Mortality
+from jutaek.models.assumptions.regional_prices import RegionalIndex
 from jutaek.models.assumptions.termination import CAUSES, COVARIATES, CompetingRisks
 from jutaek.models.units import Floats
 
@@ -149,6 +151,26 @@ def house_prices(fit: Fit) -> HousePrices:
     if prices.explosive:
         raise impossible("estimates", "This momentum and reversion make prices explosive.")
     return prices
+
+
+def regional_indices(fit: Fit) -> tuple[RegionalIndex, ...]:
+    """Those of a house-price fit by region, and none for a fit of one index."""
+    if not fit.has_table("regions"):
+        return ()
+    table = fit.table("regions")
+    volatility, loading, change = map(table.numbers, ("volatility", "loading", "last_change"))
+    ends = [re.fullmatch(r"(\d{4})-(0[1-9]|1[0-2])", str(cell)) for cell in table.column("last")]
+    in_range = (volatility >= 0) & (volatility <= 1) & (abs(loading) <= 1) & (abs(change) <= 1)
+    if not (in_range.all() and all(ends)):
+        raise impossible("tables.regions", "A volatility, loading, change or date is out of range.")
+    columns = (
+        map(str, table.column("region")),
+        (volatility / fit.value("volatility", 1e-9, 1)).tolist(),
+        loading.tolist(),
+        (12 * int(end[1]) + int(end[2]) - 1 for end in ends if end),
+        change.tolist(),
+    )
+    return tuple(map(RegionalIndex, *columns))
 
 
 def house_growth(fit: Fit) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
 from jutaek.models.assumptions.mortality import LeeCarter
 from jutaek.models.assumptions.parameter_uncertainty import ParameterErrors, driver_of
+from jutaek.models.assumptions.regional_prices import RegionalPrices
 from jutaek.models.units import Floats
 
 DRIVERS = ("house_price", "short_rate", "mortality", "individual_house")
@@ -70,6 +71,7 @@ class Stochastic:
     representative_loans: int | None = None  # None: every loan runs on every path
     parameter_errors: ParameterErrors | None = None  # None: every path takes the estimates
     national_volatility: bool = False  # `house_price`'s is the national index's, not a region's
+    regions: RegionalPrices | None = None  # with these, `house_price` is their mean process
 
     @property
     def antithetic(self) -> bool:
@@ -78,7 +80,7 @@ class Stochastic:
 
     @property
     def by_region(self) -> bool:
-        return self.region_correlation < 1 or bool(self.region_volatilities)
+        return self.region_correlation < 1 or bool(self.region_volatilities or self.regions)
 
     @property
     def typical_region_volatility(self) -> float:
@@ -95,6 +97,11 @@ class Stochastic:
         """
         assert self.house_price is not None
         stated, common = dict(self.region_volatilities), sqrt(self.region_correlation)
+        if self.regions:
+            # Only the analysis of change meets a region that the fit lacks, on a later tape.
+            index = self.regions.find(region)
+            fitted = self.house_price.volatility * (index.relative_volatility if index else 1.0)
+            return stated.get(region, fitted), index.loading if index else self.regions.mean_loading
         if self.national_volatility and not region and region not in stated:
             return self.house_price.volatility, 1.0
         return stated.get(region, self.typical_region_volatility), common

@@ -33,7 +33,7 @@ _PAYOFFS = ("payoff", "response", "rate_incentive", "payoff_multiplier", "no_pay
 _REPLACED_BY_A_FIT = ("move_out_factor", "payoff", "response")
 _HOUSES = (
     *("house_price", "national_volatility", "region_correlation", "region_volatilities"),
-    "individual_house",
+    *("regions", "individual_house"),
 )
 
 # Each step's name, its section of the basis, and the fields that it changes. This is their order.
@@ -47,6 +47,8 @@ _CORE_STEPS = (
     ("draws", "servicing", ("draw_rate",)),
     ("short_rate", "economy", ("short_rate", "rate_shock")),
     ("house_growth", "economy", ("house_growth", "house_price_shock")),
+    ("regional_growth", "economy", ("region_growth_spreads", "region_price_shocks")),
+    ("house_type_growth", "economy", ("house_type_growth_spreads",)),
     ("depreciation", "economy", ("depreciation", "depreciation_after_years")),
     ("discount_rate", "economy", ("discount_rate",)),
     ("sale_ratio", "recovery", ("sale_ratio",)),
@@ -269,7 +271,11 @@ def _rolled_forward(basis: Basis, months: int) -> Basis:
         curve = replace(curve, elapsed_months=months)
     later = replace(basis, valuation_month=basis.valuation_month + months)
     return later.changed(
-        "economy", short_rate=short_rate, discount_rate=curve, house_price_shock=0.0
+        "economy",
+        short_rate=short_rate,
+        discount_rate=curve,
+        house_price_shock=0.0,
+        region_price_shocks=(),
     )
 
 

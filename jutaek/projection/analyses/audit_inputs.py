@@ -8,6 +8,8 @@ from jutaek.models.contract.new_loan import unexpired_share
 from jutaek.models.contract.plans import payment_profile
 from jutaek.models.units import Floats
 from jutaek.projection.analyses.trace import Trace
+from jutaek.projection.book import house_type_numbers
+from jutaek.projection.scenarios.local_growth import local_growth
 
 
 def spot_rates(basis: Basis, months: pd.Series) -> Floats:
@@ -15,6 +17,13 @@ def spot_rates(basis: Basis, months: pd.Series) -> Floats:
     curve = basis.economy.discount_rate
     rates: Floats = np.interp(months.to_numpy() / 12, curve.terms, curve.rates)
     return rates
+
+
+def local_steps(basis: Basis, loan: pd.Series, months: int) -> Floats:
+    """One loan's `local_growth`, from month 0."""
+    steps = local_growth(basis, (str(loan["region"]),), months)
+    (house_type,) = house_type_numbers(loan.to_frame().T, basis.programme.loan_schema)
+    return steps[:, 0, house_type] if len(steps) else np.zeros(months + 1)
 
 
 def monthly_inputs(basis: Basis, traced: Trace) -> pd.DataFrame:
@@ -31,13 +40,14 @@ def monthly_inputs(basis: Basis, traced: Trace) -> pd.DataFrame:
         rates = q[years - years[0], int(sex == "F"), np.minimum(age, limit - 1)]
         return np.where(age < limit, rates, 1.0)
 
+    growth = basis.economy.house_growth.monthly(basis.valuation_month, count)
     draw_rates = np.array(basis.servicing.draw_rate)
     refund_years = int(loan["refund_years"]) * basis.termination.upfront_fee_refund
     inputs = months[["month", "date", "policy_month", "age", "spouse_age"]].assign(
         payment_step=steps,
         draw_rate=draw_rates[np.minimum(k // 12, len(draw_rates) - 1)],
         short_rate=basis.short_rates(count),
-        house_growth=basis.economy.house_growth.monthly(basis.valuation_month, count),
+        house_growth=growth + (1 + growth) * np.expm1(12 * local_steps(basis, loan, count)[1:]),
         death_rate=death_rates(loan["sex"], months["age"]),
         exit_rate=months["exit_rate"].fillna(1.0),
         payoff_rate=months["payoff_rate"].fillna(0.0),

@@ -51,6 +51,7 @@ def risk_neutral(basis: Basis, market: OptionMarket) -> Basis:
         house_growth=Forecast((float(np.expm1(market.rate - market.deferment_rate)),)),
         discount_rate=basis.economy.discount_rate,
         house_price_shock=basis.economy.house_price_shock,
+        region_price_shocks=basis.economy.region_price_shocks,
     )
     return replace(basis, economy=economy, stochastic=None)
 
@@ -85,6 +86,8 @@ class Lifetimes:
         balance, house = history["balance"], history["house_value"]
         balance[:, 0] = loans["balance"]
         house[:, 0] = loans["house_value"] * self.basis.house_index(0)[0]
+        if len(local := self.risk_neutral_scenario.local_growth):  # it keeps the price shocks
+            house[:, 0] *= np.exp(local[0, loans["region"], loans["house_type"]])
         return balance, house
 
     def _options(self, loans: Records) -> dict[str, Floats]:

@@ -8,12 +8,14 @@ from jutaek.errors import InputError, Problem
 from jutaek.models.assumptions.basis import Basis
 from jutaek.projection.book import Book
 from jutaek.projection.execution.outlook import FundOutlook
-from jutaek.projection.kernel.records import VALUES
+from jutaek.projection.execution.workers import BLOCKS_AT_ONCE, available_cores
+from jutaek.projection.kernel.records import INDEX, LANES, VALUES
 from jutaek.projection.scenarios.horizon import Horizon
 
 # Rough on purpose, and on the high side. docs/performance.md has the real figures.
 _FIXED_BYTES = 600e6
 _BYTES_PER_LOAN = 8 * 8 * len(VALUES) + 400  # besides three copies of its record
+_BYTES_PER_REGION_MONTH = INDEX.itemsize + 8 * LANES  # of one block: the kernel's index, and draws
 
 
 def available_bytes() -> int:
@@ -31,11 +33,23 @@ def _container_limit() -> int:
     return 2**62
 
 
+def _require_room_for_regions(regions: int, needed: float) -> None:
+    if needed > max(available_bytes(), 2 * _FIXED_BYTES):
+        message = f"Paths for {regions:,} regions need about {needed / 1e9:,.1f} GB of memory."
+        cure = "Give the tape broader regions, or free some memory."
+        raise InputError(Problem(message, cure, key="portfolio.loans"))
+
+
 def require_memory(basis: Basis, book: Book, paths: int, horizon: Horizon) -> None:
     loans, per_loan = len(book.loans), 3 * book.loans.itemsize + _BYTES_PER_LOAN
     books = 1 + book.has_new_business  # the fund is then run both open and closed to it
     per_path = FundOutlook.bytes_per_path(basis, horizon) * books + 800
     for_loans = per_loan * loans + (_FIXED_BYTES if paths > 1 else _FIXED_BYTES / 4)
+    if basis.stochastic and basis.stochastic.by_region:
+        in_flight = min(BLOCKS_AT_ONCE, available_cores(), -(-paths // LANES))
+        for_regions = _BYTES_PER_REGION_MONTH * len(book.regions) * horizon.months * in_flight
+        _require_room_for_regions(len(book.regions), for_regions + _FIXED_BYTES)
+        for_loans += for_regions
     needed, available = for_loans + per_path * paths, available_bytes()
     if needed <= available:
         return

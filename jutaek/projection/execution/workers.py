@@ -14,7 +14,7 @@ from jutaek.projection.execution.block import BlockResult, run_block
 from jutaek.projection.scenarios.draws import Block
 from jutaek.projection.scenarios.horizon import Horizon
 
-_BLOCKS_AT_ONCE = 4  # each holds its scenario and its totals, some 200 MB at the longest horizon
+BLOCKS_AT_ONCE = 4  # each holds its scenario and its totals, some 200 MB at the longest horizon
 
 
 class Workers(Protocol):
@@ -45,7 +45,7 @@ class Threads:
 
     def __init__(self, count: int) -> None:
         self.count = count
-        self.feeders = min(count, _BLOCKS_AT_ONCE)
+        self.feeders = min(count, BLOCKS_AT_ONCE)
         self._chunks = ThreadPoolExecutor(count)
         self._blocks = ThreadPoolExecutor(self.feeders)
 

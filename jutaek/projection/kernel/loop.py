@@ -27,7 +27,7 @@ def roll_forward(
     A tile of loans, as many as there are `states`, goes through one month at a time. That
     month's flows and market then stay in the processor's nearest cache for the whole tile.
     """
-    lanes, rules, policies, markets, houses, survival, shocks, pooled_shocks = scenario
+    lanes, rules, policies, markets, houses, survival, shocks, pooled_shocks, local = scenario
     opening, flows, movements, states, decrement_rates, values, history = out
     rates = decrement_rates[0]
     oldest = survival.shape[2] - 1  # the limiting age, at which no one survives
@@ -59,6 +59,9 @@ def roll_forward(
                             paid = month.pay_upfront_fee(loan, state, index, market, flow, lanes)
                             tally.post_fees(values[row], paid, True)
                         else:  # in force at the valuation date, which is month 0
+                            if len(local):
+                                jump = local[0, loan.region, loan.house_type]
+                                month.apply_local_growth(state, jump, lanes)
                             month.close_year(
                                 loan, state, previous_policy_month, index, flows[0], lanes
                             )
@@ -74,6 +77,8 @@ def roll_forward(
                     )
                 if refresh or policy.payoff_odds != previous_policy_month.payoff_odds:
                     month.payoff_probability(state, policy.payoff_odds, lanes)
+                if len(local):
+                    month.apply_local_growth(state, local[t, loan.region, loan.house_type], lanes)
                 if month_of_year == 6 and len(shocks):  # at mid-year, so variance is unbiased
                     number = shock_number(loan.key, year, len(shocks))
                     if loan.pooled_share > 0:

@@ -7,6 +7,8 @@ A figure that is the same on all paths is read before the loop, or the loop woul
 
 from math import sqrt
 
+import numpy as np
+
 from jutaek.models.assumptions.termination import AGE_CENTRE
 from jutaek.models.units import Floats
 from jutaek.projection.kernel.arithmetic import SERIES_LIMIT, exp, greater, power_series, step
@@ -109,6 +111,15 @@ def allow_for_first_deaths(
         both, either = state.borrower_alive[p] * state.spouse_alive[p], household_alive(state, p)
         share = both / either if (either > 0) & (cause != DEATH) else 0.0
         odds[p] *= share + (1 - share) * single_odds_ratio
+
+
+@step
+def apply_local_growth(state: Record, log_step: float, lanes: int) -> None:
+    """The part of a house's move that its region and type add on every path."""
+    factor = np.exp(log_step)
+    for p in range(lanes):
+        state.own_house[p] *= factor
+        state.log_own_house[p] += log_step
 
 
 @step

@@ -38,7 +38,8 @@ LOAN_FLOATS = (
 )
 LOAN_INTEGERS = (
     *("first_month", "last_month", "start", "birth", "spouse_birth", "sex", "spouse_sex", "couple"),
-    *("schedule", "region", "key"),  # positions in `Scenario`'s tables, and a hash of the loan id
+    *("schedule", "region", "house_type"),  # positions in `Scenario`'s tables
+    "key",  # a hash of the loan id
 )
 # By [schedule, k + 1] for policy month k. Position 0 is the moment at which a loan starts.
 POLICY_MONTH = scalars(
@@ -135,6 +136,7 @@ class Scenario(NamedTuple):
     # A year's move of one house around its index. Both are empty where houses do not drift.
     idiosyncratic_shocks: Records  # INDEX[draw]
     pooled_shocks: NDArray[np.float64]  # [draw]: the same logs, in one order for every block
+    local_growth: NDArray[np.float64]  # [t, region, house type]: log steps, or empty
 
 
 class Workspace(NamedTuple):

@@ -28,14 +28,16 @@ def pathwise_factors(basis: Basis, rate_gaps: Floats) -> Floats:
     def uncalibrated(gaps: Floats) -> Floats:
         return np.cumprod((12 + base_rates) / (12 + base_rates + gaps), axis=0, dtype=np.float64)
 
-    mean = np.ones(months)
+    mean: Floats = np.ones(months)
     if model.supplied and model.supplied.short_rate is not None:
         mean = uncalibrated(held(model.supplied.short_rate, months)).mean(axis=1)
     elif model.short_rate is not None and "short_rate" in model.drivers:
         start, has_forecast = starting_rate(basis), basis.economy.short_rate.first_year is not None
         centre = central_rates(model, start, months, has_forecast)
         processes, weights = _over_parameters(model.short_rate, model.parameter_errors)
-        mean = _expected_factors(processes, start, centre, float(base_rates[0, 0])) @ weights
+        mean = np.average(
+            _expected_factors(processes, start, centre, float(base_rates[0, 0])), 1, weights
+        )
     return uncalibrated(rate_gaps) / mean[:, None]
 
 

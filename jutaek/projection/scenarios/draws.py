@@ -28,6 +28,7 @@ from jutaek.projection.scenarios.cache import LruCache
 IDIOSYNCRATIC_DRAWS = 1024
 _HOUSE, _RATE, _MORTALITY, _IDIOSYNCRATIC, _REGION = range(5)  # streams
 _PARAMETERS = 100
+_REGIONS_AT_ONCE = 16  # which bounds the memory for working copies
 
 
 @dataclass(frozen=True)
@@ -217,13 +218,19 @@ def _house_gaps(
         return np.zeros((len(national), 1, streams.lanes))
     if not model.by_region:
         return prices.log_factor(national)[:, None]
-    gaps = []
-    for region in regions:
-        volatility, common = model.region_risk(region)
-        local = streams.normals(len(national), _REGION, crc32(region.encode("utf-8")))
-        regional = replace(prices, volatility=volatility)
-        gaps.append(regional.log_factor(common * national + np.sqrt(1 - common**2) * local))
-    return np.stack(gaps, axis=1)
+    # The process is linear in its shocks, so regions are stepped together at a volatility of 1.
+    unit, months = replace(prices, volatility=1.0), len(national)
+    half_variance = unit.variance(months).reshape(months, 1, -1) / 2
+    gaps = np.empty((months, len(regions), streams.lanes))
+    for first in range(0, len(regions), _REGIONS_AT_ONCE):
+        batch = gaps[:, first : first + _REGIONS_AT_ONCE]
+        volatilities = np.empty(batch.shape[1:])
+        for place, region in enumerate(regions[first : first + _REGIONS_AT_ONCE]):
+            volatilities[place], common = model.region_risk(region)
+            local = streams.normals(months, _REGION, crc32(region.encode("utf-8")))
+            batch[:, place] = common * national + np.sqrt(1 - common**2) * local
+        batch[:] = volatilities * (unit.gap(batch) - volatilities * half_variance)
+    return gaps
 
 
 def _idiosyncratic_shocks(volatility: float, streams: _Streams) -> tuple[Floats, Floats]:

@@ -15,6 +15,7 @@ from jutaek.projection.kernel.records import Records, Rules, Scenario, blank
 from jutaek.projection.scenarios.discounting import pathwise_factors
 from jutaek.projection.scenarios.draws import Block, Draws, draw, log_force_gap
 from jutaek.projection.scenarios.horizon import Horizon, year_ends
+from jutaek.projection.scenarios.local_growth import local_growth
 
 _NO_CUTOFF = 1_000_000
 
@@ -63,6 +64,7 @@ def build(basis: Basis, book: Book, horizon: Horizon, block: Block) -> tuple[Sce
         survival=_survival(basis, book, draws),
         idiosyncratic_shocks=_index(draws.log_idiosyncratic_shocks),
         pooled_shocks=draws.log_pooled_shocks,
+        local_growth=local_growth(basis, book.regions, months),
     )
     return scenario, MarketPaths(discount, recovery_discount, _risk_factors(basis, draws))
 
@@ -127,8 +129,13 @@ def _index(logs: Floats) -> Records:
 
 def _houses(basis: Basis, draws: Draws) -> Records:
     """[month, region]. Where regions share one index there is one, which all loans read."""
-    gaps = np.concatenate([np.zeros((1, *draws.log_house.shape[1:])), draws.log_house])
-    return _index(np.log(basis.house_index(len(gaps) - 1))[:, None, None] + gaps)
+    months, regions, lanes = draws.log_house.shape
+    houses = blank(records.INDEX, months + 1, regions)
+    logs = houses["log"][..., :lanes]  # filled in place, as many regions make this table large
+    logs[1:] = draws.log_house
+    logs += np.log(basis.house_index(months))[:, None, None]
+    np.exp(logs, out=houses["level"][..., :lanes])
+    return houses
 
 
 def _survival(basis: Basis, book: Book, draws: Draws) -> Records:

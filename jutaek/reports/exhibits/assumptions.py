@@ -18,6 +18,12 @@ from jutaek.reports.document.elements import (
 from jutaek.reports.exhibits.fits import fit_exhibits, source_of
 from jutaek.reports.results import Results
 
+_TABLES_BY_NAME = (
+    *("economy.region_growth_spreads", "economy.region_price_shocks"),
+    *("economy.house_type_growth_spreads", "stochastic.region_volatilities"),
+    "stochastic.region_series",
+)
+
 
 def build(results: Results) -> Section:
     return section("assumptions", _basis(results), _stresses(results), *fit_exhibits(results))
@@ -25,6 +31,10 @@ def build(results: Results) -> Section:
 
 def label_of(key: str) -> Word:
     """A key of the review file in words. One that has none stands as it is."""
+    for table in _TABLES_BY_NAME:
+        if key.startswith(f"{table}."):
+            name = key.removeprefix(f"{table}.")
+            return Word("basis.for_name", {"key": Word(f"keys.{table}"), "name": name})
     return Word(f"keys.{key.removesuffix('.fit')}", otherwise=key)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.termination import FlatPayoff
-from jutaek.projection.analyses.audit_inputs import monthly_inputs
+from jutaek.projection.analyses.audit_inputs import local_steps, monthly_inputs
 from jutaek.projection.analyses.trace import Trace, trace
 from jutaek.reports.document.audit_formulas import CLAIM_ACCRUAL, AuditColumn, Case, audit_columns
 from jutaek.reports.document.elements import (
@@ -101,6 +101,9 @@ def _constants(basis: Basis, loan: pd.Series, steps: Sequence[AuditColumn]) -> C
     for key, kind in _OF_BASIS.items():
         part, name = key.split(".")
         add(name, Word(f"keys.{key}"), float(getattr(getattr(basis, part), name)), kind)
+    if regional := float(local_steps(basis, loan, 1)[0]):
+        shock = (1 + basis.economy.house_price_shock) * math.exp(regional) - 1
+        add("house_price_shock", Word("keys.economy.house_price_shock"), shock, Kind.RATE)
     for key, value in basis.own.items():
         if isinstance(value, int | float):
             add(key.partition(".")[2], Word(f"keys.{key}"), float(value), Kind.RATE)

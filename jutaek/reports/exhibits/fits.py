@@ -114,6 +114,8 @@ def _table(table: fits.FitTable) -> Table:
         kind, label = Kind.NUMBER, name
         if any(isinstance(cell, str) for cell in table.column(name)):
             kind = Kind.TEXT
+        elif table.name == "regions" and name != "loading":
+            kind = Kind.RATE
         elif name == "expected":
             kind = Kind.TENTHS
         elif name in _WHOLE:
