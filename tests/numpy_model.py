@@ -140,8 +140,9 @@ def project(basis, loans, block):
         year = (now + t) // 12 - (now + 1) // 12
         ages = np.clip((now + t - births) // 12, 0, limit)
         alive_before = x + y - x * y
-        x = x * np.where(live, survival[year, sexes[0], ages[:, 0]], 1)
-        y = y * np.where(live & couple, survival[year, sexes[1], ages[:, 1]], 1)
+        select = np.take(basis.mortality.factors.by_duration, k // 12, mode="clip")
+        x = x * np.where(live, survival[year, sexes[0], ages[:, 0]] ** select, 1)
+        y = y * np.where(live & couple, survival[year, sexes[1], ages[:, 1]] ** select, 1)
         staying = np.divide(x + y - x * y, alive_before, np.zeros(shape), where=alive_before > 0)
         payoff_odds = odds[2] * curve[np.maximum(k, 0)]
         if termination.no_payoff_under_water:
@@ -192,5 +193,8 @@ def monthly_survival(basis, walk):
             trend = basis.stochastic.mortality[sex]
             change += trend.sensitivity(limit)[:, None] * trend.volatility * walk[:, None]
         power = mortality.force_multiplier * np.exp(change) / 12
+        bands = mortality.factors.by_age[sex]
+        own = [max((b for b in bands if b[0] <= age), default=bands[0])[1] for age in range(limit)]
+        power = power * np.array(own)[:, None]
         survival[:, sex, :limit] = (1 - q[:, :, None]) ** power
     return survival

@@ -16,6 +16,12 @@ COLUMNS = (
 )
 
 
+def credibility_of(exits: Floats | float) -> Floats:
+    """The weight that so many exits earn against what was expected."""
+    weight: Floats = np.minimum(np.sqrt(exits / FULL_CREDIBILITY), 1.0)
+    return weight
+
+
 def actual_against_expected(records: pd.DataFrame, fit: Fit) -> tuple[FitTable, ...]:
     """By cause alone, then by cause and each of age band, duration, cohort and year.
 
@@ -66,7 +72,7 @@ def _compare(loan_years: float, actual: float, expected: float) -> tuple[Cell, .
         return (*counts, *[None] * 5)
     low = chi2.ppf(0.025, 2 * actual) / 2 if actual else 0.0
     high = chi2.ppf(0.975, 2 * actual + 2) / 2
-    credibility = min(np.sqrt(actual / FULL_CREDIBILITY), 1.0)
+    credibility = float(credibility_of(actual))
     ratio = actual / expected
     ratios = (ratio, low / expected, high / expected, credibility, 1 + credibility * (ratio - 1))
     return (*counts, *(round(float(each), 4) for each in ratios))

@@ -14,6 +14,7 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.fitting.loan_months import ExperienceBasis, LoanMonth, loan_months
+from jutaek.models.assumptions.fits import Note
 from jutaek.models.assumptions.termination import CAUSES
 from jutaek.models.units import Ints, month_label, month_of
 
@@ -25,6 +26,14 @@ class Observation:
     as_of: date | None = None  # None: the end of the month of the history's latest date
     year_end: int = 12  # covariates are refreshed after this month, as in a review dated then
     couples_alive_at_start: bool = True  # or else when their observation began
+
+
+def assumed_end(month: int) -> Note:
+    last = month_label(month)
+    return Note(
+        f"With no --as-of, loans in force are taken as observed to the end of {last}.",
+        f"기준일(--as-of)이 없어 유지 중인 계약은 {last} 말까지 관찰된 것으로 보았습니다.",
+    )
 
 
 def observed_loans(history: pd.DataFrame, observation: Observation) -> pd.DataFrame:

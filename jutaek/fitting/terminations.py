@@ -15,7 +15,13 @@ from statsmodels.genmod.generalized_linear_model import GLM
 
 from jutaek.errors import InputError, Problem, Problems, suggest
 from jutaek.fitting.experience import actual_against_expected
-from jutaek.fitting.exposure import IN_FORCE, Observation, exposure_records, observed_loans
+from jutaek.fitting.exposure import (
+    IN_FORCE,
+    Observation,
+    assumed_end,
+    exposure_records,
+    observed_loans,
+)
 from jutaek.fitting.loan_months import ExperienceBasis
 from jutaek.models.assumptions.fits import (
     BOTH_ALIVE,
@@ -292,13 +298,7 @@ def _warnings(
 ) -> tuple[Note, ...]:
     notes = []
     if observation.as_of is None:
-        last = month_label(int(loans["last_month"].max()))
-        notes.append(
-            Note(
-                f"With no --as-of, loans in force are taken as observed to the end of {last}.",
-                f"기준일(--as-of)이 없어 유지 중인 계약은 {last} 말까지 관찰된 것으로 보았습니다.",
-            )
-        )
+        notes.append(assumed_end(int(loans["last_month"].max())))
     last_exit = loans.loc[loans["cause"] != IN_FORCE, "last_month"].max()
     if (quiet := int(loans["last_month"].max() - last_exit)) >= QUIET_MONTHS:
         notes.append(

@@ -18,6 +18,7 @@ WRITTEN_BY = "jutaek fit"
 # Building a fit's model checks every value that a review would use.
 _BUILDERS: dict[str, tuple[Callable[[Fit], object], ...]] = {
     "mortality": (fits.lee_carter,),
+    "mortality-factors": (fits.mortality_factors, fits.baseline_rates),
     "house-prices": (
         fits.house_prices,
         fits.house_growth,

@@ -43,6 +43,8 @@ def test_a_review_compared_with_itself_shows_no_change(engine, settings):
     ("key", "value", "step"),
     [
         ("mortality.limiting_age", 110, "life_table"),
+        ("mortality.factors.female", {60: 0.7, 85: 0.9}, "mortality_factors"),
+        ("mortality.factors.duration", [0.5, 0.9], "mortality_factors"),
         ("mortality.improvement", 0.02, "mortality_trend"),
         ("termination.move_out_factor", 1.3, "move_outs"),
         ("termination.no_payoff_under_water", True, "payoffs"),

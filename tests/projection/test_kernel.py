@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from jutaek.models.assumptions.mortality import LifeTable
+from jutaek.models.assumptions.mortality import LifeTable, MortalityFactors
 from jutaek.models.assumptions.termination import (
     CompetingRisks,
     RampPayoff,
@@ -28,6 +28,9 @@ FITTED = CompetingRisks(
         ]
     )
 )
+
+
+FACTORS = MortalityFactors((((60, 0.7), (85, 0.9)), ((0, 0.8), (90, 1.1))), (0.4, 0.6, 1.0, 1.2))
 
 
 def certain_death_at_95(basis):
@@ -56,6 +59,9 @@ VARIANTS = {
         "economy",
         region_growth_spreads=(("부산", -0.02), ("서울", 0.01)),
         region_price_shocks=(("경기", -0.4),),
+    ),
+    "mortality factors": lambda basis: basis.changed("mortality", factors=FACTORS).changed(
+        "termination", move_out_factor=1.3
     ),
     "death rates near and at 1": certain_death_at_95,
     "a draw curve": lambda basis: basis.changed("servicing", draw_rate=(0.6, 0.0, 1.0, 0.1)),

@@ -1,4 +1,4 @@
-"""`jutaek fit terminations` and `jutaek fit demand`: the fits to a fund's own experience."""
+"""The fits to a fund's own experience: its terminations, its borrowers' deaths, and demand."""
 
 import re
 from dataclasses import replace
@@ -24,8 +24,11 @@ from jutaek.cli.read_flag import MAIN, Read
 from jutaek.errors import InputError, Problem
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from jutaek.fitting.demand_drivers import Eligible
     from jutaek.models.assumptions.demand import Period
+    from jutaek.models.assumptions.fits import Cell
     from jutaek.models.assumptions.mortality import Mortality
 
 CovariateList = Annotated[
@@ -37,23 +40,25 @@ CovariateList = Annotated[
     ),
 ]
 Future = Annotated[float | None, typer.Option(help="A yearly fraction. Left out: the past mean.")]
+History = Annotated[Path, typer.Argument(help="A history of loans, with exit dates and causes.")]
+AsOf = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The last day observed.")]
+LifeTableName = Annotated[str, typer.Option(help="The review's life table.")]
+TableYear = Annotated[int | None, typer.Option(min=1900, max=2200, help="Its year.")]
+Improvement = Annotated[float, typer.Option(help="Its yearly improvement.")]
+Trend = Annotated[Path | None, typer.Option(help="Or its trend, from fit mortality.")]
 
 
 def terminations(
-    file: Annotated[Path, typer.Argument(help="A history of loans, with exit dates and causes.")],
-    as_of: Annotated[
-        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The last day observed.")
-    ] = None,
+    file: History,
+    as_of: AsOf = None,
     prices: Prices = None,
     price_series: SeriesNames = None,
     rates: Rates = None,
     rate_series: SeriesNames = None,
-    life_table: Annotated[str, typer.Option(help="The review's life table.")] = "korea-2024",
-    life_table_year: Annotated[
-        int | None, typer.Option(min=1900, max=2200, help="Its year.")
-    ] = None,
-    improvement: Annotated[float, typer.Option(help="Its yearly improvement.")] = 0.0,
-    trend: Annotated[Path | None, typer.Option(help="Or its trend, from fit mortality.")] = None,
+    life_table: LifeTableName = "korea-2024",
+    life_table_year: TableYear = None,
+    improvement: Improvement = 0.0,
+    trend: Trend = None,
     death: CovariateList = None,
     move_out: CovariateList = None,
     payoff: CovariateList = None,
@@ -78,13 +83,10 @@ def terminations(
     from jutaek.fitting.loan_months import ExperienceBasis
     from jutaek.fitting.terminations import default_covariates, fit_terminations
     from jutaek.inputs.fitted_models import read_fit
-    from jutaek.inputs.portfolio.loan_history import read_history
 
     require_choice(couples_alive_at, ("start", "observation"), "--couples-alive-at")
     files = Files(read, MAIN, "prices", "rates", "life_table")
-    with files.reading(MAIN):
-        history, reading = read_history(files.source(MAIN, file))
-    files.add(MAIN, reading, synthetic=bool(history["synthetic"].any()))
+    history = _history(files, file)
     basis = ExperienceBasis(
         _mortality(files, life_table, life_table_year, improvement, trend),
         files.optional_series("prices", prices, price_series),
@@ -98,14 +100,63 @@ def terminations(
     observation = Observation(as_of and as_of.date(), year_end, couples_alive_at == "start")
     earlier = read_fit(against, "terminations") if against else None
     fit = fit_terminations(history, basis, observation, covariates, earlier, least_exits)
-    baseline: dict[str, str | float | None] = {
-        "life_table": Path(life_table).name,
-        "table_year": basis.mortality.table_year,
-        "improvement": improvement,
-        "trend": trend.name if trend else None,
-        "expected_from": against.name if against else "this fit",
-    }
+    baseline = _baseline(life_table, basis.mortality, trend)
+    baseline["expected_from"] = against.name if against else "this fit"
     files.deliver(replace(fit, settings={**fit.settings, **baseline}), source, out, as_json)
+
+
+def mortality_factors(
+    file: History,
+    as_of: AsOf = None,
+    life_table: LifeTableName = "korea-2024",
+    life_table_year: TableYear = None,
+    improvement: Improvement = 0.0,
+    trend: Trend = None,
+    age_bands: Annotated[
+        str, typer.Option(metavar="AGE,...", help="The ages at which a new band starts.")
+    ] = "75,85",
+    select_years: Annotated[
+        int, typer.Option(min=0, max=30, help="Policy years that have a factor of their own.")
+    ] = 3,
+    read: Read = None,
+    source: Publisher = "",
+    out: Out = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Borrowers' deaths against the life table, by sex, age and duration, with credibility."""
+    from jutaek.fitting.exposure import Observation
+    from jutaek.fitting.mortality_factors import fit_mortality_factors
+
+    ages = age_bands.replace(",", " ").split()
+    if not all(re.fullmatch(r"[1-9]\d|1[01]\d", age) for age in ages):
+        message = f"{age_bands} is not a list of ages."
+        raise InputError(Problem(message, "Write it like 75,85.", key="--age-bands"))
+    files = Files(read, MAIN, "life_table")
+    history = _history(files, file)
+    mortality = _mortality(files, life_table, life_table_year, improvement, trend)
+    observation, starts = Observation(as_of and as_of.date()), sorted(set(map(int, ages)))
+    fit = fit_mortality_factors(history, mortality, observation, starts, select_years)
+    settings = _baseline(life_table, mortality, trend)
+    files.deliver(replace(fit, settings=settings), source, out, as_json)
+
+
+def _history(files: Files, path: Path) -> "pd.DataFrame":
+    from jutaek.inputs.portfolio.loan_history import read_history
+
+    with files.reading(MAIN):
+        history, reading = read_history(files.source(MAIN, path))
+    files.add(MAIN, reading, synthetic=bool(history["synthetic"].any()))
+    return history
+
+
+def _baseline(name: str, mortality: "Mortality", trend: Path | None) -> dict[str, "Cell"]:
+    """The settings that say against what deaths were measured."""
+    return {
+        "life_table": Path(name).name,
+        "table_year": mortality.table_year,
+        "improvement": mortality.improvement,
+        "trend": trend.name if trend else None,
+    }
 
 
 def _mortality(

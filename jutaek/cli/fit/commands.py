@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from jutaek.cli.fit.book import demand, terminations
+from jutaek.cli.fit.book import demand, mortality_factors, terminations
 from jutaek.cli.fit.files import (
     Files,
     Out,
@@ -26,7 +26,15 @@ PRICE_MODEL_HELP = "momentum, or gbm for the plain moments of log changes."
 
 def register(app: typer.Typer) -> None:
     fit = typer.Typer(no_args_is_help=True, help="Fit a review's assumptions to data.")
-    for command in (mortality, house_prices, rates, correlation, terminations, demand):
+    for command in (
+        mortality,
+        mortality_factors,
+        house_prices,
+        rates,
+        correlation,
+        terminations,
+        demand,
+    ):
         fit.command()(command)
     app.add_typer(fit, name="fit")
 

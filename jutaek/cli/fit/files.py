@@ -27,7 +27,10 @@ Prices = Annotated[list[Path] | None, typer.Option(help="A house-price index; re
 Rates = Annotated[list[Path] | None, typer.Option(help="A short rate; repeat to join.")]
 
 _SERIES_FLAGS = {MAIN: "--series", "prices": "--price-series", "rates": "--rate-series"}
-_SHOWN = ("deviation_by_horizon", "fitted_by_year", "experience_by_cause", "regions")
+_SHOWN = (
+    *("deviation_by_horizon", "fitted_by_year", "experience_by_cause", "regions"),
+    *("factors_by_age", "factors_by_duration"),
+)
 
 
 class Files(ReadSettings):

@@ -9,6 +9,7 @@ from jutaek.inputs.config.fields import (
     AmountOrFromTape,
     AsList,
     Correlation,
+    FactorByAge,
     FileName,
     Filled,
     FittedCorrelation,
@@ -16,6 +17,7 @@ from jutaek.inputs.config.fields import (
     GrowthForecast,
     InRange,
     Money,
+    Multiplier,
     Number,
     Rate,
     RateCurve,
@@ -48,13 +50,27 @@ def _not_zero(years: Any) -> Any:
     return years
 
 
+class MortalityFactorsSection(Section):
+    fit: FileName | None = None
+    male: FactorByAge | None = None
+    female: FactorByAge | None = None
+    duration: Annotated[list[Multiplier], Filled] | None = None
+
+    @model_validator(mode="after")
+    def _stated_or_fitted(self) -> Self:
+        if self.fit:
+            self.forbids("beside a fit", "male", "female", "duration")
+        return self
+
+
 class MortalitySection(Section):
     table: Annotated[list[Source], AsList, Filled]  # several, where each holds one sex
     table_year: Annotated[Whole, within(1900, 2300)]
     limiting_age: Annotated[Whole, InRange(RANGES["limiting_age"], "plain")]
     improvement: Annotated[Number, fraction(-0.05, 0.09)] | None = None
     trend: Annotated[list[FileName], AsList, Filled] | None = None
-    force_multiplier: Annotated[Number, within(0.1, 10)] = 1.0
+    force_multiplier: Multiplier = 1.0
+    factors: MortalityFactorsSection = MortalityFactorsSection()
 
     @model_validator(mode="after")
     def _one_trend(self) -> Self:

@@ -28,7 +28,13 @@ from jutaek.models.assumptions.basis import (
     Servicing,
 )
 from jutaek.models.assumptions.curves import Curve, Forecast
-from jutaek.models.assumptions.mortality import SEXES, LeeCarter, LifeTable, Mortality
+from jutaek.models.assumptions.mortality import (
+    SEXES,
+    LeeCarter,
+    LifeTable,
+    Mortality,
+    MortalityFactors,
+)
 from jutaek.models.assumptions.termination import (
     FlatPayoff,
     PayoffCurve,
@@ -61,6 +67,9 @@ class BasisBuilder:
             economy = self._economy(config.economy)
         with problems.gathering():
             fund = self._fund(config.fund)
+        if config.mortality.factors.fit and config.termination.fit:
+            message = "termination.fit already measures deaths against the table."
+            problems.add(Problem(message, "Keep one of the two fits.", key="mortality.factors.fit"))
         problems.add(*key_faults(config, self.programme))
         if config.termination.upfront_fee_refund and REFUNDS not in self.programme.cash_lines:
             problems.add(no_effect("termination.upfront_fee_refund", self.programme))
@@ -112,7 +121,18 @@ class BasisBuilder:
             config.improvement or 0.0,
             self._trend(config.trend) if config.trend else (),
             config.force_multiplier,
+            self._factors(config.factors),
         )
+
+    def _factors(self, config: sections.MortalityFactorsSection) -> MortalityFactors:
+        if config.fit:
+            fit = self.files.fit("mortality.factors", config.fit, "mortality-factors")
+            return fits.mortality_factors(fit)
+        by_age = (
+            tuple(sorted(each.items())) if isinstance(each, dict) else ((0, each or 1.0),)
+            for each in (config.male, config.female)
+        )
+        return MortalityFactors(tuple(by_age), tuple(config.duration or [1.0]))
 
     def _trend(self, names: list[str]) -> tuple[LeeCarter, ...]:
         key = "mortality.trend"

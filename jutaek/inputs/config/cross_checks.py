@@ -10,8 +10,8 @@ from jutaek.errors import Problem
 from jutaek.inputs.config.assumptions import Assumptions
 from jutaek.inputs.tabular.reading import list_rows
 from jutaek.models.assumptions.basis import Basis
-from jutaek.models.assumptions.fits import Fit, baseline_gap
-from jutaek.models.assumptions.mortality import SEXES
+from jutaek.models.assumptions.fits import Fit, baseline_gap, mortality_factors
+from jutaek.models.assumptions.mortality import SEXES, Mortality, MortalityFactors
 from jutaek.models.loans import BookKind, LoanSchema
 from jutaek.models.units import Ints
 from jutaek.programmes.interface import ReviewTerms
@@ -145,30 +145,42 @@ def fit_warnings(fits: Mapping[str, Fit], basis: Basis) -> Iterator[Problem]:
             korean = "합성 자료로 추정한 모형입니다."
             cure = "Fit it to real data before relying on the results."
             yield Problem("This was fitted to synthetic data.", cure, key=key, korean=korean)
-    if basis.termination.fitted is None:
-        return
-    key = "termination.fit"
-    if (gap := baseline_gap(fits[key], basis.mortality)) > _BASELINE_TOLERANCE:
+    mortality = basis.mortality
+    if basis.termination.fitted:
+        yield from _baseline_warnings("termination.fit", fits["termination.fit"], mortality)
+        if set(mortality.factors.by_duration) != {1.0}:
+            yield Problem(
+                "Deaths were fitted without these factors, which now apply on top of that fit.",
+                "Remove them, and fit death on duration instead.",
+                key="mortality.factors.duration",
+                korean="종료모형의 사망률에 경과기간별 조정계수가 중복 적용됩니다.",
+            )
+    elif (own := fits.get("mortality.factors")) and mortality.factors == mortality_factors(own):
+        unadjusted = replace(mortality, factors=MortalityFactors())
+        yield from _baseline_warnings("mortality.factors", own, unadjusted)
+
+
+def _baseline_warnings(key: str, fit: Fit, mortality: Mortality) -> Iterator[Problem]:
+    if (gap := baseline_gap(fit, mortality)) > _BASELINE_TOLERANCE:
         yield Problem(
             f"Deaths were fitted against a life table that differs from this review's by up to "
             f"{gap:.1%}, so the fitted ratio of actual to expected deaths may not carry over.",
-            "Fit again with this review's life table and trend.",
+            "Fit again with this review's life table and trend, and remove any force_multiplier.",
             key=key,
-            korean=f"종료모형을 추정할 때 쓴 생명표가 이 평가의 생명표와 최대 {gap:.1%} 다릅니다.",
+            korean=f"사망률을 추정할 때 쓴 생명표가 이 평가의 생명표와 최대 {gap:.1%} 다릅니다.",
         )
-    elif _other_improvement(fits[key], basis):
+    elif _other_improvement(fit, mortality):
         yield Problem(
             "Deaths were fitted with another improvement in mortality than this review's, so the "
             "fitted ratio of actual to expected deaths may not carry over.",
             "Fit again with this review's --improvement or --trend.",
             key=key,
-            korean="종료모형을 추정할 때 쓴 사망률 개선 가정이 이 평가의 가정과 다릅니다.",
+            korean="사망률을 추정할 때 쓴 사망률 개선 가정이 이 평가의 가정과 다릅니다.",
         )
 
 
-def _other_improvement(fit: Fit, basis: Basis) -> bool:
+def _other_improvement(fit: Fit, mortality: Mortality) -> bool:
     """Two bases can agree in the fit's last year, and differ in all the years before it."""
-    mortality = basis.mortality
     if "improvement" not in fit.settings:
         return False
     if bool(fit.settings.get("trend")) != bool(mortality.trend):

@@ -88,6 +88,7 @@ Growth = Annotated[Number, fraction(-0.25, 0.25)]
 OneYearsGrowth = Annotated[Number, fraction(-0.6, 0.6)]
 Volatility = Annotated[Number, fraction(0, 0.6)]
 Correlation = Annotated[Number, within(-1, 1)]
+Multiplier = Annotated[Number, within(0.1, 10)]
 
 
 class Section(BaseModel):
@@ -175,6 +176,11 @@ RateCurve = Annotated[
     | Annotated[dict[Term, Rate], Filled, BeforeValidator(_whole_keys), Tag("[table]")]
     | _File,
     Discriminator(_form("[table][file]")),
+]
+FactorByAge = Annotated[
+    Annotated[Multiplier, Tag("[number]")]
+    | Annotated[dict[Annotated[int, within(0, 130)], Multiplier], Filled, Tag("[table]")],
+    Discriminator(_form("[table]")),
 ]
 FittedCorrelation = Annotated[
     Annotated[Correlation, Tag("[number]")] | _Fit, Discriminator(_form("[fit]"))

@@ -8,7 +8,7 @@ import numpy as np
 
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
-from jutaek.models.assumptions.mortality import SEXES, LeeCarter, Mortality
+from jutaek.models.assumptions.mortality import SEXES, LeeCarter, Mortality, MortalityFactors
 from jutaek.models.assumptions.regional_prices import RegionalIndex
 from jutaek.models.assumptions.termination import CAUSES, COVARIATES, CompetingRisks
 from jutaek.models.units import Floats
@@ -18,6 +18,7 @@ FORMAT = 1
 # Each kind is named after its command: `jutaek fit KIND`.
 MODELS = {
     "mortality": ("lee-carter",),
+    "mortality-factors": ("credibility",),
     "house-prices": ("momentum", "gbm"),
     "rates": ("cir", "vasicek"),
     "correlation": ("shocks",),
@@ -135,6 +136,28 @@ def lee_carter(fit: Fit) -> dict[str, LeeCarter]:
     return trends
 
 
+def mortality_factors(fit: Fit) -> MortalityFactors:
+    """They hold only on the fit's own mortality: see `baseline_gap`."""
+    by_age, by_duration = fit.table("factors_by_age"), fit.table("factors_by_duration")
+    for table in (by_age, by_duration):
+        if not np.all((table.numbers("factor") > 0) & (table.numbers("factor") <= 100)):
+            raise impossible(f"tables.{table.name}", "A factor is out of range.")
+    rows = list(
+        zip(by_age.column("sex"), by_age.numbers("age"), by_age.numbers("factor"), strict=True)
+    )
+    bands = tuple(
+        tuple(sorted((int(age), float(factor)) for own, age, factor in rows if own == sex))
+        for sex in SEXES
+    )
+    if not all(bands) or by_age.numbers("age").min() < 0:
+        raise impossible(
+            "tables.factors_by_age", "Each sex needs a factor, from an age of 0 or more."
+        )
+    if not np.array_equal(by_duration.numbers("duration"), np.arange(len(by_duration.rows))):
+        raise impossible("tables.factors_by_duration", "The durations must count up from 0.")
+    return MortalityFactors(bands, tuple(by_duration.numbers("factor").tolist()))
+
+
 def short_rate(fit: Fit) -> Cir | Vasicek:
     tiny = 1e-9
     speed, volatility = fit.value("speed", tiny, 100), fit.value("volatility", 0, 1)
@@ -203,7 +226,7 @@ def competing_risks(fit: Fit) -> CompetingRisks:
 
 
 def baseline_table(mortality: Mortality, year: int) -> FitTable:
-    """A few death rates of one year, by which a termination fit's baseline can be recognised."""
+    """A few death rates of one year, by which a fit's baseline can be recognised."""
     q = mortality.death_rates(year, 1)[0]
     rows = tuple(
         (year, sex, age, float(q[position, age]))
@@ -223,7 +246,7 @@ def baseline_rates(fit: Fit) -> Floats:
 
 
 def baseline_gap(fit: Fit, mortality: Mortality) -> float:
-    """How far `mortality` is from a termination fit's baseline: 0.1 for 10% at the worst age."""
+    """How far `mortality` is from a fit's baseline: 0.1 for 10% at the worst age."""
     fitted = fit.table("baseline")
     given = baseline_table(mortality, int(fitted.numbers("year")[0]))
     rates = dict(zip((row[:3] for row in given.rows), given.numbers("q"), strict=True))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.errors import InputError, Problem
-from jutaek.models.units import Floats
+from jutaek.models.units import Floats, Ints
 
 SEXES = ("male", "female")  # the order of every array's sex axis; tapes write M and F
 KANNISTO_AGES = np.arange(80, 100)
@@ -90,6 +90,30 @@ def scale_force(q: Floats, multiplier: Floats | float) -> Floats:
     return scaled
 
 
+AgeBands = tuple[tuple[int, float], ...]  # each band's first age, rising, and its factor
+
+
+@dataclass(frozen=True)
+class MortalityFactors:
+    """What multiplies the table's force of mortality, because borrowers are not the population."""
+
+    by_age: tuple[AgeBands, ...] = (((0, 1.0),),) * len(SEXES)  # one for each of SEXES
+    by_duration: tuple[float, ...] = (1.0,)  # by policy year; the last holds
+
+    def at_ages(self, ages: int) -> Floats:
+        """[sex, age from 0]. The first band also covers the ages below it."""
+        factors = np.empty((len(SEXES), ages))
+        for sex, bands in enumerate(self.by_age):
+            factors[sex] = bands[0][1]
+            for first_age, factor in bands:
+                factors[sex, first_age:] = factor
+        return factors
+
+    def in_policy_months(self, months: Ints) -> Floats:
+        factors: Floats = np.take(self.by_duration, months // 12, mode="clip")
+        return factors
+
+
 @dataclass(frozen=True)
 class Mortality:
     """A life table, extended to the limiting age, and how it moves from its own year."""
@@ -99,16 +123,21 @@ class Mortality:
     improvement: float = 0.0
     trend: tuple[LeeCarter, ...] = ()  # one for each of SEXES, in place of `improvement`
     force_multiplier: float = 1.0  # 0.8: lives are 20% less likely to die at any moment
+    factors: MortalityFactors = MortalityFactors()
 
     @property
     def limiting_age(self) -> int:
         return int(self.table.q.shape[1])
 
     def death_rates(self, first_year: int, years: int) -> Floats:
-        """Cohort tables q[year, sex, age] for `years` calendar years from `first_year`."""
+        """Cohort tables q[year, sex, age] for `years` calendar years from `first_year`.
+
+        They leave out the factors by duration, which belong to a loan.
+        """
         elapsed = (first_year - self.table_year + np.arange(years))[:, None, None]
         q = np.minimum(self.table.q * (1 - self.improvement) ** elapsed, 1.0)
         log_change = np.zeros(self.table.q.shape)
         for sex, trend in enumerate(self.trend):
             log_change[sex] = trend.sensitivity(self.limiting_age) * trend.drift
-        return scale_force(q, self.force_multiplier * np.exp(log_change * elapsed))
+        multiplier = self.force_multiplier * self.factors.at_ages(self.limiting_age)
+        return scale_force(q, multiplier * np.exp(log_change * elapsed))

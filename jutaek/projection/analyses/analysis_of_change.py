@@ -39,6 +39,7 @@ _HOUSES = (
 # Each step's name, its section of the basis, and the fields that it changes. This is their order.
 _CORE_STEPS = (
     ("life_table", "mortality", ("table", "table_year", "force_multiplier")),
+    ("mortality_factors", "mortality", ("factors",)),
     ("mortality_trend", "mortality", ("improvement", "trend")),
     ("termination_model", "termination", ("fitted",)),
     ("move_outs", "termination", ("move_out_factor",)),

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.models.assumptions.basis import Basis
+from jutaek.models.assumptions.mortality import scale_force
 from jutaek.models.contract.new_loan import unexpired_share
 from jutaek.models.contract.plans import payment_profile
 from jutaek.models.units import Floats
@@ -38,6 +39,7 @@ def monthly_inputs(basis: Basis, traced: Trace) -> pd.DataFrame:
     def death_rates(sex: str, ages: pd.Series) -> Floats:
         age, limit = ages.to_numpy(int), basis.mortality.limiting_age
         rates = q[years - years[0], int(sex == "F"), np.minimum(age, limit - 1)]
+        rates = scale_force(rates, basis.mortality.factors.in_policy_months(k))
         return np.where(age < limit, rates, 1.0)
 
     growth = basis.economy.house_growth.monthly(basis.valuation_month, count)

@@ -66,6 +66,7 @@ def roll_in_stages(
             opening=first,
             states=states,
             rates=blank(records.DECREMENT_RATES, 1),
+            lives=blank(records.SURVIVAL, 2),
             flows=flows[own],
             movements=movements[own],
             values=values[rows],

@@ -45,6 +45,15 @@ def power_series(u: float, coefficients: tuple[float, ...]) -> float:
 
 
 @step
+def scaled_chance(u: float, power: float) -> float:
+    """1 − (1 − u)^power by the same series, for a power that is not known beforehand."""
+    total = 1.0
+    for n in range(SERIES_TERMS - 1, 0, -1):
+        total = 1 + (n - power) * (1 / (n + 1)) * u * total
+    return power * u * total
+
+
+@step
 def exp(x: float) -> float:
     """e^x to a relative 1e-13 for |x| < 60, as (e^(x/256))^256."""
     y = x * (1 / 256)

@@ -28,7 +28,7 @@ def roll_forward(
     month's flows and market then stay in the processor's nearest cache for the whole tile.
     """
     lanes, rules, policies, markets, houses, survival, shocks, pooled_shocks, local = scenario
-    opening, flows, movements, states, decrement_rates, values, history = out
+    opening, flows, movements, states, decrement_rates, lives, values, history = out
     rates = decrement_rates[0]
     oldest = survival.shape[2] - 1  # the limiting age, at which no one survives
     for tile in range(0, len(loans), len(states)):
@@ -88,9 +88,14 @@ def roll_forward(
                         month.apply_idiosyncratic_shock(state, shocks[number], lanes)
 
                 borrower = survival[calendar_year, loan.sex, min(years(t - loan.birth), oldest)]
+                factor = policy.mortality_factor
+                if factor != 1:
+                    borrower = month.scale_force(borrower, factor, lives[0], lanes)
                 if loan.couple:
                     spouse_age = min(years(t - loan.spouse_birth), oldest)
                     spouse = survival[calendar_year, loan.spouse_sex, spouse_age]
+                    if factor != 1:
+                        spouse = month.scale_force(spouse, factor, lives[1], lanes)
                     month.age_couple(state, rates, borrower, spouse, rules, lanes)
                 else:
                     month.age_one_life(state, rates, borrower, lanes)

@@ -11,7 +11,14 @@ import numpy as np
 
 from jutaek.models.assumptions.termination import AGE_CENTRE
 from jutaek.models.units import Floats
-from jutaek.projection.kernel.arithmetic import SERIES_LIMIT, exp, greater, power_series, step
+from jutaek.projection.kernel.arithmetic import (
+    SERIES_LIMIT,
+    exp,
+    greater,
+    power_series,
+    scaled_chance,
+    step,
+)
 from jutaek.projection.kernel.records import Month, Record, Rules
 
 DEATH, MOVE_OUT, PAYOFF = range(3)
@@ -173,6 +180,23 @@ def household_alive(state: Record, p: int) -> float:
     x, y = state.borrower_alive[p], state.spouse_alive[p]
     alive: float = x + y - x * y
     return alive
+
+
+@step
+def scale_force(life: Record, factor: float, scaled: Record, lanes: int) -> Record:
+    """Fills and returns `scaled`: the life's month with its force of mortality multiplied."""
+    beyond_series = 0
+    for p in range(lanes):
+        beyond_series += greater(1 - life.chance[p], life.exit[p]) > SERIES_LIMIT
+    if beyond_series:
+        for p in range(lanes):
+            scaled.chance[p] = life.chance[p] ** factor
+            scaled.exit[p] = 1 - (1 - life.exit[p]) ** factor
+    else:
+        for p in range(lanes):
+            scaled.chance[p] = 1 - scaled_chance(1 - life.chance[p], factor)
+            scaled.exit[p] = scaled_chance(life.exit[p], factor)
+    return scaled
 
 
 @step

@@ -49,6 +49,7 @@ POLICY_MONTH = scalars(
         "refund",
         "unearned",
         "payoff_odds",
+        "mortality_factor",
         "depreciation_factor",
         "log_depreciation_factor",
     )
@@ -147,6 +148,7 @@ class Workspace(NamedTuple):
     movements: Records  # MOVEMENT[t − opening]
     states: Records  # `Layout.state`[loan within a tile]
     rates: Records  # one DECREMENT_RATES
+    lives: Records  # SURVIVAL of a borrower and a spouse, after a factor by duration
     values: Records  # LOAN_VALUES[loan]
     history: NDArray[np.float64]  # may be empty
 

@@ -110,6 +110,7 @@ def _policy_months(basis: Basis, book: Book, months: int) -> Records:
     table["depreciation_factor"] = np.concatenate([[1.0], basis.economy.depreciation_factor(count)])
     table["log_depreciation_factor"] = np.log(table["depreciation_factor"])
     table["payoff_odds"][:, 1:] = basis.termination.payoff_odds(count)
+    table["mortality_factor"][:, 1:] = basis.mortality.factors.in_policy_months(k)
     table["unearned"][:, 1:] = unexpired_share(k, basis.accounts.deferral_years)
     draw_rates = np.array(basis.servicing.draw_rate)
     table["draw"][:, 1:] = monthly_probability(draw_rates[np.minimum(k // 12, len(draw_rates) - 1)])

@@ -24,9 +24,10 @@ from jutaek.reports.document.elements import (
 from jutaek.reports.results import Results
 
 _WHOLE = ("year", "age", "cohort", "duration", "years")
-_COUNTS = ("loan_years", "actual", "observed", "fitted", "low", "central", "high")
-_RATIOS = ("ratio", "low", "high", "credibility", "credible_ratio")
-_ON_PAGE = ("deviation_by_horizon", "fitted_by_year", "experience_by_cause", "mix")
+_COUNTS = ("loan_years", "life_years", "actual", "observed", "fitted", "low", "central", "high")
+_RATIOS = ("ratio", "low", "high", "credibility", "credible_ratio", "factor")
+_FACTORS = ("factors_by_age", "factors_by_duration")
+_ON_PAGE = ("deviation_by_horizon", "fitted_by_year", "experience_by_cause", "mix", *_FACTORS)
 _SETTINGS = {  # a termination fit's baseline, which bears the names of the review's keys
     "life_table": Word("keys.mortality.table"),
     **{name: Word(f"keys.mortality.{name}") for name in ("table_year", "improvement", "trend")},
@@ -120,7 +121,7 @@ def _table(table: fits.FitTable) -> Table:
             kind = Kind.TENTHS
         elif name in _WHOLE:
             kind = Kind.WHOLE
-        elif _is_experience(table) and name in _RATIOS:
+        elif (_is_experience(table) or table.name in _FACTORS) and name in _RATIOS:
             kind, label = Kind.PERCENT, f"experience_{name}"
         elif name in _COUNTS and table.name != "deviation_by_horizon":
             kind = Kind.COUNT
