@@ -48,7 +48,7 @@ def project(basis, loans, block):
     base_rates = basis.short_rates(months)[:, None]
     rates = base_rates + draws.short_rate
     discount = basis.discount(months)[:, None] * np.ones(block.lanes)
-    if basis.stochastic and basis.stochastic.pathwise_discounting:
+    if block.number is not None and basis.stochastic.pathwise_discounting:
         discount[1:] *= pathwise_factors(basis, draws.short_rate)
     base_index = basis.house_index(months)
     gaps = np.exp(np.concatenate([0 * draws.log_house[:1], draws.log_house]))

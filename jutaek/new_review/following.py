@@ -37,7 +37,10 @@ _TO_CHECK = {
     "economy.short_rate": "Bring it to the new valuation date.",
     "economy.discount_rate": "Bring it to the new valuation date.",
     "economy.house_growth": "Is there a newer forecast?",
-    "economy.house_price_shock": "It would be applied again, to this year's prices.",
+    **dict.fromkeys(
+        ("economy.house_price_shock", "economy.region_price_shocks"),
+        "It would be applied again, to this year's prices.",
+    ),
     "mortality.table": "Is there a newer table? Change table_year with it.",
     "portfolio.terms": "Have the terms changed since?",
     "fund.expense_per_loan": "Set this and expense_rate against the year's expenses.",

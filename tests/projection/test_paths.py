@@ -130,6 +130,16 @@ def test_pathwise_discount_factors_average_to_the_curve(model, errors):
     assert pathwise_factors(basis, gaps[:100, :3]) == pytest.approx(factors[:100, :3], rel=1e-12)
 
 
+def test_pathwise_discounting_leaves_the_base_case_on_the_curve():
+    stochastic = {"paths": 2, "seed": 1, "short_rate": CIR}
+    on_curve, pathwise = (
+        run_review(EXAMPLE, settings={"stochastic": stochastic | {"pathwise_discounting": flag}})
+        for flag in (False, True)
+    )
+    assert pathwise.base.npv == on_curve.base.npv
+    assert pathwise.headline.npv != pytest.approx(on_curve.headline.npv, rel=1e-4)
+
+
 OWN = {"individual_house_volatility": 0.1}
 
 

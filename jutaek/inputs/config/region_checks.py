@@ -26,9 +26,11 @@ def faults(books: list[Loans], basis: Basis) -> Iterator[Problem]:
         names = [each.name for each in fitted.indices]
         for region in sorted(region for region in regions if not fitted.find(region)):
             wanted = dict(fitted.series).get(region, region)
+            near = suggest(wanted, names)
+            hint = near if near.startswith("Did") else "The fit's table `regions` lists them."
             yield Problem(
                 f'The fit has no series "{wanted}", which some loans need for their region.',
-                f'{suggest(wanted, names)} Name the one to follow: {{ "{region}" = "SERIES" }}.',
+                f'{hint} Name the one to follow: {{ "{region}" = "SERIES" }}.',
                 key="stochastic.region_series",
             )
     yield from _house_type_faults(books[0], basis)

@@ -38,7 +38,7 @@ def build(basis: Basis, book: Book, horizon: Horizon, block: Block) -> tuple[Sce
     base_rates = basis.short_rates(months)[:, None]
     rates = base_rates + draws.short_rate
     discount = np.repeat(basis.discount(months)[:, None], lanes, axis=1)
-    if basis.stochastic and basis.stochastic.pathwise_discounting:
+    if block.number is not None and basis.stochastic and basis.stochastic.pathwise_discounting:
         discount[1:] *= pathwise_factors(basis, draws.short_rate)
     recovery_discount = np.zeros(discount.shape)
     for lag in basis.recovery.lags:
