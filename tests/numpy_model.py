@@ -131,7 +131,8 @@ def project(basis, loans, block):
             step = np.where(live & (plans == plan)[:, None], rule(k, boost), step)
         payment = payment * step
         draw_rate = np.take(basis.servicing.draw_rate, k // 12, mode="clip")
-        drawn = line * (live * (1 - (1 - draw_rate) ** (1 / 12)))
+        may_draw = live & (k >= 12 * column("line_wait_years"))
+        drawn = line * (may_draw * (1 - (1 - draw_rate) ** (1 / 12)))
         line = line - drawn
         advance = payment * ((term == 0) | (k < term)) + drawn
         fee = (balance + advance) * fee_rate / 12
@@ -169,7 +170,8 @@ def project(basis, loans, block):
         values["expenses"] += active * costs * (discount[t] / 12)
         values["expected_loss"] += exits * np.maximum(closing - sale, 0) * discount[t]
         if termination.upfront_fee_refund:
-            share = np.maximum(refund_months - k - 1, 0) / np.maximum(refund_months, 1)
+            falling = np.maximum(refund_months - column("full_refund_months"), 1)
+            share = np.clip((refund_months - k - 1) / falling, 0, 1)
             values["refunds"] += active * (1 - d) * w * share * upfront_fee * discount[t]
         in_force = np.where(live, in_force * (1 - d) * (1 - w), in_force)
         balance = np.where(live, closing, balance)

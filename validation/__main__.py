@@ -13,7 +13,7 @@ import validation
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 PAGE = ROOT / "docs" / "validation.md"
-FIRST = ("pricing", "options", "capital")  # the others follow alphabetically
+FIRST = ("payment_tables", "pricing", "options", "capital")  # the others follow alphabetically
 
 INTRODUCTION = """# Validation
 

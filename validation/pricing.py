@@ -125,35 +125,6 @@ def hecm_factor(discount_rate: float) -> float:
     return fair_draw(basis, Contract(75, 1.0)) + basis.upfront_fee_rate
 
 
-def estimates() -> pd.DataFrame:
-    """Published payments for 100m won, against estimates made without them."""
-    schedule, rows = load_terms(), []
-    tables = schedule.tables_of("tenure")
-
-    def compare(case, held_out, others, ages):
-        tariff = Tariff(replace(schedule, tables=tuple(others)))
-        for age in ages:
-            estimate = tariff.limit(held_out.first_month, age).rate
-            rows.append((case, age, 1e8 * held_out.rate(age), 1e8 * estimate))
-
-    for held_out in tables:
-        others = [other for other in tables if other is not held_out]
-        compare(f"{held_out.name} from the other tables", held_out, others, AGES)
-    full = tables[2]
-    kept = np.isin(full.ages, AGES)
-    thinned = [replace(full, ages=full.ages[kept], payments=full.payments[kept])]
-    between = [age for age in range(60, 80) if age not in AGES]
-    outside = [age for age in full.ages.tolist() if not 60 <= age <= 80]
-    compare(f"{full.name} between rows 60, 65, … 80", full, thinned, between)
-    compare(
-        f"{full.name} outside them, as in {tables[3].name}", full, [*thinned, tables[3]], outside
-    )
-    compare(f"{full.name} outside them, by fair payments", full, thinned, outside)
-    estimate = Tariff(schedule).limit(month("2021-08"), 60).rate
-    rows.append(("KHFC's example of 2021-08", 60, LEVEL_2021 / 5, 1e8 * estimate))
-    return with_gap(rows, "case", "age")
-
-
 def side_by_side(frame: pd.DataFrame, label: str, decimals: int = 0) -> str:
     rows = (
         [
@@ -167,18 +138,22 @@ def side_by_side(frame: pd.DataFrame, label: str, decimals: int = 0) -> str:
     return table([label, "Published", "Computed", "Gap"], rows)
 
 
-def _worst(frame: pd.DataFrame, label: str) -> str:
+def worst_cells(frame: pd.DataFrame, label: str) -> str:
     rows = []
     for name, cells in frame.groupby(frame.columns[0], sort=False):
         worst = cells.loc[cells["gap"].abs().idxmax()]
-        figures = f"{worst.published:,.0f}", f"{worst.computed:,.0f}", f"{worst.gap:+.2%}"
+        figures = (
+            f"{worst.published:,.0f}",
+            f"{worst.computed:,.0f}",
+            f"{round(worst.gap, 4) + 0:+.2%}",
+        )
         rows.append([name, len(cells), worst.age, *figures])
     return table([label, "Cells", "Worst: age", "Published", "Computed", "Gap"], rows)
 
 
 def section() -> str:
     moving = solved_at_70(replace(wang_kim_basis(), move_out_factor=1.2))
-    return f"""## KHFC's payments and the equivalence principle
+    return f"""## KHFC's loan limit and the equivalence principle
 
 Amounts are in won. The tables are KHFC's: 2014 from Wang and Kim (2015), 2019 from Ahn (2019),
 and 2024 and 2026 at second hand.
@@ -187,14 +162,15 @@ and 2024 and 2026 at second hand.
 
 Each capped cell is computed from its row's uncapped ones. The pricing rates (5.90%, 5.18% and
 4.813%) were recovered from these same cells, one rate for each table. Wang and Kim state 6.33%,
-which was the rate of 2012. The 2026 table has no capped cell.
+which was the rate of 2012.
+The capped cells of 2026 are [predicted](#khfcs-published-payments).
 
-{_worst(capped_cells(), "Table")}
+{worst_cells(capped_cells(), "Table")}
 
 The largest withdrawal is half of the limit less the upfront fee. The 2026 rate, 4.89%, was
 recovered from these figures.
 
-{_worst(withdrawals(), "Table")}
+{worst_cells(withdrawals(), "Table")}
 
 ### Plans
 
@@ -221,12 +197,4 @@ fees, at the fair payment on Wang and Kim's basis with a move-out factor of 1.2.
 misprints 7.8 as 78.
 
 {side_by_side(multiples(), "Age", 1)}
-
-### Estimates where no table applies
-
-Each case hides published payments for 100m won and estimates them. This measures the estimates;
-it is no test that they pass. The first and last tables are reached by repricing across years in
-which KHFC's growth assumption and life table are not known, and miss by the most.
-
-{_worst(estimates(), "Case")}
 """

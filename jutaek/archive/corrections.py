@@ -144,6 +144,18 @@ def _servicing_was_unread(review: LoadedReview) -> bool:
     )
 
 
+def _to_built_in_terms(name: str, direction: str) -> Correction:
+    """It moves quotes and new runs. A stored result keeps its own copy of the terms, so stands."""
+    return Correction(name, "0.2.0", lambda result: False, (), direction)
+
+
+def _has_new_product_group(result: StoredResult) -> bool:
+    if "product" not in result.review.spec.group_by:
+        return False
+    stored = {row["group"] for row in result.figures["groups"]["product"]}
+    return not set(result.review.spec.group_by["product"]) <= stored
+
+
 CORRECTIONS: tuple[Correction, ...] = (
     Correction(
         "closed_loans_and_deaths",
@@ -290,6 +302,20 @@ CORRECTIONS: tuple[Correction, ...] = (
         figures=(),  # the average loan is in the reports alone
         direction="The average loan lasts as the book's mix of households does, and takes its "
         "margin from the loans that have one.",
+    ),
+    _to_built_in_terms("house_value_that_counts", "Payments on dear houses of 2022–23 rise."),
+    _to_built_in_terms("tables_step_yearly", "Payments in years with no table move either way."),
+    _to_built_in_terms("uplift_tiers", "Some uplifts fall, and the largest withdrawal rises."),
+    _to_built_in_terms("repayment_loans_own_terms", "Their fees move, and their rate falls."),
+    _to_built_in_terms("fixed_term_rules", "Fixed-term payments fall by the compulsory line."),
+    _to_built_in_terms("early_terms", "Early ceilings, draws and plans are those then offered."),
+    _to_built_in_terms("refund_schedule", "Refunds rise by up to 3%."),
+    Correction(
+        "products_are_grouped_apart",
+        "0.2.0",
+        applies=_has_new_product_group,
+        figures=("groups.product",),
+        direction="A product that was counted under another now has its own group.",
     ),
 )
 

@@ -212,6 +212,16 @@ UNDRAWN_LINE = optional(
     in_kernel=True,
     neutral=0.0,
 )
+LINE_WAIT_YEARS = optional(
+    "line_wait_years",
+    "integer",
+    "인출제한기간",
+    "Years from the start before `undrawn_line` may be drawn",
+    default=0,
+    maximum=60,
+    neutral=0,
+    in_average_loan=0,
+)
 INITIAL_HOUSE_VALUE = optional(
     "initial_house_value",
     "money",
@@ -332,6 +342,9 @@ REFUND_YEARS = derived(
     neutral=0,
     in_average_loan=0,
 )
+FULL_REFUND_MONTHS = derived(
+    "full_refund_months", "integer", "How long all of it is", neutral=0, in_average_loan=0
+)
 PAYMENT_UPLIFT = derived(
     "payment_uplift",
     "rate",
@@ -364,6 +377,7 @@ CORE_COLUMNS = (
     *(*BORROWERS, HOUSE_VALUE, BALANCE, PAYMENT, PLAN, BOOST_YEARS, PAYMENT_YEARS, MARGIN),
     *(ANNUAL_FEE_RATE, COUNT, REGION, UNDRAWN_LINE, INITIAL_HOUSE_VALUE, UPFRONT_FEE),
     *(UPFRONT_FEE_RATE, INITIAL_DRAW, SYNTHETIC, HOUSE_VALUE_DATE),
+    *(LINE_WAIT_YEARS, FULL_REFUND_MONTHS),
     *(ROW, REFUND_YEARS, PAYMENT_UPLIFT, PRICE_IS_ESTIMATE, NO_SURVIVOR),
 )
 

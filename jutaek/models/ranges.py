@@ -20,6 +20,7 @@ RANGES = {
     "boost_years": YEARS,
     "payment_years": YEARS,
     "refund_years": YEARS,
+    "full_refund_months": Bounds(0, 11, whole=True),
     "house_value": PRICE,
     "payment": PRICE,
     "initial_draw": AMOUNT,

@@ -23,12 +23,14 @@ EXISTING = 0  # the segment of loans in force at the valuation date; new ones ha
 
 
 class PaymentSchedule(NamedTuple):
-    """What a loan's payments and refund depend on, besides its policy month."""
+    """What a loan's payments, draws and refund depend on, besides its policy month."""
 
     payment_plan: str
     boost_years: int
     payment_years: float
     refund_years: int
+    full_refund_months: int
+    line_wait_years: int
 
 
 class Chunk(NamedTuple):
@@ -220,10 +222,10 @@ def _records(
 
     loans["house_type"] = house_type_numbers(table, programme.loan_schema)
 
-    groups = table.groupby(list(PaymentSchedule._fields), observed=True).indices
+    groups = table.groupby([table[name] for name in PaymentSchedule._fields], observed=True).indices
     payments = table["monthly_payment"].to_numpy(float)
-    for (plan, boost_years, payment_years, refund_years), rows in groups.items():
-        schedule = PaymentSchedule(plan, int(boost_years), float(payment_years), int(refund_years))
+    for (plan, boost_years, payment_years, *periods), rows in groups.items():
+        schedule = PaymentSchedule(plan, int(boost_years), float(payment_years), *map(int, periods))
         loans["schedule"][rows] = schedules.setdefault(schedule, len(schedules))
         paid_in = np.maximum(-loans["start"][rows], 0)  # the policy month of the tape's payment
         profile = payment_profile(plan, int(paid_in.max()) + 1, schedule.boost_years)

@@ -3,6 +3,7 @@
 import pytest
 
 import jutaek
+from jutaek.inputs.config.files import Files, SnapshotCopies
 from tests.compatibility.interface import PROGRAMMES, STORED, printed, read_json, values_on_fit
 from tests.compatibility.invented import FITS
 
@@ -28,6 +29,9 @@ def test_stored_results_are_compared_between_the_values_that_they_reported(relea
 
 
 @pytest.mark.parametrize("name", FITS)
-def test_a_review_on_a_stored_fit_gives_the_releases_values(release, name):
+def test_a_review_on_a_stored_fit_gives_the_releases_values(release, name, monkeypatch):
+    """On the release's own dated terms, since some of today's are corrections."""
+    as_released = SnapshotCopies({}, None).of_built_in
+    monkeypatch.setattr(Files, "built_in", lambda files, file: as_released(file))
     expected = read_json(release / "interface.json")["values_on_fits"][name]
     assert values_on_fit(release, name) == pytest.approx(expected, rel=1e-9)

@@ -125,6 +125,7 @@ def test_a_loan_at_its_fair_payment_has_no_value(example, contract, row, payoffs
         move_out_factor=1.2,
         voluntary_rate=payoffs,
         refund_years=3,
+        full_refund_months=1,
     )
     payment = fair_payment(basis, Contract(70, 3e8, **contract))
     settings = with_new_loan(example, monthly_payment=payment, **start | row) | {

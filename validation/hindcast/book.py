@@ -130,7 +130,7 @@ def load_past(data: Path) -> Past:
     amounts = ["house_value", "monthly_payment", "initial_draw", "undrawn_line"]
     loans[amounts] = loans[amounts].mul(_scale(loans, at_entry, "house", MEAN_HOUSES), axis=0)
     loans["monthly_payment"] *= _scale(loans, loans["monthly_payment"], "payment", MEAN_PAYMENTS)
-    return Past(basis, loans.assign(payment_uplift=0.0, refund_years=0))
+    return Past(basis, loans.assign(payment_uplift=0.0, refund_years=0, full_refund_months=0))
 
 
 def _scale(

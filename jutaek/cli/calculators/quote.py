@@ -45,7 +45,11 @@ def quote(
     spouse_sex: Annotated[Text, loan("Default: the other sex.")] = None,
     terms: Annotated[File, loan("A TOML file that adds eras and tables.")] = None,
     product: Annotated[
-        Text, product_flag("tenure, mixed, fixed_term, mortgage_repayment or preferential.")
+        Text,
+        product_flag(
+            "tenure, mixed, fixed_term, mortgage_repayment, preferential, "
+            "preferential_mixed or preferential_repayment."
+        ),
     ] = None,
     plan: Annotated[
         Text,

@@ -85,13 +85,17 @@ def line_draws(draw_rate: float, months: int) -> Floats:
     return draws
 
 
-def unexpired_share(policy_month: int | Ints | Floats, years: float | Ints | Floats) -> Floats:
+def unexpired_share(
+    policy_month: int | Ints | Floats, years: float | Ints | Floats, full_months: int = 0
+) -> Floats:
     """The share of a period from the loan's start that is left at the end of a policy month.
 
-    It falls in a line to zero, and is zero for a period of 0. That share of the upfront fee is
-    still unearned under deferral, and is assumed to be refunded on a payoff.
+    It is whole for `full_months`, then falls in a line to zero, and is zero for a period of 0.
+    That share of the upfront fee is still unearned under deferral, or is refunded on a payoff.
     """
     period = 12.0 * np.asarray(years)
     left = np.maximum(period - (np.asarray(policy_month) + 1), 0.0)  # the first month is month 0
-    share: Floats = left / np.where(period > 0, period, 1.0)
+    share: Floats = np.minimum(
+        left / np.where(period > full_months, period - full_months, 1.0), 1.0
+    )
     return share

@@ -40,6 +40,7 @@ class PricingBasis:
     improvement: float = 0.0  # the fall in death rates in each policy year
     voluntary_rate: float = 0.0  # payoffs in full, with no claim
     refund_years: int = 0  # above 0, a payoff brings a refund of part of the upfront fee
+    full_refund_months: int = 0  # for so long the refund is the whole fee
 
     def __post_init__(self) -> None:
         if problems := list(out_of_range(vars(self))):
@@ -80,7 +81,7 @@ def guarantee_value(basis: PricingBasis, contract: Contract, payment: float) -> 
     years = (k + 1) / 12
     sale = basis.sale_ratio * contract.house_value * (1 + basis.house_growth) ** years
     shortfall = expected_crossover_loss(balance, sale, basis.house_volatility * np.sqrt(years))
-    refunds = upfront_fee * unexpired_share(k, basis.refund_years)
+    refunds = upfront_fee * unexpired_share(k, basis.refund_years, basis.full_refund_months)
 
     rate = basis.pricing_rate if basis.discount_rate is None else basis.discount_rate
     return GuaranteeValue(

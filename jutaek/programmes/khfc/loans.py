@@ -6,7 +6,7 @@ from jutaek.programmes.khfc.pricing.products import PRODUCTS
 
 _OTHER_PRODUCT_NAMES = {
     "fixed_term": ("확정기간혼합", "확정혼합"),
-    "preferential": ("우대", "우대지급", "우대혼합", "대출상환우대"),
+    "preferential": ("우대", "우대지급"),
 }
 _PRODUCT_SPELLINGS = {
     name: tuple(
@@ -31,7 +31,7 @@ PREFERENTIAL_UPLIFT = optional(
     "preferential_uplift",
     "rate",
     "우대율",
-    "0.12 for a payment 12% above the ordinary one; needed for `preferential`",
+    "0.12 for a payment 12% above the ordinary one; needed for the preferential products",
     default=0,
     maximum=0.5,
 )
@@ -39,6 +39,7 @@ HOUSE_TYPE = optional(
     "house_type",
     "choice",
     "담보주택유형",
+    "With the dated terms, it bears on `upfront_fee`",
     aliases=("주택유형",),
     choices={
         "general": ("일반주택", "아파트", "단독주택", "연립주택", "다세대주택", "다가구주택"),
@@ -71,6 +72,6 @@ LOAN_SCHEMA = LoanSchema(
         *(core.PAYMENT_YEARS, core.UNDRAWN_LINE, PREFERENTIAL_UPLIFT, core.SYNTHETIC),
         *(core.INITIAL_HOUSE_VALUE, core.UPFRONT_FEE, core.UPFRONT_FEE_RATE, core.INITIAL_DRAW),
         *(core.HOUSE_VALUE_DATE, HOUSE_TYPE, RATE_INDEX, *core.SERVICING, *core.RESIDENT_NUMBERS),
-        *(core.REFUND_YEARS, core.PAYMENT_UPLIFT),
+        *(core.LINE_WAIT_YEARS, core.REFUND_YEARS, core.FULL_REFUND_MONTHS, core.PAYMENT_UPLIFT),
     )
 )

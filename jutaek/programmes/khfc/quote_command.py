@@ -12,9 +12,9 @@ from jutaek.inputs.dated_terms import contract_month
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.equivalence import PricingBasis, solve_basis
 from jutaek.programmes.khfc import quoting
-from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE
+from jutaek.programmes.khfc.pricing.products import PREFERENTIAL
 from jutaek.programmes.khfc.pricing.quote import offer_label
-from jutaek.programmes.khfc.pricing.terms import KhfcTerms
+from jutaek.programmes.khfc.pricing.terms import LIMIT_AGE, KhfcTerms
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 
 Flags = Mapping[str, Any]  # those that were given
@@ -40,10 +40,11 @@ AMOUNTS = {
     "monthly_payment": "Monthly payment (월지급금)",
     "loan_limit": "Loan limit (대출한도)",
     "max_withdrawal": "Largest withdrawal (인출한도)",
+    "compulsory_line": "Compulsory line (의무설정인출한도)",
     "counted_house_value": "House value that counts",
     "upfront_fee": "Upfront fee (초기보증료)",
     "subsidy": "Subsidy, present value",
-    "refund": "Refund on payoff (assumed to fall in a line)",
+    "refund": "Refund on payoff",
 }
 RATES = {
     "annual_fee_rate": "Annual fee (연보증료)",
@@ -93,7 +94,7 @@ def _usage_problems(flags: Flags) -> Iterator[Problem]:
                 yield Problem(f"This does not go with {named(name)}.", "Drop one.", key=other)
     if {"table", "spouse_age"} <= given:
         yield Problem("A table is by the younger's age alone.", "Drop it.", key="spouse_age")
-    if "payment" in given and flags.get("product") == "preferential":
+    if "payment" in given and flags.get("product") in PREFERENTIAL:
         yield Problem("The payment already holds any uplift.", "Drop it.", key="product")
 
 
@@ -102,7 +103,7 @@ def _chosen(flags: Flags, names: list[str]) -> dict[str, Any]:
 
 
 def _basis(flags: Flags) -> PricingBasis:
-    changes = _chosen(flags, [*BASIS, "date", "terms"])
+    changes = _chosen(flags, [*BASIS, "date", "terms", "product"])
     if "life_table" in flags:
         changes["life_table"] = own_life_table(
             flags["life_table"], flags.get("life_table_year"), flags.get("read")
@@ -150,9 +151,14 @@ def _write_table(flags: Flags, contract: Contract, basis: PricingBasis) -> Docum
 
     terms = load_terms(flags.get("terms")).on(contract_month(flags.get("date")))
     oldest = min(terms.oldest_priced_age, LIMIT_AGE - contract.payment_years)
+    ages = list(range(terms.minimum_age, oldest + 1))
+    if contract.payment_years:  # with none on offer, the youngest age's refusal says why
+        ages = [
+            age for age in ages if age in terms.fixed_term_ages(contract.payment_years)
+        ] or ages[:1]
     grid = quoting.payment_table(
         contract,
-        _range(flags, "ages", 1) or range(terms.minimum_age, oldest + 1),
+        _range(flags, "ages", 1) or ages,
         _range(flags, "house_values", HOUSE_STEP) or _house_values(terms, flags.get("product")),
         basis=basis if flags["fair"] else None,
         **_chosen(flags, OFFER),
@@ -172,7 +178,7 @@ def _write_table(flags: Flags, contract: Contract, basis: PricingBasis) -> Docum
 
 
 def _house_values(terms: KhfcTerms, product: str | None) -> range:
-    if product == "preferential" and terms.preferential_ceiling > HOUSE_STEP:
+    if product in PREFERENTIAL and terms.preferential_ceiling > HOUSE_STEP:
         return range(HOUSE_STEP // 2, int(terms.preferential_ceiling), HOUSE_STEP // 2)
     return range(HOUSE_STEP, int(terms.house_ceiling) + 1, HOUSE_STEP)
 

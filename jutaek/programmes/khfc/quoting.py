@@ -66,10 +66,13 @@ def explain_payment(
     )
 
 
-def pricing_basis(date: When = None, *, terms: Path | None = None, **changes: Any) -> PricingBasis:
-    """The rate, growth and fees of that date, with the 2024 Korean life table, and any changes."""
+def pricing_basis(
+    date: When = None, *, terms: Path | None = None, product: str = "tenure", **changes: Any
+) -> PricingBasis:
+    """That date's rate, growth and fees for a product, the 2024 life table, and any changes."""
     schedule = load_terms(terms)
-    return replace(terms_basis(schedule, schedule.on(contract_month(date))), **changes)
+    own = schedule.on(contract_month(date)).for_product(product)
+    return replace(terms_basis(schedule, own), **changes)
 
 
 def _offer(

@@ -24,7 +24,7 @@ from jutaek.programmes.khfc.new_business.fitted_mix import mix_like
 from jutaek.programmes.khfc.new_business.history_reader import load_history
 from jutaek.programmes.khfc.new_business.model_points import new_loans, with_derived_columns
 from jutaek.programmes.khfc.pricing.actuarial_multiple import actuarial_multiple
-from jutaek.programmes.khfc.pricing.products import HOUSE_TYPES
+from jutaek.programmes.khfc.pricing.products import HOUSE_TYPES, PREFERENTIAL, REPAYMENT
 from jutaek.programmes.khfc.pricing.tariff import Tariff, terms_basis
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 
@@ -54,25 +54,28 @@ class KhfcReviewTerms(ReviewTerms):
         schedule, start = self.schedule, loans["start_month"].to_numpy()
         months = np.maximum(start, schedule.first_month)
         if column == "margin":
-            values = self._margins(months, loans["rate_index"])
+            values = self._margins(months, loans["rate_index"], loans["product"])
         elif column == "preferential_uplift":
             values = self._uplifts(months, loans)
         elif column == "upfront_fee":
             dearest = self._dearest_houses(months, loans)
             counted = np.minimum(loans["initial_house_value"].to_numpy(), dearest)
-            values = counted * term_by_loan(schedule, months, "upfront_fee_rate")
+            values = counted * term_by_loan(schedule, months, "upfront_fee_rate", loans["product"])
         else:
-            values = term_by_loan(schedule, months, column)
+            values = term_by_loan(schedule, months, column, loans["product"])
         return np.where(start < schedule.first_month, np.nan, values)
 
-    def _margins(self, months: Ints, indices: pd.Series) -> Floats:
+    def _margins(self, months: Ints, indices: pd.Series, products: pd.Series) -> Floats:
         """A loan on an index that came after its start has that index's first margin."""
         margins = np.full(len(months), np.nan)
+        repays = products.isin(REPAYMENT).to_numpy()
         for number, name in enumerate(RATE_INDICES):
             eras = [era for era in self.schedule.eras if len(era.margins) > number]
             for era in eras:
                 begun = (months >= era.first_month) | (era is eras[0])
-                margins[begun & (indices == name).to_numpy()] = era.margins[number]
+                rows = begun & (indices == name).to_numpy()
+                margins[rows] = era.margins[number]
+                margins[rows & repays] = era.for_product("mortgage_repayment").margins[number]
         return margins
 
     def _dearest_houses(self, months: Ints, loans: pd.DataFrame) -> Floats:
@@ -89,27 +92,24 @@ class KhfcReviewTerms(ReviewTerms):
         return np.array([limit(*start).dearest_house for start in starts])
 
     def _uplifts(self, months: Ints, loans: pd.DataFrame) -> Floats:
-        ages = _younger_ages(months, loans)
-        uplift, uplifts = cache(Tariff(self.schedule).preferential_uplift), np.zeros(len(loans))
-        for row in np.flatnonzero(loans["product"] == "preferential"):
-            uplifts[row] = uplift(int(months[row]), int(ages[row]))
+        """A loan's tier follows its house at the start, or else today's."""
+        houses = loans["initial_house_value"].fillna(loans["house_value"]).to_numpy()
+        starts = pd.DataFrame({"month": months, "age": _younger_ages(months, loans)})
+        tariff, uplifts = Tariff(self.schedule), np.zeros(len(loans))
+        raised = starts[loans["product"].isin(PREFERENTIAL).to_numpy()]
+        for (month, age), rows in raised.groupby(["month", "age"]).groups.items():
+            uplifts[rows] = tariff.preferential_uplifts(int(month), int(age), houses[rows])
         return uplifts
 
     def doubts(self, column: str, loans: pd.DataFrame) -> Iterator[tuple[Problem, Mask]]:
-        cure = f"If you have {column} for these loans, give it on the tape."
         if column == "preferential_uplift":
-            message = "The uplift is that of the nearest published table, so it is an estimate."
-            korean = "우대율은 가입 시점에 가장 가까운 공표 지급표로 구한 추정치입니다."
-            product = "preferential"
-        else:
-            message = (
-                "A mortgage_repayment (대출상환) loan has fees and a margin of its own, which the "
-                "dated terms do not hold. The ordinary loan's was filled in."
+            warning = Problem(
+                "The uplift is that of the nearest published table, so it is an estimate.",
+                f"If you have {column} for these loans, give it on the tape.",
+                column=column,
+                korean="우대율은 가입 시점에 가장 가까운 공표 지급표로 구한 추정치입니다.",
             )
-            korean = "대출상환방식의 별도 보증료율과 가산금리 대신 일반 조건으로 채웠습니다."
-            product = "mortgage_repayment"
-        warning = Problem(message, cure, column=column, korean=korean)
-        yield warning, (loans["product"] == product).to_numpy()
+            yield warning, loans["product"].isin(PREFERENTIAL).to_numpy()
 
     def with_derived_columns(self, loans: pd.DataFrame) -> pd.DataFrame:
         return with_derived_columns(self.schedule, loans)

@@ -8,6 +8,7 @@ from jutaek.inputs.portfolio.tape_checks import TapeChecks, boost_period
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.models.columns import NO_MONTH
 from jutaek.models.units import month_label
+from jutaek.programmes.khfc.pricing.products import PREFERENTIAL
 
 # The bounds of the sense checks are assumed: wide for any real loan, narrow for a wrong unit.
 HOUSE_WON = (1e7, 5e10)
@@ -26,7 +27,7 @@ def products(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None
         "Give payment_years (지급기간).",
     )
     table.refuse(
-        ((loans["product"] == "preferential") & (loans["preferential_uplift"] == 0)).to_numpy(),
+        (loans["product"].isin(PREFERENTIAL) & (loans["preferential_uplift"] == 0)).to_numpy(),
         "preferential_uplift",
         "A preferential (우대형) loan needs the share by which its payment is raised.",
         "Give preferential_uplift (우대율): 0.12 for a payment 12% above the ordinary one. "

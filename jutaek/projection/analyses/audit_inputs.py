@@ -47,13 +47,14 @@ def monthly_inputs(basis: Basis, traced: Trace) -> pd.DataFrame:
     refund_years = int(loan["refund_years"]) * basis.termination.upfront_fee_refund
     inputs = months[["month", "date", "policy_month", "age", "spouse_age"]].assign(
         payment_step=steps,
-        draw_rate=draw_rates[np.minimum(k // 12, len(draw_rates) - 1)],
+        draw_rate=draw_rates[np.minimum(k // 12, len(draw_rates) - 1)]
+        * (k >= 12 * loan["line_wait_years"]),
         short_rate=basis.short_rates(count),
         house_growth=growth + (1 + growth) * np.expm1(12 * local_steps(basis, loan, count)[1:]),
         death_rate=death_rates(loan["sex"], months["age"]),
         exit_rate=months["exit_rate"].fillna(1.0),
         payoff_rate=months["payoff_rate"].fillna(0.0),
-        refund_share=unexpired_share(k, refund_years),
+        refund_share=unexpired_share(k, refund_years, int(loan["full_refund_months"])),
         spot_rate=spot_rates(basis, months["month"]),
     )
     if loan["spouse_birth_month"] >= 0:

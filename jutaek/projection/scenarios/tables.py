@@ -114,10 +114,12 @@ def _policy_months(basis: Basis, book: Book, months: int) -> Records:
     table["unearned"][:, 1:] = unexpired_share(k, basis.accounts.deferral_years)
     draw_rates = np.array(basis.servicing.draw_rate)
     table["draw"][:, 1:] = monthly_probability(draw_rates[np.minimum(k // 12, len(draw_rates) - 1)])
-    for row, (plan, boost_years, payment_years, refund_years) in enumerate(book.schedules):
+    for row, schedule in enumerate(book.schedules):
+        plan, boost_years, payment_years, refund_years, full_months, line_wait_years = schedule
+        table["draw"][row, : 12 * line_wait_years + 1] = 0.0
         table["payment"][row, 1:] = payment_profile(plan, count, boost_years, payment_years)
         if basis.termination.upfront_fee_refund:
-            table["refund"][row, 1:] = unexpired_share(k, refund_years)
+            table["refund"][row, 1:] = unexpired_share(k, refund_years, full_months)
     return table
 
 

@@ -63,11 +63,13 @@ def test_a_life_table_of_ones_own(quote, published):
 )
 def test_every_product_gives_json(quote, product, fair):
     document = quote(f"{LOAN} {product} {fair} --json").json
-    assert document["estimate"] is bool(fair or "years" in product)
+    assert document["estimate"] is bool(fair or "years" in product or "mortgage" in product)
 
 
 def test_the_refund(quote):
-    assert quote(f"{LOAN} --payoff-month 18 --json").json["refund"] == pytest.approx(750_000)
+    """KHFC's example: 5.14m of a 7.5m won fee after one year. This fee is a fifth of that."""
+    refund = quote(f"{LOAN} --payoff-month 12 --json").json["refund"]
+    assert 5 * refund == pytest.approx(5_140_000, abs=5_000)
 
 
 def test_a_mortgage_may_take_more_than_a_withdrawal(quote):
@@ -123,9 +125,9 @@ def test_a_table_goes_to_excel_and_replaces_only_its_own(quote, tmp_path):
     assert list(tmp_path.iterdir()) == [path]
 
 
-def test_a_fixed_term_table_stops_at_the_last_age_that_fits(quote, tmp_path):
+def test_a_fixed_term_table_keeps_to_its_ages(quote, tmp_path):
     document = quote("--date 2024-03 --payment-years 20 --json --table", tmp_path / "t.xlsx").json
-    assert document["ages"] == list(range(55, 82))
+    assert document["ages"] == list(range(55, 69))
 
 
 def test_a_users_text_stays_text(tmp_path):

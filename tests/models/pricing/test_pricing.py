@@ -109,7 +109,7 @@ def npv_month_by_month(basis, contract, payment):
         d = 1 - (household / before) ** basis.move_out_factor
         w = 1 - (1 - basis.voluntary_rate) ** (1 / 12)
         sale = basis.sale_ratio * contract.house_value * (1 + basis.house_growth) ** ((k + 1) / 12)
-        outgo = d * max(balance - sale, 0) + (1 - d) * w * fee * max(1 - (k + 1) / 36, 0)
+        outgo = d * max(balance - sale, 0) + (1 - d) * w * fee * max(1 - k / 35, 0)
         npv += in_force * v**k * (monthly_fee - v * outgo)
         in_force *= (1 - d) * (1 - w)
         if household == 0:

@@ -35,7 +35,7 @@ def test_a_hindcast_puts_all_of_2007_after_the_launch():
 
 def test_each_point_is_priced_as_its_quote():
     tariff, valuation = Tariff(SCHEDULE), "2006-12"
-    loans = points(dict.fromkeys(range(2007, 2032, 3), 1), valuation, 32)
+    loans = points(dict.fromkeys(range(2007, 2032, 3), 1), valuation, 64)
     for loan in loans.itertuples():
         house = loan.house_value * INDEX[loan.start_month - month(valuation) - 1]
         contract = Contract(
@@ -45,12 +45,16 @@ def test_each_point_is_priced_as_its_quote():
             boost_years=loan.boost_years,
             payment_years=loan.payment_years,
             initial_draw=loan.initial_draw,
-            line=loan.undrawn_line,
+            line=0 if loan.payment_years else loan.undrawn_line,
         )
         quote = tariff_quote(tariff, loan.start_month, contract, loan.product)
         assert loan.monthly_payment == pytest.approx(quote.monthly_payment)
+        if loan.payment_years:
+            assert loan.undrawn_line == pytest.approx(0.05 * quote.loan_limit)
+            assert loan.line_wait_years == loan.payment_years
         assert loan.upfront_fee_rate * house == pytest.approx(quote.upfront_fee)
         assert (loan.annual_fee_rate, loan.priced_on) == (quote.annual_fee_rate, quote.method)
+    assert {"fixed_term", "mortgage_repayment", "preferential"} <= set(loans["product"])
     assert loans["priced_on"].iloc[-1] == "carried_forward"
 
 

@@ -73,7 +73,10 @@ def test_loans_keep_to_the_terms_of_their_dates(tape):
         terms = SCHEDULE.on(month(start_date))
         assert set(loans["payment_plan"]) <= set(terms.plans)
         assert set(loans["product"]) <= set(terms.products)
-        assert set(loans["annual_fee_rate"]) == {terms.annual_fee_rate}
+        repays = loans["product"] == "mortgage_repayment"
+        assert set(loans["annual_fee_rate"][~repays]) == {terms.annual_fee_rate}
+        assert set(loans["annual_fee_rate"][repays]) <= {0.01}
+        assert set(loans["margin"][repays]) <= {0.01, 0.0075}
         assert month(start_date) - month(max(loans["birth_date"])) >= 12 * terms.minimum_age
 
 
@@ -99,7 +102,7 @@ def test_balances_follow_month_by_month():
         for k, now in enumerate(range(month(row.start_date), valuation + 1)):
             short_rate = HISTORY.short_rate[max(y for y in HISTORY.short_rate if y <= now // 12)]
             payment *= step(row, k) if k else 1
-            draw = line * (1 - (1 - HISTORY.draw_rate) ** (1 / 12))
+            draw = line * (1 - (1 - HISTORY.draw_rate) ** (1 / 12)) * (k >= 12 * row.payment_years)
             line -= draw
             fee = (balance + payment + draw) * row.annual_fee_rate / 12
             balance = (balance + payment + draw + fee) * (1 + (short_rate + row.margin) / 12)

@@ -4,6 +4,7 @@ import pytest
 
 from jutaek.inputs.dated_terms import month
 from jutaek.models.contract.new_loan import Contract
+from jutaek.models.units import month_label
 from jutaek.programmes.khfc.pricing.quote import tariff_quote
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
@@ -39,12 +40,14 @@ def test_payments_rise_with_age_and_house_and_keep_within_the_cap(when):
         assert row[-1] * limit.annuity() < limit.terms.loan_cap
 
 
-def test_estimates_meet_the_tables_at_each_end():
-    for table in TARIFF.schedule.tables_of("tenure"):
-        for when in (table.first_month - 1, table.last_month + 1):
-            assert TARIFF.origin(when).method != "table"
-            for age in (60, 70, 80):
-                assert TARIFF.limit(when, age).rate == pytest.approx(table.rate(age), rel=0.01)
+def test_payments_change_only_when_a_year_of_prices_begins():
+    months = range(month("2012-02"), month("2028-01"))
+    rates = [[TARIFF.limit(when, age).rate for age in (55, 70, 85)] for when in months]
+    steps = [
+        month_label(m) for m, a, b in zip(months[1:], rates, rates[1:], strict=False) if a != b
+    ]
+    assert [step[:4] for step in steps] == [str(year) for year in range(2013, 2027)]
+    assert {step[5:] for step in steps if step != "2014-01"} == {"02", "03"}
 
 
 def test_an_age_outside_the_rows_takes_the_shape_of_the_nearest_wider_table():
@@ -58,10 +61,13 @@ def test_a_draw_takes_its_share_of_the_payment():
     assert quote.monthly_payment == pytest.approx(295_630 / 2, rel=1e-4)
 
 
-def test_a_fixed_term_has_the_present_value_of_the_level_payments():
+def test_a_fixed_term_spreads_all_but_its_compulsory_line():
     v = 1 / (1 + (0.04813 + 0.0075) / 12)
     quote = tariff_quote(
         TARIFF, month("2024-03"), Contract(70, 1e8, payment_years=10), "fixed_term"
     )
-    assert quote.monthly_payment == pytest.approx(295_630 * (1 - v**372) / (1 - v**120))
+    net_limit = 295_630 * (1 - v**372) / (1 - v)
+    line = 0.05 * (net_limit + 1_500_000)
+    assert quote.compulsory_line == pytest.approx(line)
+    assert quote.monthly_payment == pytest.approx((net_limit - line) * (1 - v) / (1 - v**120))
     assert quote.estimate

@@ -28,6 +28,14 @@ house_values = [100_000_000, 500_000_000]
 70 = [300000, 1500000]
 80 = [480000, 2400000]
 """
+ANCHOR = """format = 1
+[[anchor]]
+from = "2027-03"
+until = "2028-02"
+status = "assumed"
+source = "A test"
+payments = [[70, 500_000_000, 1_600_000]]
+"""
 
 
 @pytest.fixture
@@ -59,7 +67,10 @@ def test_published_terms(when, expected):
         terms.loan_cap,
         terms.minimum_age,
     ) == expected
-    assert set(terms.provenance) == set(TERM_KEYS)
+
+
+def test_every_term_has_a_source():
+    assert set(load_terms().eras[-1].provenance) == set(TERM_KEYS)
 
 
 @pytest.mark.parametrize("name", ["terms.toml", "payment_tables.toml"])
@@ -75,6 +86,23 @@ def test_a_users_era_reprices_the_latest_table(written):
     assert (before.method, before.monthly_payment) == ("carried_forward", pytest.approx(1_539_000))
     assert (after.method, after.annual_fee_rate) == ("repriced", 0.0095)
     assert after.monthly_payment < before.monthly_payment
+
+
+def test_a_users_single_payment_sets_its_year_and_is_carried_on(written):
+    path = written(ANCHOR)
+    paid = [
+        quote(Contract(70, 5e8), when, terms=path) for when in ("2027-02", "2027-03", "2031-01")
+    ]
+    assert [each.monthly_payment for each in paid] == pytest.approx([1_539_000, 1.6e6, 1.6e6])
+    assert [each.method for each in paid] == ["table", "anchored", "carried_forward"]
+
+
+def test_the_years_before_a_users_later_table_are_even_steps(written):
+    path = written(TABLE.replace("2027-01", "2029-03").replace("2027-12-31", "2030-02-28"))
+    months = ("2027-03", "2028-02", "2028-03", "2029-02")
+    paid = [quote(Contract(70, 5e8), when, terms=path).monthly_payment for when in months]
+    steps = [1_539_000 * (1_500_000 / 1_539_000) ** (year / 3) for year in (1, 1, 2, 2)]
+    assert paid == pytest.approx(steps)
 
 
 def test_a_users_table_takes_over_from_its_first_month(written):
@@ -98,6 +126,12 @@ def test_a_users_table_takes_over_from_its_first_month(written):
         (ERA.replace("[[era]]", "[era]"), "Head each entry"),
         (ERA + 'plans = ["step_up"]', "priced from level"),
         (ERA + "minimum_age = 55.5", "whole number"),
+        (ERA + "fixed_terms = [[10, 74, 65]]", "not a term with its ages"),
+        (ERA + "fixed_terms = [[10, 65, 74], [10, 55, 60]]", "listed twice"),
+        (ERA + "repricing_month = 13", "repricing_month"),
+        (ANCHOR.replace("1_600_000", "1600"), "out of scale"),
+        (ANCHOR.replace("70, ", ""), "not a single payment"),
+        (TABLE.replace("name =", "from_house_value = 1e8\nname ="), "Only a preferential"),
         (TABLE.replace("2027-12-31", "2026-12-31"), "ends before"),
         (TABLE.replace("[300000, 1500000]", "[300, 1500]"), "out of scale"),
         (TABLE.replace("[300000, 1500000]", "[300000]"), "Give 2 numbers"),

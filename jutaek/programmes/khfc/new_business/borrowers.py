@@ -14,12 +14,12 @@ from scipy.special import ndtr, ndtri
 from jutaek.models.contract.borrower_sampling import pick
 from jutaek.models.contract.plans import BOOST_YEARS, PLANS
 from jutaek.models.units import Floats, Ints
-from jutaek.programmes.khfc.pricing.loan_limit import largest_draw_share
-from jutaek.programmes.khfc.pricing.products import PRODUCTS
+from jutaek.programmes.khfc.pricing.products import PREFERENTIAL, PRODUCTS, REPAYMENT
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms import KhfcSchedule, KhfcTerms
 
 STEPPED_PRODUCTS = ("tenure", "mixed")  # assumed: the others pay a level amount
+MIXED_PRODUCTS = ("mixed", "preferential_mixed")
 
 
 @dataclass(frozen=True)
@@ -87,14 +87,15 @@ def contracts(
     # Houses are measured against the limits here, and scaled back once they are priced.
     mean = mix.mean_house_value * _relative_prices(mix)[region.codes] * price_level / limit_growth
     house = _houses(schedule, start_month, mean, mix.house_log_deviation, uniforms["house"])
+    younger_birth = np.maximum(lives["birth_month"], lives["spouse_birth_month"]).to_numpy()
+    age = (start_month - younger_birth) // 12
     chosen = pd.concat(
-        _choices(schedule.eras[era], mix, house[rows], uniforms.iloc[rows]).set_axis(rows)
+        _choices(schedule.eras[era], mix, age[rows], house[rows], uniforms.iloc[rows]).set_axis(
+            rows
+        )
         for era, rows in _groups(_era_numbers(schedule, start_month))
     ).sort_index()
-    younger_birth = np.maximum(lives["birth_month"], lives["spouse_birth_month"]).to_numpy()
-    chosen = chosen.assign(
-        start_month=start_month, age=(start_month - younger_birth) // 12, house_value=house
-    )
+    chosen = chosen.assign(start_month=start_month, age=age, house_value=house)
     priced = price_loans(tariff, chosen)
     reserved = priced["net_limit"] * chosen["draw_share"] * limit_growth
     return lives.assign(
@@ -104,9 +105,10 @@ def contracts(
         monthly_payment=priced["monthly_payment"] * limit_growth,
         preferential_uplift=priced["preferential_uplift"],
         initial_draw=reserved.where(~chosen["as_line"], 0.0),
-        undrawn_line=reserved.where(chosen["as_line"], 0.0),
+        undrawn_line=reserved.where(chosen["as_line"], priced["compulsory_line"] * limit_growth),
+        line_wait_years=chosen["payment_years"].where(priced["compulsory_line"] > 0, 0),
         upfront_fee_rate=priced["upfront_fee"] / house,
-        annual_fee_rate=term_by_loan(schedule, start_month, "annual_fee_rate"),
+        annual_fee_rate=term_by_loan(schedule, start_month, "annual_fee_rate", chosen["product"]),
     )
 
 
@@ -117,34 +119,43 @@ def price_loans(tariff: Tariff, loans: pd.DataFrame) -> pd.DataFrame:
     payment_years and draw_share (of the limit less the upfront fee). Eligibility is not checked.
     """
     house = loans["house_value"].to_numpy(dtype=float)
-    preferential = (loans["product"] == "preferential").to_numpy()
+    preferential = loans["product"].isin(PREFERENTIAL).to_numpy()
     shapes = loans.groupby(["payment_plan", "boost_years", "payment_years"], observed=True)
     shape, shape_names = shapes.ngroup().to_numpy(), list(shapes.size().index)
-    payment, uplift, fee, net_limit = np.zeros((4, len(loans)))
+    payment, uplift, counted, net_share, compulsory = np.zeros((5, len(loans)))
     for (month, age), rows in loans.groupby(["start_month", "age"]).indices.items():
         limit = tariff.limit(int(month), int(age))
         present, which = np.unique(shape[rows], return_inverse=True)
         ratios = np.array([limit.plan_ratio(*shape_names[number]) for number in present])
         payment[rows] = tariff.level_payments(month, limit, house[rows]) * ratios[which]
-        counted = limit.counted(house[rows])
-        fee[rows] = counted * limit.terms.upfront_fee_rate
-        net_limit[rows] = counted * limit.net_share
-        if preferential[rows].any():
-            uplift[rows] = preferential[rows] * tariff.preferential_uplift(month, limit.age)
+        counted[rows] = limit.counted(house[rows])
+        net_share[rows], compulsory[rows] = limit.net_share, limit.compulsory_share
+        if len(raised := rows[preferential[rows]]):
+            uplift[raised] = tariff.preferential_uplifts(month, limit.age, house[raised])
+    compulsory *= loans["payment_years"].to_numpy() > 0
+    months, net_limit = loans["start_month"].to_numpy(), counted * net_share * (1 + uplift)
+    fee_rate = term_by_loan(tariff.schedule, months, "upfront_fee_rate", loans["product"])
     return pd.DataFrame(
         {
-            "monthly_payment": payment * (1 - loans["draw_share"]) * (1 + uplift),
+            "monthly_payment": payment * (1 - loans["draw_share"] - compulsory) * (1 + uplift),
             "preferential_uplift": uplift,
-            "upfront_fee": fee,
+            "upfront_fee": counted * fee_rate,
             "net_limit": net_limit,
+            "compulsory_line": net_limit * compulsory,
         }
     )
 
 
-def term_by_loan(schedule: KhfcSchedule, start_month: Ints, name: str) -> Floats:
-    """One numeric term, for loans that start in those months."""
-    by_era = np.array([getattr(era, name) for era in schedule.eras], dtype=float)
-    return by_era[_era_numbers(schedule, start_month)]
+def term_by_loan(
+    schedule: KhfcSchedule, start_month: Ints, name: str, product: pd.Series | None = None
+) -> Floats:
+    """One numeric term, for loans that start in those months: each `product`'s own, if given."""
+    codes, names = (
+        (0, ["tenure"]) if product is None else pd.factorize(product, use_na_sentinel=False)
+    )
+    values = [[getattr(era.for_product(each), name) for each in names] for era in schedule.eras]
+    by_loan: Floats = np.array(values, dtype=float)[_era_numbers(schedule, start_month), codes]
+    return by_loan
 
 
 def _era_numbers(schedule: KhfcSchedule, start_month: Ints) -> Ints:
@@ -174,31 +185,46 @@ def _houses(
 
 
 def _choices(
-    terms: KhfcTerms, mix: BorrowerMix, house: Floats, uniforms: pd.DataFrame
+    terms: KhfcTerms, mix: BorrowerMix, age: Ints, house: Floats, uniforms: pd.DataFrame
 ) -> pd.DataFrame:
     """What borrowers choose from one era's offer."""
     u = {name: uniforms[name].to_numpy() for name in uniforms}
     products = _offered(mix.products, PRODUCTS, terms.products)
-    product = pick(products | {"preferential": 0.0}, u["product"])
+    product = pick(products | dict.fromkeys(PREFERENTIAL, 0.0), u["product"])
     modest = house < terms.preferential_ceiling
     product[modest] = pick(products, u["product"][modest])
+    years = _fixed_terms(terms, mix, age, u["period"]) * (product == "fixed_term")
+    product[(product == "fixed_term") & (years == 0)] = "tenure"  # none is on offer at that age
     plan = pick(_offered(mix.plans, PLANS, terms.plans), u["plan"])
     plan[~product.isin(STEPPED_PRODUCTS)] = "level"
-    largest = sum(
-        (product == name) * largest_draw_share(terms, name)
-        for name in ("mixed", "mortgage_repayment")
-    )
+    draw_share, repays = np.zeros(len(house)), product.isin(REPAYMENT)
+    for name in (*MIXED_PRODUCTS, *REPAYMENT):
+        largest, takers = terms.for_product(name).withdrawal_share, product == name
+        smallest = largest * mix.smallest_draw_share
+        if name in REPAYMENT:
+            smallest = min(max(smallest, terms.repayment_smallest_share), largest)
+        draw_share[takers] = smallest + (largest - smallest) * u["draw"][takers]
+    margins = (terms.for_product(name).margins for name in ("mortgage_repayment", "tenure"))
     return pd.DataFrame(
         {
             "product": product,
             "payment_plan": plan,
             "boost_years": _evenly(BOOST_YEARS, u["period"]) * (plan == "initial_boost"),
-            "payment_years": _evenly(mix.fixed_terms, u["period"]) * (product == "fixed_term"),
-            "margin": _evenly(terms.margins, u["margin"]),
-            "draw_share": largest * np.interp(u["draw"], [0, 1], [mix.smallest_draw_share, 1]),
-            "as_line": (product == "mixed") & (u["line"] < mix.line_share),
+            "payment_years": years,
+            "margin": np.where(repays, *(_evenly(each, u["margin"]) for each in margins)),
+            "draw_share": draw_share,
+            "as_line": product.isin(MIXED_PRODUCTS) & (u["line"] < mix.line_share),
         }
     )
+
+
+def _fixed_terms(terms: KhfcTerms, mix: BorrowerMix, age: Ints, uniform: Floats) -> Ints:
+    """One of the mix's terms that is on offer at each age, or 0 where none is."""
+    years = np.zeros(len(age), dtype=np.int64)
+    for each, rows in _groups(age):
+        if offered := [term for term in mix.fixed_terms if each in terms.fixed_term_ages(term)]:
+            years[rows] = _evenly(offered, uniform[rows])
+    return years
 
 
 def _offered(

@@ -22,7 +22,7 @@ COLUMNS = [
     *("loan_id", "start_month", "birth_month", "spouse_birth_month", "sex", "spouse_sex"),
     *("house_value", "monthly_payment", "payment_plan", "boost_years", "payment_years"),
     *("product", "preferential_uplift", "undrawn_line", "initial_draw", "upfront_fee_rate"),
-    *("annual_fee_rate", "margin", "region", "count", "priced_on"),
+    *("annual_fee_rate", "margin", "line_wait_years", "region", "count", "priced_on"),
 ]
 BOUNDS = {
     "contracts_by_year": Bounds(),
@@ -101,6 +101,7 @@ def with_derived_columns(schedule: KhfcSchedule, loans: pd.DataFrame) -> pd.Data
     starts = loans["start_month"].clip(lower=schedule.first_month).to_numpy()
     return loans.assign(
         refund_years=term_by_loan(schedule, starts, "refund_years"),
+        full_refund_months=term_by_loan(schedule, starts, "full_refund_months"),
         payment_uplift=loans["preferential_uplift"],
     )
 

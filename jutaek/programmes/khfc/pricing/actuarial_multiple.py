@@ -5,7 +5,7 @@ import numpy as np
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.annuity import annuity_due
 from jutaek.models.pricing.equivalence import PricingBasis, fair_payment, guarantee_value
-from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE
+from jutaek.programmes.khfc.pricing.terms import LIMIT_AGE
 
 
 def actuarial_multiple(basis: PricingBasis, contract: Contract) -> float:

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.units import month_label
-from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE
-from jutaek.programmes.khfc.pricing.products import PRODUCTS
-from jutaek.programmes.khfc.pricing.terms import KhfcTerms
+from jutaek.programmes.khfc.pricing.products import PREFERENTIAL, PRODUCTS, REPAYMENT
+from jutaek.programmes.khfc.pricing.terms import LIMIT_AGE, KhfcTerms
 
 YOUNGEST_SPOUSE = 40  # the first age of the built-in life table
 SMALLEST_HOUSE = 1_000_000  # won; anything less was surely written in 만원 or 억원
@@ -17,6 +16,8 @@ SHAPES = {
     "fixed_term": "It takes a number of payment years.",
     "mortgage_repayment": "It takes the mortgage as its initial draw, and no fixed term.",
     "preferential": "It takes no fixed term.",
+    "preferential_mixed": "It takes an initial draw or a line, and no fixed term.",
+    "preferential_repayment": "It takes the mortgage as its initial draw, and no fixed term.",
 }
 
 
@@ -41,6 +42,10 @@ def _borrower_problems(terms: KhfcTerms, month: int, contract: Contract) -> Iter
             f"Age {contract.age} is not eligible: the minimum in {when} is {terms.minimum_age}."
         )
         yield Problem(message, "If a spouse has reached it, give the spouse's age too.", key="age")
+    elif terms.both_must_be_of_age and contract.younger_age < terms.minimum_age:
+        message = f"In {when} both spouses had to be {terms.minimum_age} or older."
+        key = "age" if contract.age == contract.younger_age else "spouse_age"
+        yield Problem(message, "Check the ages and the date.", key=key)
     elif contract.younger_age < YOUNGEST_SPOUSE:
         message = f"A spouse of {contract.younger_age} is too young to price."
         key = "age" if contract.age == contract.younger_age else "spouse_age"
@@ -66,17 +71,29 @@ def _product_problems(
         if name not in offered:
             message = f"{name} is not on offer in {month_label(month)}."
             yield Problem(message, f"Choose from: {', '.join(offered)}.", key=key)
-    needed = {"preferential": ("tenure", "mixed"), "mortgage_repayment": ("mixed",)}
+    needed: dict[str, tuple[str, ...]] = {"preferential": ("tenure", "mixed")}
+    needed |= dict.fromkeys((*REPAYMENT, "preferential_mixed"), ("mixed",))
     if infer_product(contract) not in needed.get(product, (product,)):
         yield Problem(f"The term and draws do not suit {product}.", SHAPES[product], key="product")
     longest = LIMIT_AGE - min(contract.younger_age, terms.oldest_priced_age)
     if contract.payment_years > longest:
         message = f"The term runs past age {LIMIT_AGE}."
         yield Problem(message, f"Give {longest} years or fewer.", key="payment_years")
+    elif contract.payment_years:
+        yield from _fixed_term_problems(terms, contract)
     if contract.payment_years and contract.boost_years >= contract.payment_years:
         message = "The payments end before the boost does."
         yield Problem(message, "Choose the level plan.", key="boost_years")
     ceiling = terms.preferential_ceiling
-    if product == "preferential" and 0 < ceiling <= contract.house_value:
+    if product in PREFERENTIAL and 0 < ceiling <= contract.house_value:
         message = f"The preferential type is for houses under {ceiling:,.0f} won."
         yield Problem(message, "Choose another product.", key="house_value")
+
+
+def _fixed_term_problems(terms: KhfcTerms, contract: Contract) -> Iterator[Problem]:
+    years, age = contract.payment_years, contract.younger_age
+    if age not in terms.fixed_term_ages(years):
+        bands = (f"{term} years at {low}–{high}" for term, low, high in terms.fixed_terms)
+        message = f"A term of {years} years is not on offer at age {age}."
+        cure = f"By the younger's age, the terms are: {', '.join(bands)}."
+        yield Problem(message, cure, key="payment_years")

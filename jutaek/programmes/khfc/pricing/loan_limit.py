@@ -8,9 +8,7 @@ import numpy as np
 from jutaek.models.contract.plans import payment_profile
 from jutaek.models.pricing.annuity import annuity_due
 from jutaek.models.units import Number
-from jutaek.programmes.khfc.pricing.terms import KhfcTerms
-
-LIMIT_AGE = 101  # the limit counts the payments made before this age
+from jutaek.programmes.khfc.pricing.terms import LIMIT_AGE, KhfcTerms
 
 
 @lru_cache(maxsize=8192)  # a book asks for the same few many thousands of times
@@ -56,7 +54,7 @@ class LoanLimit:
         """A plan's first payment over the level one, where both have one present value."""
         return self.annuity() / self.annuity(plan, boost_years, payment_years)
 
-
-def largest_draw_share(terms: KhfcTerms, product: str) -> float:
-    """The share of (limit − upfront fee) that a product lets the borrower draw or set aside."""
-    return terms.repayment_share if product == "mortgage_repayment" else terms.withdrawal_share
+    @property
+    def compulsory_share(self) -> float:
+        """A fixed-term loan's compulsory line, as a share of the limit less the upfront fee."""
+        return self.terms.compulsory_line_share * self.share / self.net_share

@@ -9,6 +9,7 @@ import xlsxwriter
 
 from jutaek.errors import InputError, Problem
 from jutaek.programmes.khfc.pricing.payment_grid import PaymentGrid
+from jutaek.programmes.khfc.pricing.products import PREFERENTIAL
 from jutaek.reports.writers.atomic_write import (
     WORKBOOK_MARK,
     is_our_workbook,
@@ -39,7 +40,7 @@ def _workbook(grid: PaymentGrid, inputs: Mapping[str, object]) -> bytes:
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         book.set_properties({"author": WORKBOOK_MARK})
-        preferential = grid.quotes[0][0].product == "preferential"
+        preferential = grid.quotes[0][0].product in PREFERENTIAL
         for name, (field, title) in (SHEETS | (SUBSIDY if preferential else {})).items():
             _amounts(book, text_safe_sheet(book, name), grid, field, title)
         sheet = text_safe_sheet(book, "기준 Basis")

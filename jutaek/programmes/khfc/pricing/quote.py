@@ -17,8 +17,10 @@ from jutaek.models.pricing.equivalence import (
 )
 from jutaek.models.units import month_label
 from jutaek.programmes.khfc.pricing.eligibility import check_eligible
-from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE, LoanLimit, largest_draw_share
+from jutaek.programmes.khfc.pricing.loan_limit import LoanLimit
+from jutaek.programmes.khfc.pricing.products import PREFERENTIAL, REPAYMENT
 from jutaek.programmes.khfc.pricing.tariff import Tariff, terms_basis
+from jutaek.programmes.khfc.pricing.terms import LIMIT_AGE
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,15 @@ class Quote:
     max_withdrawal: float
     preferential_uplift: float  # 0.12: 12% above the ordinary payment
     subsidy: float  # the present value at entry of what that uplift costs the guarantor
-    method: str  # table, interpolated, repriced, carried_forward, house_type_ratio or fair
+    method: (
+        str  # table, anchored, interpolated, repriced, carried_forward, house_type_ratio or fair
+    )
     table: str | None  # the published table in force, if the quote follows one
     estimate: bool
     notes: tuple[str, ...]
     house_type: str = "general"
+    compulsory_line: float = 0.0  # of a fixed-term loan, usable only after its term
+    full_refund_months: int = 0
 
     @property
     def label(self) -> str:
@@ -53,7 +59,8 @@ class Quote:
     def refund(self, payoff_month: int) -> float:
         """What comes back of the upfront fee on a payoff in the loan's month 1, 2, …"""
         require({"payoff_month": Bounds(1, 1200)}, payoff_month=payoff_month)
-        return self.upfront_fee * float(unexpired_share(payoff_month - 1, self.refund_years))
+        share = unexpired_share(payoff_month - 1, self.refund_years, self.full_refund_months)
+        return self.upfront_fee * float(share)
 
 
 def offer_label(product: str, plan: str, house_type: str) -> str:
@@ -69,22 +76,28 @@ def tariff_quote(
     limit = tariff.limit(month, contract.younger_age, house_type)
     level = float(tariff.level_payments(month, limit, np.array([contract.house_value]))[0])
     ratio = limit.plan_ratio(contract.plan, contract.boost_years, contract.payment_years)
-    payment = level * ratio * (1 - _drawn_share(limit, contract, product))
+    uplift = _uplift(tariff, month, contract, product)
+    compulsory = limit.compulsory_share if contract.payment_years else 0.0
+    payment = (
+        level * ratio * max(1 - _drawn_share(limit, contract, product, uplift) - compulsory, 0)
+    )
     origin = tariff.origin(month, house_type)
     in_force = origin.method == "table"
     quote = replace(
-        _quote(month, limit, contract, product, payment),
+        _quote(month, limit, contract, product, payment, uplift),
+        compulsory_line=compulsory * limit.net_share * float(limit.counted(contract.house_value)),
         method=origin.method,
         table=origin.table.name if in_force else None,
-        # No published figure checks the rule for a fixed term.
+        # KHFC's rules for a fixed term, and for repaying a mortgage, are only partly known.
         estimate=not (in_force and origin.table.covers(contract.younger_age))
-        or bool(contract.payment_years),
+        or bool(contract.payment_years)
+        or product in REPAYMENT,
     )
     notes = (origin.description, *_tariff_notes(tariff, month, contract, house_type), *quote.notes)
     quote = replace(quote, notes=notes)
-    if product != "preferential":
+    if product not in PREFERENTIAL:
         return quote
-    return _with_uplift(quote, tariff, month, contract, _explaining_basis(tariff, limit))
+    return _with_subsidy(quote, tariff, month, contract, _explaining_basis(tariff, limit))
 
 
 def fair_quote(
@@ -97,6 +110,9 @@ def fair_quote(
         upfront_fee_rate=basis.upfront_fee_rate,
         annual_fee_rate=basis.annual_fee_rate,
         refund_years=basis.refund_years,
+        full_refund_months=basis.full_refund_months,
+        repayment_upfront_fee_rate=None,
+        repayment_annual_fee_rate=None,
     )
     check_eligible(terms, month, contract, product)
     if contract.younger_age >= LIMIT_AGE:
@@ -104,26 +120,48 @@ def fair_quote(
         raise InputError(Problem(message, f"Give an age below {LIMIT_AGE}.", key="age"))
     rate = fair_payment(basis, contract.as_level()) / contract.house_value
     limit = LoanLimit(terms, contract.younger_age, rate)
-    _drawn_share(limit, contract, product)
-    counted = replace(contract, house_value=limit.counted(contract.house_value))
+    uplift = _uplift(tariff, month, contract, product)
+    _drawn_share(limit, contract, product, uplift)
+    counted = replace(_before(uplift, contract), house_value=limit.counted(contract.house_value))
     is_level = counted == counted.as_level()
     payment = rate * counted.house_value if is_level else fair_payment(basis, counted)
-    quote = _quote(month, limit, contract, product, payment)
+    quote = _quote(month, limit, contract, product, payment, uplift)
     note = "The fair payment by the equivalence principle on the stated basis: not KHFC's offer."
+    if contract.payment_years and terms.compulsory_line_share:
+        note += " It sets no compulsory line aside."
     quote = replace(quote, notes=(note, *quote.notes))
-    if product != "preferential":
+    if product not in PREFERENTIAL:
         return quote
-    return _with_uplift(quote, tariff, month, contract, basis)
+    return _with_subsidy(quote, tariff, month, contract, basis)
 
 
-def _quote(month: int, limit: LoanLimit, contract: Contract, product: str, payment: float) -> Quote:
-    terms, counted = limit.terms, float(limit.counted(contract.house_value))
+def _uplift(tariff: Tariff, month: int, contract: Contract, product: str) -> float:
+    if product not in PREFERENTIAL:
+        return 0.0
+    age = min(contract.younger_age, tariff.schedule.on(month).oldest_priced_age)
+    return float(tariff.preferential_uplifts(month, age, np.array([contract.house_value]))[0])
+
+
+def _before(uplift: float, contract: Contract) -> Contract:
+    """The ordinary loan that takes the same share of its limit as this one does of the raised."""
+    draw, line = (amount / (1 + uplift) for amount in (contract.initial_draw, contract.line))
+    return replace(contract, initial_draw=draw, line=line)
+
+
+def _quote(
+    month: int, limit: LoanLimit, contract: Contract, product: str, payment: float, uplift: float
+) -> Quote:
+    """`payment` and `limit` are the ordinary ones, and `uplift` raises both."""
+    terms, counted = limit.terms.for_product(product), float(limit.counted(contract.house_value))
+    net_share = limit.net_share * (1 + uplift)
     return Quote(
         month=month_label(month),
         product=product,
         plan=contract.plan,
-        monthly_payment=payment,
-        loan_limit=min(round(counted * limit.share, 2), float(terms.loan_cap)),
+        monthly_payment=payment * (1 + uplift),
+        loan_limit=min(
+            round(counted * (terms.upfront_fee_rate + net_share), 2), float(terms.loan_cap)
+        ),
         capped=counted < contract.house_value,
         counted_house_value=counted,
         upfront_fee=counted * terms.upfront_fee_rate,
@@ -131,26 +169,32 @@ def _quote(month: int, limit: LoanLimit, contract: Contract, product: str, payme
         annual_fee_rate=terms.annual_fee_rate,
         pricing_rate=terms.pricing_rate,
         refund_years=terms.refund_years,
-        max_withdrawal=counted * limit.net_share * largest_draw_share(terms, product),
-        preferential_uplift=0.0,
+        max_withdrawal=counted * net_share * terms.withdrawal_share,
+        preferential_uplift=uplift,
         subsidy=0.0,
         method="fair",
         table=None,
         estimate=True,
         notes=tuple(_limit_notes(limit, contract, product)),
         house_type=limit.house_type,
+        full_refund_months=terms.full_refund_months,
     )
 
 
-def _drawn_share(limit: LoanLimit, contract: Contract, product: str) -> float:
-    """The share of (limit − upfront fee) that is drawn or set aside. Too much is refused."""
-    net_limit = float(limit.counted(contract.house_value)) * limit.net_share
-    largest = net_limit * largest_draw_share(limit.terms, product)
+def _drawn_share(limit: LoanLimit, contract: Contract, product: str, uplift: float) -> float:
+    """The share of (limit − upfront fee) that is drawn or set aside, if the product allows it."""
+    net_limit = float(limit.counted(contract.house_value)) * limit.net_share * (1 + uplift)
+    largest = net_limit * limit.terms.for_product(product).withdrawal_share
     reserved = contract.initial_draw + contract.line
     if reserved > largest + 0.5:  # the largest, rounded to the won, is allowed
         message = f"The draw and the line come to {reserved:,.0f} won, more than {product} allows."
         key = "initial_draw" if contract.initial_draw else "line"
         raise InputError(Problem(message, f"Take {largest:,.0f} or less.", key=key))
+    smallest = net_limit * limit.terms.repayment_smallest_share
+    if product in REPAYMENT and 0 < smallest >= reserved:
+        message = f"{product} takes a draw of more than {smallest:,.0f} won."
+        cure = "Draw more, or choose a mixed product for this amount."
+        raise InputError(Problem(message, cure, key="initial_draw"))
     return min(reserved / net_limit, 1.0)
 
 
@@ -160,13 +204,13 @@ def _explaining_basis(tariff: Tariff, limit: LoanLimit) -> PricingBasis:
     return solve_basis(basis, Contract(limit.age, 1.0), limit.rate, "sale_ratio")
 
 
-def _with_uplift(
+def _with_subsidy(
     quote: Quote, tariff: Tariff, month: int, contract: Contract, basis: PricingBasis
 ) -> Quote:
     """우대형 pays more than is fair. The subsidy is the NPV that the guarantor gives up."""
     age = min(contract.younger_age, tariff.schedule.on(month).oldest_priced_age)
-    uplift = tariff.preferential_uplift(month, age)
-    table = tariff.schedule.nearest_table(month, "preferential")
+    tiers = tariff.schedule.preferential_tiers(month)
+    table = [tier for tier in tiers if tier.from_house_value <= contract.house_value][-1]
     priced = replace(contract, house_value=quote.counted_house_value)
     notes = [
         f"The uplift is that of {table.name}, for a house of {table.house_values[0]:,.0f} won. "
@@ -182,15 +226,15 @@ def _with_uplift(
             "The subsidy is an estimate, on the terms' rate and growth, the 2024 female life table "
             f"and the sale ratio ({basis.sale_ratio:.3f}) that makes the ordinary payment fair."
         )
-    payment = quote.monthly_payment * (1 + uplift)
-    ordinary, raised = (guarantee_value(basis, priced, p) for p in (quote.monthly_payment, payment))
-    published = table.months_from(month) == 0 and table.covers(age)
+    payment, uplift = quote.monthly_payment, quote.preferential_uplift
+    ordinary = guarantee_value(basis, _before(uplift, priced), payment / (1 + uplift))
+    raised = guarantee_value(basis, priced, payment)
+    has_age = age in table.ages if table.from_house_value else table.covers(age)
+    published = table.months_from(month) == 0 and has_age
     listed = published and quote.house_type == "general"
     listed = listed and contract.house_value == float(table.house_values[0])
     return replace(
         quote,
-        monthly_payment=payment,
-        preferential_uplift=uplift,
         subsidy=ordinary.npv - raised.npv,
         estimate=quote.estimate or not listed,
         notes=(*quote.notes, *notes),
@@ -234,7 +278,9 @@ def _tariff_notes(tariff: Tariff, month: int, contract: Contract, house_type: st
             f"to age {LIMIT_AGE} at the pricing rate plus the annual fee."
         )
     if contract.payment_years:
-        yield "Estimate: no published figure for a fixed term checks that rule."
+        if share := tariff.schedule.on(month).compulsory_line_share:
+            yield f"{share:.0%} of the limit is a compulsory line, usable only after the term."
+        yield "Estimate: that rule misses the two published fixed-term payments by up to 2.2%."
 
 
 def _limit_notes(limit: LoanLimit, contract: Contract, product: str) -> Iterator[str]:
@@ -251,7 +297,11 @@ def _limit_notes(limit: LoanLimit, contract: Contract, product: str) -> Iterator
             else f"where the limit meets its cap of {terms.loan_cap:,.0f}"
         )
         yield f"The house counts up to {limit.dearest_house:,.0f} won, {reason}."
-    if contract.house_value > terms.house_ceiling:
-        yield f"Its assessed value (공시가격) must be within {terms.house_ceiling:,.0f} won."
-    if product == "mortgage_repayment":
-        yield f"A draw of up to {terms.repayment_share:.0%}, at the ordinary fees, is assumed."
+    if contract.house_value > (assessed := terms.assessed_ceiling or terms.house_ceiling):
+        yield f"Its assessed value (공시가격) must be within {assessed:,.0f} won."
+    if product in REPAYMENT:
+        yield (
+            f"The draw is over {terms.repayment_smallest_share:.0%} and at most "
+            f"{terms.repayment_share:.0%} of the limit less the fee, which is assumed to be the "
+            f"ordinary loan's. The loan rate is {100 * terms.repayment_margin_cut:g} point lower."
+        )

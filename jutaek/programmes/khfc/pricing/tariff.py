@@ -6,9 +6,15 @@ import numpy as np
 
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.equivalence import PricingBasis, fair_payment, solve_basis
-from jutaek.models.units import Floats, month_label
-from jutaek.programmes.khfc.pricing.loan_limit import LIMIT_AGE, LoanLimit
-from jutaek.programmes.khfc.pricing.terms import KhfcSchedule, KhfcTerms, PaymentTable
+from jutaek.models.units import Floats, Ints
+from jutaek.programmes.khfc.pricing.loan_limit import LoanLimit
+from jutaek.programmes.khfc.pricing.terms import (
+    LIMIT_AGE,
+    Anchors,
+    KhfcSchedule,
+    KhfcTerms,
+    PaymentTable,
+)
 
 ANCHOR_AGE = 70  # a table's sale ratio is solved at the row nearest to this age
 CAPPED_BELOW = 0.998  # a cell further below its row's rate than rounding explains is capped
@@ -23,6 +29,7 @@ def terms_basis(schedule: KhfcSchedule, terms: KhfcTerms) -> PricingBasis:
         upfront_fee_rate=terms.upfront_fee_rate,
         annual_fee_rate=terms.annual_fee_rate,
         refund_years=terms.refund_years,  # which costs nothing until payoffs are assumed
+        full_refund_months=terms.full_refund_months,
     )
 
 
@@ -30,20 +37,38 @@ def _price_drivers(terms: KhfcTerms) -> tuple[float, ...]:
     return terms.pricing_rate, terms.house_growth, terms.upfront_fee_rate, terms.annual_fee_rate
 
 
+def _ratio_at(age: int, ages: Ints, log_ratios: Floats) -> float:
+    """A ratio between two sets of payments that is known at some ages: log-linear between them.
+
+    Outside them its logarithm is in proportion to the years left in the loan limit's term, as it
+    is between KHFC's house types, and between its tables of 2012 and 2013.
+    """
+    years_left = (LIMIT_AGE - age) / (LIMIT_AGE - min(max(age, ages[0]), ages[-1]))
+    return float(np.exp(np.interp(age, ages, log_ratios) * years_left))
+
+
 @dataclass(frozen=True)
 class Origin:
     """Where a month's payments come from."""
 
-    method: str  # table, interpolated, repriced, carried_forward, house_type_ratio or proposed
+    # table, anchored, interpolated, repriced, carried_forward, house_type_ratio or proposed
+    method: str
     table: PaymentTable  # the one in force, the earlier of two, or the nearest
     later: PaymentTable | None = None
+    anchors: Anchors | None = None  # the estimate from the tables is moved to meet these
 
     @property
     def description(self) -> str:
-        table = self.table
-        period = f"{month_label(table.first_month)} to {month_label(table.last_month)}"
+        table, period = self.table, self.table.period
+        if anchors := self.anchors:
+            carried = "" if self.method == "anchored" else ", and from there to this date's terms"
+            return (
+                f"Estimate: {table.name}{f' and {self.later.name}' if self.later else ''}, moved "
+                f"to meet the payments published for {anchors.period} at age "
+                f"{', '.join(map(str, anchors.ages))} ({anchors.provenance.source}){carried}."
+            )
         if self.later:
-            return f"Estimate: log-linear in time between {table.name} and {self.later.name}."
+            return f"Estimate: log-linear by year between {table.name} and {self.later.name}."
         return {
             "table": f"Published table {table.name}, in force {period}.",
             "proposed": f"Not KHFC's offer: the proposed table {table.name}, for {period}. "
@@ -66,6 +91,8 @@ class Tariff:
         self._published = Tariff(replace(schedule, proposals=())) if schedule.proposals else self
         self._sale_ratios: dict[PaymentTable, float] = {}
         self._log_type_ratios: dict[tuple[PaymentTable, int], Floats] = {}
+        self._log_anchor_ratios: dict[Anchors, Floats] = {}
+        self._uplifts: dict[tuple[PaymentTable, int], float] = {}
         self._fair_rates: dict[tuple[object, ...], float] = {}
 
     def origin(self, month: int, house_type: str = "general") -> Origin:
@@ -77,6 +104,20 @@ class Tariff:
             return Origin("table", nearest)
         if house_type != "general":
             return Origin("house_type_ratio", nearest)
+        origin = self._origin_in_tables(month)
+        anchors = min(reversed(schedule.anchors), key=lambda a: a.months_from(month), default=None)
+        if anchors and anchors.months_from(month) == 0:
+            opening = self._origin_in_tables(anchors.first_month)
+            return replace(opening, method="anchored", anchors=anchors)
+        if anchors and not origin.later and anchors.months_from(month) < nearest.months_from(month):
+            return replace(origin, anchors=anchors)
+        return origin
+
+    def _origin_in_tables(self, month: int) -> Origin:
+        schedule = self.schedule
+        nearest = schedule.nearest_table(month)
+        if nearest.months_from(month) == 0:
+            return Origin("table", nearest)
         tables = schedule.tables_of("tenure")
         earlier = [table for table in tables if table.last_month < month]
         later = [table for table in tables if table.first_month > month]
@@ -95,14 +136,31 @@ class Tariff:
             rate = self.limit(month, age).rate * self._type_ratio(month, age, house_type)
             return LoanLimit(terms, age, rate, house_type)
         origin = self.origin(month)
+        if (anchors := origin.anchors) is None:
+            return LoanLimit(terms, age, self._rate_from_tables(month, age))
+        if anchors not in self._log_anchor_ratios:
+            rates = [self._rate_from_tables(anchors.first_month, a) for a in anchors.ages.tolist()]
+            self._log_anchor_ratios[anchors] = np.log(anchors.rates / rates)
+        rate = self._rate_from_tables(
+            anchors.first_month if origin.method == "anchored" else month, age
+        )
+        return LoanLimit(
+            terms, age, rate * _ratio_at(age, anchors.ages, self._log_anchor_ratios[anchors])
+        )
+
+    def _rate_from_tables(self, month: int, age: int) -> float:
+        origin, terms = self._origin_in_tables(month), self.schedule.on(month)
         table = origin.table
         rate = self._table_rate(table, age)
         if origin.later:
-            elapsed = (month - table.last_month) / (origin.later.first_month - table.last_month)
-            rate *= (self._table_rate(origin.later, age) / rate) ** elapsed
+            elapsed, gap = month - table.last_month, origin.later.first_month - table.last_month
+            if terms.repricing_month:  # each year of the gap is one even step
+                elapsed = max(elapsed - (month + 1 - terms.repricing_month) % 12, 1) + 11
+                gap += 11
+            rate *= (self._table_rate(origin.later, age) / rate) ** (elapsed / gap)
         elif origin.method == "repriced":
             rate *= self._fair(table, terms, age) / self._fair(table, self._terms_of(table), age)
-        return LoanLimit(terms, age, rate)
+        return rate
 
     def level_payments(self, month: int, limit: LoanLimit, house_values: Floats) -> Floats:
         """Level payments for life. They pass through every cell of a table in force."""
@@ -119,13 +177,27 @@ class Tariff:
         payments: Floats = np.interp(house_values, *np.transpose(sorted(knots.items())))
         return payments
 
-    def preferential_uplift(self, month: int, age: int) -> float:
-        """How far 우대형 pays above the ordinary payment, in the nearest published table of it."""
-        table = self.schedule.nearest_table(month, "preferential")
-        limit = self._published.limit(table.first_month, table.nearest_age(age))
-        house = table.house_values[:1]
-        ordinary = self._published.level_payments(table.first_month, limit, house)
-        return float(table.rate(limit.age) * house[0] / ordinary[0] - 1)
+    def preferential_uplifts(self, month: int, age: int, house_values: Floats) -> Floats:
+        """How far 우대형 pays above the ordinary payment, for each house."""
+        first, *tiers = self.schedule.preferential_tiers(month)
+        uplift = self._uplift(first, age)
+        uplifts = np.full(len(house_values), uplift)
+        for tier in tiers:
+            # Between a tier's rows and outside them, it keeps its share of the first's uplift.
+            rows = tier.ages.tolist()
+            whole = np.array([self._uplift(first, row) for row in rows])
+            shares = [self._uplift(tier, row) for row in rows] / np.where(whole, whole, np.inf)
+            uplifts[house_values >= tier.from_house_value] = uplift * np.interp(age, rows, shares)
+        return uplifts
+
+    def _uplift(self, table: PaymentTable, age: int) -> float:
+        key = (table, table.nearest_age(age))
+        if key not in self._uplifts:
+            limit = self._published.limit(table.first_month, key[1])
+            house = table.house_values[:1]
+            ordinary = self._published.level_payments(table.first_month, limit, house)
+            self._uplifts[key] = float(table.rate(limit.age) * house[0] / ordinary[0] - 1)
+        return self._uplifts[key]
 
     def age_shape(self, table: PaymentTable, age: int) -> PaymentTable | None:
         """The nearest table in time that reaches from this one's rows to an age outside them."""
@@ -134,19 +206,14 @@ class Tariff:
         return min(wider, key=lambda t: t.months_from(table.first_month), default=None)
 
     def _type_ratio(self, month: int, age: int, house_type: str) -> float:
-        """A house type's payment over a general house's, in the nearest table of that type.
-
-        In KHFC's tables its logarithm is in proportion to the years left in the loan limit's
-        term, as if the house grew more slowly. That carries it to ages outside the rows.
-        """
+        """A house type's payment over a general house's, in the nearest table of that type."""
         table = self.schedule.nearest_table(month, house_type=house_type)
         in_force = min(max(month, table.first_month), table.last_month)
         key = (table, in_force)
         if key not in self._log_type_ratios:
             general = [self._published.limit(in_force, row).rate for row in table.ages.tolist()]
             self._log_type_ratios[key] = np.log(table.rates / general)
-        years_left = (LIMIT_AGE - age) / (LIMIT_AGE - table.nearest_age(age))
-        return float(np.exp(np.interp(age, table.ages, self._log_type_ratios[key]) * years_left))
+        return _ratio_at(age, table.ages, self._log_type_ratios[key])
 
     def _terms_of(self, table: PaymentTable) -> KhfcTerms:
         return self.schedule.on(table.first_month)

@@ -1,7 +1,8 @@
 """KHFC's terms and published payment tables, by contract date."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from jutaek.models.assumptions.mortality import LifeTable
 from jutaek.models.bounds import Bounds
 from jutaek.models.contract.eras import Provenance, era_on
 from jutaek.models.ranges import AGE, AMOUNT, PRICE, RANGES, RATE, SHARE
-from jutaek.models.units import Floats, Ints
+from jutaek.models.units import Floats, Ints, month_label
+from jutaek.programmes.khfc.pricing.products import PREFERENTIAL, REPAYMENT
 
+LIMIT_AGE = 101  # the loan limit counts the payments made before this age
 TERM_RANGES = RANGES | {
     "minimum_age": AGE,
     "oldest_priced_age": Bounds(60, 99, whole=True),
@@ -21,6 +24,14 @@ TERM_RANGES = RANGES | {
     "margins": RATE,
     "withdrawal_share": SHARE,
     "repayment_share": SHARE,
+    "assessed_ceiling": PRICE,
+    "repricing_month": Bounds(1, 12, whole=True),
+    "compulsory_line_share": Bounds(0, 0.25),
+    "repayment_upfront_fee_rate": RANGES["upfront_fee_rate"],
+    "repayment_annual_fee_rate": RANGES["annual_fee_rate"],
+    "repayment_margin_cut": Bounds(0, 0.02),
+    "repayment_smallest_share": SHARE,
+    "preferential_withdrawal_share": SHARE,
 }
 
 
@@ -32,7 +43,7 @@ class KhfcTerms:
     upfront_fee_rate: float  # on the house value that counts
     annual_fee_rate: float  # on the balance
     loan_cap: float  # the largest loan limit (대출한도)
-    minimum_age: int  # of the older of a couple
+    minimum_age: int  # of the older of a couple, unless both_must_be_of_age
     oldest_priced_age: int  # anyone older is paid as at this age
     house_ceiling: float  # a house counts up to this value
     ceiling_on_market_value: bool  # true: a dearer house is refused
@@ -45,26 +56,77 @@ class KhfcTerms:
     margins: tuple[float, ...]  # over the short rate, one for each index on offer
     plans: tuple[str, ...]
     products: tuple[str, ...]
-    provenance: Mapping[str, Provenance]  # for each field above but the first
+    provenance: Mapping[str, Provenance]  # for each term that an entry states
+    # A stored result's terms may state none of the rest, so each default means "no such rule".
+    both_must_be_of_age: bool = False
+    assessed_ceiling: float | None = None  # on 공시가격, for eligibility; None: house_ceiling
+    repricing_month: int | None = None  # the calendar month in which a year's table begins
+    full_refund_months: int = 0  # the refund is whole for so long, and then falls in a line
+    fixed_terms: tuple[tuple[int, int, int], ...] = ()  # years, youngest age and oldest age
+    compulsory_line_share: float = 0.0  # of a fixed-term loan's limit, kept until the term ends
+    repayment_upfront_fee_rate: float | None = None  # 대출상환's own; None: the ordinary one
+    repayment_annual_fee_rate: float | None = None
+    repayment_margin_cut: float = 0.0
+    repayment_smallest_share: float = 0.0  # its draw must be more than this share
+    preferential_withdrawal_share: float | None = None  # of the raised limit less the fee
+
+    def for_product(self, product: str) -> "KhfcTerms":
+        """These terms, with a product's own fees, margins and largest draw in the usual fields."""
+        own: dict[str, Any] = {}
+        if product in REPAYMENT:
+            own = {
+                "upfront_fee_rate": self.repayment_upfront_fee_rate,
+                "annual_fee_rate": self.repayment_annual_fee_rate,
+                "margins": tuple(round(m - self.repayment_margin_cut, 12) for m in self.margins),
+                "withdrawal_share": self.repayment_share,
+            }
+        elif product in PREFERENTIAL:
+            own = {"withdrawal_share": self.preferential_withdrawal_share}
+        return replace(self, **{name: value for name, value in own.items() if value is not None})
+
+    def fixed_term_ages(self, years: int) -> range:
+        """The younger's ages at which that term is on offer."""
+        if not self.fixed_terms:
+            return range(LIMIT_AGE)
+        ages = (range(low, high + 1) for term, low, high in self.fixed_terms if term == years)
+        return next(ages, range(0))
 
 
 @dataclass(frozen=True, eq=False)
-class PaymentTable:
+class InForce:
+    first_month: int
+    last_month: int
+
+    def months_from(self, month: int) -> int:
+        """0 while it is in force."""
+        return max(self.first_month - month, month - self.last_month, 0)
+
+    @property
+    def period(self) -> str:
+        return f"{month_label(self.first_month)} to {month_label(self.last_month)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Anchors(InForce):
+    """Single published payments of a year whose whole table is not known."""
+
+    ages: Ints  # rising
+    rates: Floats  # the level payment per won of house
+    provenance: Provenance
+
+
+@dataclass(frozen=True, eq=False)
+class PaymentTable(InForce):
     """Published level payments[age, house value], by the younger borrower's age."""
 
     name: str
     product: str  # tenure or preferential
-    first_month: int
-    last_month: int
     ages: Ints
     house_values: Floats
     payments: Floats
     provenance: Provenance
     house_type: str = "general"
-
-    def months_from(self, month: int) -> int:
-        """0 while the table is in force."""
-        return max(self.first_month - month, month - self.last_month, 0)
+    from_house_value: float = 0.0  # above 0: a preferential tier for houses worth this or more
 
     def covers(self, age: int) -> bool:
         return bool(self.ages[0] <= age <= self.ages[-1])
@@ -93,6 +155,7 @@ class KhfcSchedule:
     life_table: LifeTable  # prices the ages and dates that no table covers
     # From `jutaek reprice`. They set the payment alone, and no estimate or uplift rests on them.
     proposals: tuple[PaymentTable, ...] = ()
+    anchors: tuple[Anchors, ...] = ()
 
     @property
     def first_month(self) -> int:
@@ -116,7 +179,23 @@ class KhfcSchedule:
         return None if latest.months_from(month) and any(since) else latest
 
     def tables_of(self, product: str, house_type: str = "general") -> list[PaymentTable]:
-        return [t for t in self.tables if (t.product, t.house_type) == (product, house_type)]
+        """Without the upper tiers of a preferential table."""
+        wanted = (product, house_type, 0.0)
+        return [t for t in self.tables if (t.product, t.house_type, t.from_house_value) == wanted]
+
+    def preferential_tiers(self, month: int) -> list[PaymentTable]:
+        """The preferential table that sets the uplift, and its tiers for ever dearer houses."""
+        first = self.nearest_table(month, "preferential")
+        if self.on(month).repricing_month and first.first_month > month:  # a step, not a slide
+            begun = [t for t in self.tables_of("preferential") if t.first_month <= month]
+            first = begun[-1] if begun else first
+        tiers = {
+            table.from_house_value: table
+            for table in self.tables
+            if table.from_house_value
+            and first.first_month <= table.first_month <= max(month, first.first_month)
+        }
+        return [first, *(tiers[value] for value in sorted(tiers))]
 
     def nearest_table(
         self, month: int, product: str = "tenure", house_type: str = "general"

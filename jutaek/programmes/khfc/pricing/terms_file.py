@@ -12,7 +12,7 @@ from jutaek.inputs.terms_file import DatedEntry, Month, headed
 from jutaek.models.contract.plans import PLANS
 from jutaek.models.ranges import PRICE, out_of_range
 from jutaek.programmes.khfc.pricing.products import PRODUCTS
-from jutaek.programmes.khfc.pricing.terms import TERM_RANGES
+from jutaek.programmes.khfc.pricing.terms import LIMIT_AGE, TERM_RANGES
 from jutaek.programmes.khfc.pricing.terms_reader import LARGEST_PAYMENT, SMALLEST_PAYMENT
 
 TABLE_AGES = range(40, 100)  # those that the built-in life table can price
@@ -45,6 +45,29 @@ def _table_age(age: str) -> str:
     return age
 
 
+def _age_bands(bands: list[list[float]]) -> list[list[float]]:
+    for band in bands:
+        whole = len(band) == 3 and all(float(each).is_integer() for each in band)
+        if not (whole and band[0] > 0 and 0 < band[1] <= band[2] <= LIMIT_AGE - band[0]):
+            cure = f"Write [years, youngest age, oldest age], ending by age {LIMIT_AGE}."
+            raise refusal(f"{band} is not a term with its ages.", cure)
+    if len({band[0] for band in bands}) < len(bands):
+        raise refusal("A term is listed twice.", "Give each term one band of ages.")
+    return bands
+
+
+def _single_payments(rows: list[list[float]]) -> list[list[float]]:
+    for row in rows:
+        if len(row) != 3 or row[0] not in TABLE_AGES:
+            cure = f"Write [age, house value, payment], at ages {TABLE_AGES[0]}–{TABLE_AGES[-1]}."
+            raise refusal(f"{row} is not a single payment.", cure)
+        if not SMALLEST_PAYMENT * row[1] < row[2] < LARGEST_PAYMENT * row[1]:
+            raise refusal("A payment is out of scale with its house.", "Give both in won.")
+    if len({row[0] for row in rows}) < len(rows):
+        raise refusal("An age is listed twice.", "Keep its dearest house below the cap.")
+    return rows
+
+
 Label = Annotated[str, AfterValidator(_not_blank)]
 
 
@@ -66,6 +89,17 @@ class KhfcEra(DatedEntry):
     margins: Annotated[list[Number], Filled] | None = None
     plans: Annotated[list[str], _on_offer(PLANS)] | None = None
     products: Annotated[list[str], _on_offer(PRODUCTS)] | None = None
+    both_must_be_of_age: Flag | None = None
+    assessed_ceiling: Number | None = None
+    repricing_month: Number | None = None
+    full_refund_months: Number | None = None
+    fixed_terms: Annotated[list[list[Number]], AfterValidator(_age_bands)] | None = None
+    compulsory_line_share: Number | None = None
+    repayment_upfront_fee_rate: Number | None = None
+    repayment_annual_fee_rate: Number | None = None
+    repayment_margin_cut: Number | None = None
+    repayment_smallest_share: Number | None = None
+    preferential_withdrawal_share: Number | None = None
 
     @field_validator("*")
     @classmethod
@@ -76,15 +110,9 @@ class KhfcEra(DatedEntry):
         return value
 
 
-class PaymentTableEntry(DatedEntry):
+class PeriodEntry(DatedEntry):
     source: Label
-    name: Label
     until: Month
-    product: Literal["tenure", "preferential"] = "tenure"
-    house_type: Literal["general", "senior_welfare", "officetel"] = "general"
-    proposed: Flag = False
-    house_values: Annotated[list[Number], Filled]
-    payments: dict[Annotated[str, AfterValidator(_table_age)], list[Number]]
 
     @field_validator("until")
     @classmethod
@@ -92,6 +120,30 @@ class PaymentTableEntry(DatedEntry):
         if until < entry.data.get("first_month", until):
             raise refusal("The table ends before it begins.", "Give its last month in force.")
         return until
+
+
+class AnchorEntry(PeriodEntry):
+    payments: Annotated[list[list[Number]], Filled, AfterValidator(_single_payments)]
+
+
+class PaymentTableEntry(PeriodEntry):
+    name: Label
+    product: Literal["tenure", "preferential"] = "tenure"
+    house_type: Literal["general", "senior_welfare", "officetel"] = "general"
+    proposed: Flag = False
+    house_values: Annotated[list[Number], Filled]
+    payments: dict[Annotated[str, AfterValidator(_table_age)], list[Number]]
+    from_house_value: Number = 0
+
+    @field_validator("from_house_value")
+    @classmethod
+    def _of_a_tier(cls, value: float, entry: ValidationInfo) -> float:
+        if entry.data.get("product") == "tenure":
+            raise refusal("Only a preferential table has tiers.", "Remove this key.")
+        if not 0 <= value <= entry.data.get("house_values", [value])[0]:
+            cure = "Give the least house of the tier, in won, and no more than its first column."
+            raise refusal("The tier does not hold the table's own houses.", cure)
+        return value
 
     @field_validator("house_values")
     @classmethod
@@ -144,3 +196,4 @@ class PaymentTableEntry(DatedEntry):
 class KhfcTermsFile(Section):
     era: Annotated[list[KhfcEra], headed("era")] = Field(default_factory=list)
     table: Annotated[list[PaymentTableEntry], headed("table")] = Field(default_factory=list)
+    anchor: Annotated[list[AnchorEntry], headed("anchor")] = Field(default_factory=list)

@@ -19,7 +19,13 @@ from jutaek.inputs.dated_terms import (
     month,
     provenance_of,
 )
-from jutaek.programmes.khfc.pricing.terms import TERM_RANGES, KhfcSchedule, KhfcTerms, PaymentTable
+from jutaek.programmes.khfc.pricing.terms import (
+    TERM_RANGES,
+    Anchors,
+    KhfcSchedule,
+    KhfcTerms,
+    PaymentTable,
+)
 
 DATA = Path(__file__).parents[1] / "data"
 TERM_KEYS = [f.name for f in fields(KhfcTerms) if f.name not in ("first_month", "provenance")]
@@ -32,8 +38,9 @@ def load_terms(extra: Path | None = None, locate: Locate = installed) -> KhfcSch
     documents = [read_built_in(name, locate) for name in ("terms.toml", "payment_tables.toml")]
     if extra is not None:
         documents.append(_users_entries(Path(extra), first_month(documents[0]["era"][0])))
-    eras, tables = (
-        [entry for d in documents for entry in d.get(kind, [])] for kind in ("era", "table")
+    eras, tables, anchors = (
+        [entry for d in documents for entry in d.get(kind, [])]
+        for kind in ("era", "table", "anchor")
     )
     whole, tables = fold_eras(eras, TERM_KEYS), sorted(tables, key=first_month)
     return KhfcSchedule(
@@ -43,6 +50,7 @@ def load_terms(extra: Path | None = None, locate: Locate = installed) -> KhfcSch
         tuple(_table(entry) for entry in tables if not entry.get("proposed")),
         built_in_life_table("life_table_korea_2024.csv", locate),
         proposals=tuple(_table(entry) for entry in tables if entry.get("proposed")),
+        anchors=tuple(map(_anchors, sorted(anchors, key=first_month))),
     )
 
 
@@ -53,7 +61,7 @@ def read_built_in(name: str, locate: Locate) -> Entry:
 
 def _typed(key: str, value: Any) -> Any:
     if isinstance(value, list):
-        return tuple(value)
+        return tuple(tuple(each) if isinstance(each, list) else each for each in value)
     return int(value) if key in TERM_RANGES and TERM_RANGES[key].whole else value
 
 
@@ -69,6 +77,18 @@ def _table(entry: Entry) -> PaymentTable:
         payments=np.array([row for _, row in rows], dtype=float),
         provenance=provenance_of(entry),
         house_type=entry.get("house_type", "general"),
+        from_house_value=entry.get("from_house_value", 0.0),
+    )
+
+
+def _anchors(entry: Entry) -> Anchors:
+    ages, houses, payments = np.array(sorted(entry["payments"]), dtype=float).T
+    return Anchors(
+        first_month(entry),
+        month(entry["until"]),
+        ages.astype(np.int64),
+        payments / houses,
+        provenance_of(entry),
     )
 
 

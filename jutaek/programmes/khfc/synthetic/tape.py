@@ -20,7 +20,7 @@ TAPE_COLUMNS = [
     *("house_value", "balance", "monthly_payment", "payment_plan", "margin", "annual_fee_rate"),
     *("count", "region", "product", "boost_years", "payment_years", "undrawn_line"),
     *("initial_house_value", "upfront_fee", "preferential_uplift", "house_value_date"),
-    "synthetic",
+    *("line_wait_years", "synthetic"),
 ]
 AMOUNTS = [
     *("house_value", "balance", "monthly_payment"),
@@ -71,16 +71,17 @@ def _roll_forward(past: PastContracts, book: pd.DataFrame) -> pd.DataFrame:
     a start, rates and a plan need only three paths between them, each for an amount of 1.
     """
     alike = ["start_month", "margin", "annual_fee_rate"]
-    alike += ["payment_plan", "boost_years", "payment_years"]
+    alike += ["payment_plan", "boost_years", "payment_years", "line_wait_years"]
     short_rates = by_month(past.history.short_rate, past.months)
     opening = (book["upfront_fee"] + book["initial_draw"]).to_numpy()
     first_payment, line = book["monthly_payment"].to_numpy(), book["undrawn_line"].to_numpy()
     balance, payment, undrawn = np.zeros((3, len(book)))
     for key, rows in book.groupby(alike, observed=True).indices.items():
-        start_month, margin, fee_rate, plan, boost_years, payment_years = key
+        start_month, margin, fee_rate, plan, boost_years, payment_years, wait_years = key
         rates = short_rates[start_month - past.schedule.first_month :] + margin
         profile = payment_profile(plan, len(rates), boost_years, payment_years)
         draws = line_draws(past.history.draw_rate, len(rates))
+        draws = np.concatenate([np.zeros(12 * wait_years), draws])[: len(rates)]
         balance[rows] = (
             opening[rows] * balance_path(1.0, np.zeros(len(rates)), fee_rate, rates)[-1]
             + first_payment[rows] * balance_path(0.0, profile, fee_rate, rates)[-1]
