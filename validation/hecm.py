@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,8 @@ from validation import PUBLISHED
 from validation.markdown import table
 
 HANDBOOK_FACTOR, HANDBOOK_PAYMENT = 0.416, 356.613
+CLAIM_LIMITS = {"2008-11-06": 417_000, "2009-02-24": 625_500, "2026-01-01": 1_249_125}
+ANNUAL_PREMIUMS = {"2009-06-01": 0.5, "2010-10-04": 1.25, "2017-10-02": 0.5}
 LOANS, DEMO_LOANS, PATHS = 200_000, 10_000, 64
 VALUATION_MONTH = 12 * 2025 + 8
 # Each row of the comparison, and the measure in fha_hecm_results.csv that it is set beside.
@@ -36,6 +39,58 @@ MEASURES = {
 
 def handbook_quote(plf: float | None) -> HecmQuote:
     return hecm_quote(HecmLoan(75, 100_000, 0.10, costs=3_500), "1994-11", plf=plf)
+
+
+def examples() -> pd.DataFrame:
+    """Each reference figure, and whether jutaek predicts it, works it out or only looks it up."""
+
+    def quoted(date: str, house: float = 100_000, **loan: Any) -> HecmQuote:
+        return hecm_quote(HecmLoan(75, house, 0.10, **loan), date, plf=0.5)
+
+    def premium(date: str, **loan: Any) -> float:
+        return quoted(date, **loan).upfront_fee / 1_000  # in percent of the house
+
+    solved, given = handbook_quote(None), handbook_quote(HANDBOOK_FACTOR)
+    couple = hecm_quote(HecmLoan(70, 300_000, 0.065, spouse_age=55), "2026-01", plf=0.35)
+    kinds = {
+        "predicted": [
+            ("Handbook: principal limit factor", HANDBOOK_FACTOR, solved.principal_limit_factor),
+            ("Handbook: tenure payment on that factor", HANDBOOK_PAYMENT, solved.monthly_payment),
+        ],
+        "worked out": [
+            ("Handbook: net principal limit", 38_100, given.net_principal_limit),
+            ("Handbook: tenure payment", HANDBOOK_PAYMENT, given.monthly_payment),
+            ("Borrower of 70, spouse of 55: tenure payment", 654.83, couple.monthly_payment),
+            ("Borrower of 70, spouse of 55: months", 360, couple.payment_months),
+        ],
+        "looked up": [
+            *(
+                (f"Claim limit on {date}", limit, quoted(date, 2e6).max_claim)
+                for date, limit in CLAIM_LIMITS.items()
+            ),
+            ("Upfront premium in 2009, %", 2, premium("2009-06")),
+            ("Upfront premium of a Saver loan, %", 0.01, premium("2010-10-04", saver=True)),
+            ("Upfront premium in 2015, up to 60%, %", 0.5, premium("2015-06")),
+            ("Upfront premium in 2015, over 60%, %", 2.5, premium("2015-06", costs=31_000)),
+            ("Upfront premium from 2017-10, %", 2, premium("2017-10-02")),
+            *(
+                (f"Annual premium on {date}, %", rate, 100 * quoted(date).annual_fee_rate)
+                for date, rate in ANNUAL_PREMIUMS.items()
+            ),
+        ],
+    }
+    rows = [(kind, *row) for kind, each in kinds.items() for row in each]
+    found = pd.DataFrame(rows, columns=["kind", "figure", "reference", "jutaek"])
+    return found.assign(miss=found["jutaek"] / found["reference"] - 1)
+
+
+def _examples_table(kind: str) -> str:
+    rows = [
+        (row.figure, f"{row.reference:,.10g}", f"{row.jutaek:,.7g}", f"{abs(row.miss):.2%}")
+        for row in examples().itertuples()
+        if row.kind == kind
+    ]
+    return table(("Figure", "Reference", "jutaek", "Miss"), rows)
 
 
 def vintages() -> pd.DataFrame:
@@ -91,12 +146,6 @@ def demo_results(factors: TableFactors | None, loans: int, paths: int) -> dict[s
 
 
 def section(data: Path) -> str:
-    factor = handbook_quote(None).principal_limit_factor
-    payment = handbook_quote(HANDBOOK_FACTOR).monthly_payment
-    handbook = [
-        ("Principal limit factor, solved", HANDBOOK_FACTOR, f"{factor:.4f}"),
-        ("Tenure payment on a factor of 0.416", HANDBOOK_PAYMENT, f"{payment:.3f}"),
-    ]
     forms = (",.0f", ",.0f", ".2f", ".2f", ",.0f", ",.0f")
     years = [(year, *map(format, row, forms)) for year, *row in vintages().itertuples()]
     measures = ("Endorsements", "Mean age", "Mean maximum claim")
@@ -106,10 +155,24 @@ def section(data: Path) -> str:
     beside_fha = [(name, *(f"{fund[name]:.1f}" for fund in funds)) for name in MEASURES]
     return f"""## HECM
 
-HUD Handbook 4235.1, Appendix 21, at second hand: age 75, a house of $100,000, an expected rate of
-10%, and $3,500 of costs with the upfront premium among them.
+The example of HUD Handbook 4235.1, Appendix 21, is at second hand: age 75, a house of $100,000, an
+expected rate of 10%, and $3,500 of costs with the upfront premium among them.
 
-{table(("Figure", "Published", "jutaek"), handbook)}
+**Predicted.** The factor is solved on HUD's original model. One of its conventions, discounting at
+the expected rate less 0.5%, was chosen because it meets this figure. So the check is not an
+independent one.
+
+{_examples_table("predicted")}
+
+**Worked out from a given factor.** The handbook's is 0.416. The couple's figures are not HUD's own:
+they apply 24 CFR 206.25(f)(1) to a house of $300,000, an expected rate of 6.5% and a factor of
+0.35.
+
+{_examples_table("worked out")}
+
+**Looked up** in the dated terms. These show only that a quote finds the right era.
+
+{_examples_table("looked up")}
 
 The synthetic book is drawn to follow HUD's endorsements, so the next table checks the generator
 and is no evidence for the model. It takes {LOANS:,} loans at closing, scaled to the national total.

@@ -156,6 +156,62 @@ def _has_new_product_group(result: StoredResult) -> bool:
     return not set(result.review.spec.group_by["product"]) <= stored
 
 
+# What moves with the terms of new loans alone.
+_WITH_NEW_LOANS = (
+    *("new_business_npv", "fiscal_years", "milestones", "cash_needs", "decisions", "limits"),
+    *("stochastic.fans", "stresses[].fiscal_years"),
+)
+
+
+def _reads_new_columns(review: LoadedReview) -> bool:
+    schema = review.spec.basis.programme.loan_schema
+    names = {column.name for column in schema.declared if column.newly_read}
+    readings = map(review.files.readings.get, ("portfolio.loans", "new_business.loans"))
+    return any(names & reading.columns.keys() for reading in readings if reading)
+
+
+def _index_could_be_negative(review: LoadedReview) -> bool:
+    """For a loan that has no floor of its own to hold its rate at its margin."""
+    spec = review.spec
+    books = [each for each in (spec.loans, spec.new_loans) if each is not None]
+    if not any(
+        ((book["reset_months"] > 0) & ~(book["rate_floor"] >= book["margin"])).any()
+        for book in books
+        if "rate_floor" in book
+    ):
+        return False
+    return spec.analysis.sensitivities or any(
+        basis.short_rates(1200).min() < 0
+        or (basis.stochastic is not None and "short_rate" in basis.stochastic.drivers)
+        for basis in (spec.basis, *(stress.basis for stress in spec.stresses))
+    )
+
+
+def _new_loans_were_mispriced(review: LoadedReview) -> bool:
+    loans, section = review.spec.new_loans, review.config.new_business
+    if loans is None or section is None or section.loans or "high_draw_premium" not in loans:
+        return False
+    return bool(
+        (loans["rate_floor"] > loans["margin"]).any()
+        or loans["first_year_payment"].notna().any()
+        or (loans["high_draw_premium"] & (loans["undrawn_line"] > 0)).any()
+    )
+
+
+def _here_or_in_predecessor(
+    name: str, version: str, affects: Callable[[LoadedReview], bool], direction: str
+) -> tuple[Correction, ...]:
+    """One correction to how loans in force are projected."""
+
+    def in_walk(result: StoredResult) -> bool:
+        return result.previous is not None and affects(result.previous)
+
+    return (
+        Correction(name, version, lambda result: affects(result.review), _PROJECTED, direction),
+        Correction(name, version, in_walk, ("attribution.steps",), direction),
+    )
+
+
 CORRECTIONS: tuple[Correction, ...] = (
     Correction(
         "closed_loans_and_deaths",
@@ -286,6 +342,44 @@ CORRECTIONS: tuple[Correction, ...] = (
         lambda model, _: model.pathwise_discounting and "short_rate" in model.drivers,
         "The mean of the paths' discount factors is now the review's curve. Under a rate model "
         "they fall, and so does the size of every present value.",
+    ),
+    *_here_or_in_predecessor(
+        "limits_on_advances_are_read",
+        "0.2.0",
+        _reads_new_columns,
+        "A tape's columns on set-asides and on limits to its advances now count. Projected "
+        "figures may move either way.",
+    ),
+    *_here_or_in_predecessor(
+        "index_is_at_least_zero",
+        "0.2.0",
+        _index_could_be_negative,
+        "An adjustable rate no longer follows its index below zero, so balances rise where it did.",
+    ),
+    Correction(
+        "new_loans_follow_caps_and_first_year_rules",
+        "0.2.0",
+        applies=lambda result: _new_loans_were_mispriced(result.review),
+        figures=_WITH_NEW_LOANS,
+        direction="New loans have a lifetime floor, first-year payments within the limit, and the "
+        "upfront premium of the funds made available. Their value may move either way.",
+    ),
+    _to_built_in_terms(
+        "tenure_follows_the_borrower", "With a spouse under 62, a quote's tenure payment rises."
+    ),
+    _to_built_in_terms(
+        "premium_follows_first_year_funds", "With a line, the premium of 2013 to 2017 may rise."
+    ),
+    _to_built_in_terms(
+        "terms_begin_on_their_day", "Quotes move in the first month of a limit or a premium."
+    ),
+    Correction(
+        "audit_sheet_follows_the_engine",
+        "0.2.0",
+        applies=lambda result: False,
+        figures=(),  # the sheet is in the workbooks alone
+        direction="A loan kept above its maximum claim, or with no survivor, is rebuilt as the "
+        "engine runs it.",
     ),
     Correction(
         "option_strikes_are_risk_neutral",

@@ -29,6 +29,13 @@ def month(value: str | date) -> int:
         raise InputError(Problem(f"{text} is not a date.", cure, key="date")) from None
 
 
+def day_of(when: When) -> int | None:
+    """The day of the month of a date that `month` accepts, or None where it names only a month."""
+    if isinstance(when, str):
+        return None if re.fullmatch(r"\d{4}-\d\d", when) else date.fromisoformat(when).day
+    return (when or date.today()).day
+
+
 def first_month(entry: Entry) -> int:
     return month(entry["from"])
 

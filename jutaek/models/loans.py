@@ -27,6 +27,7 @@ class LoanColumn(Column):
     derived: bool = False  # worked out by the programme, and never read from a file
     extract_only: bool = False  # settles which loans and lives are valued, and is then dropped
     descriptive: bool = False  # no figure depends on it, unless a key of the review asks
+    newly_read: bool = False  # figures depend on it, but release 0.1.0 left such a column unused
     in_kernel: bool = False  # copied to the field of its name in the loan's record
     kernel_blank: float = 0.0  # that field, where the cell is blank or the book has no such column
     neutral: float | str | None = None  # its value in a programme that has no such feature

@@ -35,7 +35,7 @@ RANGES = {
     "voluntary_rate": SHARE,
     "draw_rate": SHARE,
     "sale_ratio": Bounds(0.01, 3, fraction=True),
-    "move_out_factor": Bounds(1, 5),
+    "move_out_factor": Bounds(0, 5, positive=True),
 }
 
 

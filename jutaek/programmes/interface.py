@@ -89,6 +89,10 @@ class ReviewTerms:
         """Warnings, each with its loans, where a value from the terms may not be the loan's own."""
         return ()
 
+    def departures(self, loans: pd.DataFrame) -> Iterable[tuple[Problem, Mask]]:
+        """Warnings, each with its loans, where loans do not fit the terms of their date."""
+        return ()
+
     def with_derived_columns(self, loans: pd.DataFrame) -> pd.DataFrame:
         """Loans as they were read or priced, with the schema's `derived` columns."""
         return loans

@@ -171,4 +171,4 @@ def test_the_changelog_lists_this_version_and_exactly_the_corrections_in_the_pac
             r"(?m)^- \W*`(\w+)`", section.partition("### Corrections")[2].partition("###")[0]
         )
     ]
-    assert sorted(described) == sorted((each.version, each.name) for each in LISTED)
+    assert sorted(described) == sorted({(each.version, each.name) for each in LISTED})

@@ -20,7 +20,10 @@ def _flag(panel: str) -> Any:
 loan, product_flag = _flag("The loan"), _flag("The product")
 basis, grid = _flag("A basis of your own (khfc)"), _flag("A whole table (khfc)")
 us = _flag("HECM")
-HECM_FLAGS = {"expected_rate", "costs", "plf"}
+HECM_FLAGS = {
+    *("expected_rate", "costs", "plf", "non_borrowing_spouse", "first_year_line", "saver"),
+    *("set_aside", "set_aside_payment", "refinanced_claim", "refinanced_premium"),
+}
 
 Number = float | None
 Whole = int | None
@@ -75,6 +78,17 @@ def quote(
     plf: Annotated[
         Text, us("The principal limit factor: a NUMBER, HUD's table as a FILE, or solve (default).")
     ] = None,
+    non_borrowing_spouse: Annotated[
+        bool, us("The spouse is not on the loan. Implied under 62.", "--non-borrowing-spouse")
+    ] = False,
+    first_year_line: Annotated[
+        Number, us("The part of the line to be available in the first year. Default: all allowed.")
+    ] = None,
+    set_aside: Annotated[Number, us("For property charges and servicing fees.")] = None,
+    set_aside_payment: Annotated[Number, us("The property charges that it pays a month.")] = None,
+    saver: Annotated[bool, us("A Saver loan of 2010 to 2013.", "--saver")] = False,
+    refinanced_claim: Annotated[Number, us("The maximum claim of the HECM repaid.")] = None,
+    refinanced_premium: Annotated[Number, us("The upfront premium paid on that HECM.")] = None,
     fair: Annotated[bool, basis("Quote the fair payment, not KHFC's.", "--fair")] = False,
     solve: Annotated[
         Text,

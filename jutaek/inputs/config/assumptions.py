@@ -106,7 +106,7 @@ class RateIncentiveSection(Section):
 
 
 class TerminationSection(Section):
-    move_out_factor: Annotated[Number, within(0, 5, positive=True)] | None = None
+    move_out_factor: Annotated[Number, InRange(RANGES["move_out_factor"], "plain")] | None = None
     voluntary_rate: YearlyChance | None = None
     payoff_curve: PayoffCurveSection | None = None
     fit: FileName | None = None

@@ -8,7 +8,7 @@ import pandas as pd
 
 from jutaek.errors import Problem
 from jutaek.inputs.config.assumptions import Assumptions
-from jutaek.inputs.tabular.reading import list_rows
+from jutaek.inputs.tabular.reading import list_rows, naming_rows
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.fits import Fit, baseline_gap, mortality_factors
 from jutaek.models.assumptions.mortality import SEXES, Mortality, MortalityFactors
@@ -126,6 +126,12 @@ def warnings(loans: Loans, basis: Basis) -> Iterator[Problem]:
             )
 
 
+def terms_warnings(loans: Loans, terms: ReviewTerms) -> Iterator[Problem]:
+    for warning, chosen in terms.departures(loans.table):
+        if rows := loans.rows(chosen):
+            yield replace(naming_rows(warning, rows), file=loans.file)
+
+
 def forecast_warnings(basis: Basis, prefix: str = "") -> Iterator[Problem]:
     """A forecast that ends on a boom or a crash repeats it for ever."""
     forecast = basis.economy.house_growth
@@ -135,6 +141,16 @@ def forecast_warnings(basis: Basis, prefix: str = "") -> Iterator[Problem]:
             "If it was meant for one year, add the next year with the long-run rate.",
             key=f"{prefix}economy.house_growth",
             korean=f"전망의 마지막 상승률 {last:.1%}가 이후 모든 연도에 적용됩니다.",
+        )
+
+
+def move_out_warnings(basis: Basis) -> Iterator[Problem]:
+    if basis.termination.survival_power < 1:
+        yield Problem(
+            "Below 1, fewer loans end than households die.",
+            "Give 1 for no moves. For longer lives, use mortality.force_multiplier.",
+            key="termination.move_out_factor",
+            korean="1보다 작으면 종료되는 계약이 사망하는 가구보다 적어집니다.",
         )
 
 

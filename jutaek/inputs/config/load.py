@@ -175,10 +175,12 @@ def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     )
     warnings = [warning for reading in files.readings.values() for warning in reading.warnings]
     warnings += [warning for book in books for warning in cross_checks.warnings(book, basis)]
+    warnings += [each for book in books for each in cross_checks.terms_warnings(book, terms)]
     warnings += opening_balances.warnings(loans, basis, config)
     warnings += cross_checks.fit_warnings(files.fits, basis)
     warnings += cross_checks.forecast_warnings(basis)
     warnings += region_checks.warnings(basis)
+    warnings += cross_checks.move_out_warnings(basis)
     for stress in spec.stresses:
         if stress.basis.economy.house_growth != basis.economy.house_growth:
             warnings += cross_checks.forecast_warnings(stress.basis, f"stresses.{stress.name}.")

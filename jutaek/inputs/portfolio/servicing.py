@@ -190,6 +190,8 @@ def as_valued(
     borrower, spouse = lives_left(loans, valuation_month)
     nobody, widowed = ~borrower & ~spouse, ~borrower & spouse
     stopped = nobody | ((loans["status"] == "suspended") & (suspended_payments == "stop"))
+    if "non_borrowing_spouse" in loans:  # who may stay in the house, but is advanced nothing
+        stopped |= widowed & loans["non_borrowing_spouse"]
     due = Problem(
         "Loans are in force, but every borrower has died. Nothing more is advanced, and each "
         "ends in month 1, when its balance is set against its house.",
@@ -198,7 +200,7 @@ def as_valued(
         "주택으로 정산되는 것으로 처리했습니다.",
     )
     table.warn(due, nobody.to_numpy())
-    advances = [name for name in ("monthly_payment", "undrawn_line") if name in loans]
+    advances = [name for name in ("monthly_payment", "undrawn_line", "set_aside") if name in loans]
     return loans.assign(
         birth_month=loans["birth_month"].mask(widowed, loans["spouse_birth_month"]),
         sex=loans["sex"].mask(widowed, loans["spouse_sex"]),

@@ -74,7 +74,8 @@ def read_tape(
     declared, checks = programme.loan_schema.read_from_file(book), programme.tape_checks
     with open_table(source, names_of(declared), totals=True) as table:
         if completion.every_row:
-            map_columns(table, [c for c in declared if not (c.extract_only or c.descriptive)])
+            as_run = (c for c in declared if not (c.extract_only or c.descriptive or c.newly_read))
+            map_columns(table, list(as_run))
             columns = _relaxed(table, declared)
         else:
             columns = map_tape(table, declared, completion.fill, completion.relied_on)

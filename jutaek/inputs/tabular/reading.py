@@ -1,7 +1,7 @@
 """How a file was read: what `check` prints and the report's data section repeats."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -103,3 +103,11 @@ class Reading:
             "notes": [note.message for note in self.notes],
             "warnings": [str(warning) for warning in self.warnings],
         }
+
+
+def naming_rows(warning: Problem, rows: list[int]) -> Problem:
+    return replace(
+        warning,
+        message=f"{warning.message} Rows ({len(rows):,}): {list_rows(rows)}.",
+        korean=f"{warning.korean} 해당 행({len(rows):,}개): {list_rows(rows)}.",
+    )

@@ -12,7 +12,7 @@ from jutaek.errors import InputError, Problem, Problems, SelfCheckError
 from jutaek.inputs.tabular.grid import Cells, Mask, is_missing
 from jutaek.inputs.tabular.headers import Header
 from jutaek.inputs.tabular.numbers import decimal_evidence
-from jutaek.inputs.tabular.reading import ROWS_LISTED, Reading, Skipped, list_rows
+from jutaek.inputs.tabular.reading import ROWS_LISTED, Reading, Skipped, list_rows, naming_rows
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.units import Unit, parse_unit, stated_units, unrecognised_scale
 from jutaek.models.units import Ints
@@ -76,12 +76,7 @@ class RawTable:
         if where is not None:
             if not where.any():
                 return
-            rows = self.rows[where].tolist()
-            warning = replace(
-                warning,
-                message=f"{warning.message} Rows ({len(rows):,}): {list_rows(rows)}.",
-                korean=f"{warning.korean} 해당 행({len(rows):,}개): {list_rows(rows)}.",
-            )
+            warning = naming_rows(warning, self.rows[where].tolist())
         warning = replace(warning, file=self.source.path.name, column=self.heading(warning.column))
         if warning not in self.reading.warnings:
             self.reading = replace(self.reading, warnings=(*self.reading.warnings, warning))

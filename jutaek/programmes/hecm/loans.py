@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.models import loans as core
+from jutaek.models.columns import NO_MONTH, Kind
 from jutaek.models.loans import LoanColumn, LoanSchema, also_called, column, derived, optional
 from jutaek.programmes.hecm.pricing.payment_options import RESET_MONTHS, options_with
 
@@ -43,6 +44,21 @@ def _mean_margin(loans: pd.DataFrame) -> float:
     return float(np.average(loans["margin"], weights=weights)) if weights.any() else 0.0
 
 
+def _on_advances(name: str, kind: Kind, korean: str, meaning: str, **more: Any) -> LoanColumn:
+    return optional(name, kind, korean, meaning, in_kernel=True, newly_read=True, **more)
+
+
+def _most(name: str, korean: str, meaning: str, **more: Any) -> LoanColumn:
+    """An amount that holds advances down. A blank is no limit."""
+    more |= {"kernel_blank": inf, "in_average_loan": inf}
+    return _on_advances(name, "money", korean, meaning, **more)
+
+
+def _paperwork_date(stem: str, korean: str, meaning: str, **more: Any) -> LoanColumn:
+    more |= {"output": f"{stem}_month", "descriptive": True, "in_average_loan": NO_MONTH}
+    return optional(f"{stem}_date", "month", korean, meaning, only="in_force", **more)
+
+
 LOAN_SCHEMA = LoanSchema(
     (
         also_called(core.LOAN_ID, "fha_case_number", "case_number"),
@@ -51,6 +67,13 @@ LOAN_SCHEMA = LoanSchema(
         also_called(core.SEX, "borrower_gender"),
         also_called(core.SPOUSE_BIRTH, "co_borrower_birth_date", "co_borrower_dob"),
         also_called(core.SPOUSE_SEX, "co_borrower_gender"),
+        _on_advances(
+            "non_borrowing_spouse",
+            "flag",
+            "배우자비차주여부",
+            "The spouse defers repayment, but nothing is advanced once the borrower has died",
+            in_average_loan=0,
+        ),
         also_called(core.HOUSE_VALUE, "current_property_value"),
         column(
             "max_claim",
@@ -85,6 +108,31 @@ LOAN_SCHEMA = LoanSchema(
             "net_line_of_credit",
             default=None,
             meaning="Needed for a plan with a line",
+        ),
+        _most(
+            "first_year_payment",
+            "첫해월지급금",
+            "Where the first year's limit reduces it. `monthly_payment` is then the full one",
+        ),
+        _on_advances(
+            "set_aside",
+            "money",
+            "유보금잔액",
+            "What is left for property charges and servicing fees. It is no part of `undrawn_line`",
+            default=0,
+        ),
+        _on_advances(
+            "set_aside_payment",
+            "money",
+            "유보금월지출액",
+            "Paid from it in a month; needed with `set_aside`",
+            default=0,
+        ),
+        _most(
+            "max_mortgage",
+            "저당권최고액",
+            "The mortgage's stated maximum. No advance takes the balance past it",
+            positive=True,
         ),
         column(
             "rate_type",
@@ -126,7 +174,13 @@ LOAN_SCHEMA = LoanSchema(
             inf,
             also_called=("maximum_rate", "lifetime_maximum_rate"),
         ),
-        _rate_limit("rate_floor", "금리하한", "", -inf, also_called=("minimum_rate",)),
+        _rate_limit(
+            "rate_floor",
+            "금리하한",
+            "A note rate. The index counts as zero at least in any case",
+            -inf,
+            also_called=("minimum_rate",),
+        ),
         also_called(core.ANNUAL_FEE_RATE, "annual_mip_rate", "mip_rate"),
         core.COUNT,
         also_called(core.REGION, "property_state", "state"),
@@ -149,6 +203,22 @@ LOAN_SCHEMA = LoanSchema(
         also_called(
             core.INITIAL_DRAW, "initial_disbursement", required=True, blank=False, default=None
         ),
+        optional(
+            "saver",
+            "flag",
+            "세이버여부",
+            "A Saver loan, for `fill_from_terms`",
+            also_called=("hecm_saver_flag",),
+            only="in_force",
+            descriptive=True,
+            in_average_loan=0,
+        ),
+        _paperwork_date(
+            "case_number", "접수번호부여일", "Whose terms the loan has; left out, the start date's"
+        ),
+        _paperwork_date(
+            "endorsement", "보험승인일", "Which fund insures it; left out, as at the start date"
+        ),
         also_called(core.HOUSE_VALUE_DATE, "appraisal_date"),
         also_called(
             core.STATUS,
@@ -163,6 +233,14 @@ LOAN_SCHEMA = LoanSchema(
         replace(core.LINE_LIMIT, meaning="With its growth to date. " + core.LINE_LIMIT.meaning),
         replace(core.LINE_DRAWN, meaning="With the interest and premium accrued on it"),
         replace(core.PAYMENT_YEARS, derived=True),
+        derived(
+            "interest_within_claim_cap",
+            "integer",
+            "1 if interest on a claim counts towards the maximum claim amount",
+            in_kernel=True,
+            in_average_loan=0,
+        ),
+        derived("high_draw_premium", "flag", "Priced at the higher upfront premium", only="future"),
         derived(
             "reset_months",
             "integer",

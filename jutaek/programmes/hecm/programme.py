@@ -35,7 +35,10 @@ class Hecm(Programme):
     kernel = KERNEL
     audit_formulas = AUDIT_FORMULAS
     terms = HecmReviewTerms
-    review_keys = (keys.DEFAULT_RATE, keys.ASSIGNMENT_SHARE, keys.LIMIT_FACTORS, keys.EXPECTED_RATE)
+    review_keys = (
+        *(keys.DEFAULT_RATE, keys.ASSIGNMENT_SHARE, keys.DEBENTURE_RATE, keys.LIMIT_FACTORS),
+        *keys.MIX_KEYS,
+    )
     exposures = (
         Exposure("max_claim", lambda loans: loans["max_claim"]),
         Exposure("lender_held", lambda loans: loans["balance"] * (1 - loans["assigned"])),

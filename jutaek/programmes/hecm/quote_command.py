@@ -19,14 +19,17 @@ MONEY, RATE = ",.2f", ".3%"
 ROWS = {
     "monthly_payment": ("Monthly payment", MONEY),
     "payment_months": ("  worked out over months", "d"),
+    "first_year_payment": ("  in the first year", MONEY),
     "line": ("Line of credit", MONEY),
     "initial_draw": ("Cash at closing", MONEY),
     "max_claim": ("Maximum claim amount", MONEY),
     "principal_limit_factor": ("Principal limit factor", ".4f"),
     "loan_limit": ("Principal limit", MONEY),
     "costs": ("Costs financed", MONEY),
+    "set_aside": ("Set aside", MONEY),
     "net_principal_limit": ("Net principal limit", MONEY),
     "first_year_limit": ("Most in the first year, with the costs", MONEY),
+    "first_year_funds": ("  of which made available", MONEY),
     "upfront_fee": ("Upfront premium", MONEY),
     "annual_fee_rate": ("Annual premium", RATE),
     "expected_rate": ("Expected rate", RATE),
@@ -48,6 +51,8 @@ def run(flags: Mapping[str, Any]) -> None:
     if flags["as_json"]:
         print_json({"programme": flags["programme"], **quote})
         return
+    if quote["first_year_payment"] == quote["monthly_payment"]:
+        quote["first_year_payment"] = 0
     rows = [(label, format(quote[key], form)) for key, (label, form) in ROWS.items() if quote[key]]
     print_table("Quote in dollars: {plan}, on the terms of {month}".format(**quote), ["", ""], rows)
     print(*quote["notes"], sep="\n")

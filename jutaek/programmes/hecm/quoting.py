@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from jutaek.inputs.dated_terms import When, contract_month
+from jutaek.inputs.dated_terms import When, contract_month, day_of
 from jutaek.programmes.hecm.pricing.principal_limit_factors import (
     SolvedFactors,
     StatedFactor,
@@ -29,13 +29,13 @@ def hecm_quote(
     `plf` is the principal limit factor, or the file of HUD's table. Left out, it is solved.
     """
     schedule = load_terms(terms)
-    closing = contract_month(date)
+    month, day = contract_month(date), day_of(date)
     if plf is None or isinstance(plf, int | float):
         factors = SolvedFactors(schedule.life_table) if plf is None else StatedFactor(plf)
-        return quote(loan, schedule, closing, factors)
+        return quote(loan, schedule, month, factors, day)
     from jutaek.inputs.tabular.source import Source
     from jutaek.programmes.hecm.pricing.factor_table import read_limit_factors  # brings in pandas
 
     grid, reading = read_limit_factors(Source.model_validate(plf))
-    quoted = quote(loan, schedule, closing, TableFactors(grid))
+    quoted = quote(loan, schedule, month, TableFactors(grid), day)
     return replace(quoted, notes=(*quoted.notes, *map(str, reading.warnings)))

@@ -1,8 +1,9 @@
 """HECM's dated terms, as a review uses them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import ClassVar
+from itertools import permutations
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,10 @@ import pandas as pd
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.files import Files
 from jutaek.inputs.config.schema import Header, NewBusinessSection
+from jutaek.inputs.tabular.grid import Mask
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.demand import Demand
+from jutaek.models.columns import NO_MONTH
 from jutaek.models.contract.borrower_sampling import (
     POINTS_PER_YEAR,
     POINTS_SEED,
@@ -28,14 +31,21 @@ from jutaek.programmes.hecm.pricing.principal_limit_factors import (
     TableFactors,
 )
 from jutaek.programmes.hecm.pricing.terms_reader import load_terms
-from jutaek.programmes.hecm.review_keys import EXPECTED_RATE, LIMIT_FACTORS
-from jutaek.programmes.interface import ReviewTerms
+from jutaek.programmes.hecm.review_keys import (
+    EXPECTED_RATE,
+    LIMIT_FACTORS,
+    MIX_KEYS,
+    REFINANCE_SHARE,
+    REFINANCED_CLAIM_RATIO,
+)
+from jutaek.programmes.interface import ReviewKey, ReviewTerms
 
 # The review's key for each argument that pricing may refuse.
 _KEYS = {
     "age": LIMIT_FACTORS.key,
     "expected_rate": EXPECTED_RATE.key,
     "demand": "new_business.demand",
+    "refinanced_claim": REFINANCE_SHARE.key,
     "date": "valuation_date",
 }
 
@@ -44,6 +54,7 @@ class HecmReviewTerms(ReviewTerms):
     fillable: ClassVar[Mapping[str, str]] = {
         "annual_fee_rate": "a start date within the terms",
         "upfront_fee": "a start date at which the premium did not depend on the first year's draw",
+        "rate_floor": "a rate_ceiling, which is taken to be the first rate plus the lifetime cap",
     }
 
     def __init__(self, config: Header, files: Files) -> None:
@@ -55,45 +66,108 @@ class HecmReviewTerms(ReviewTerms):
             files.path(extra, "portfolio.terms") if extra else None, files.built_in
         )
         self._files = files
-        self._expected_rate = EXPECTED_RATE.value_in(config)
-        self._limit_factors = LIMIT_FACTORS.value_in(config)
+
+    def _term(self, name: str, months: pd.Series) -> Floats:
+        """NaN before the programme began."""
+        values = np.array([np.nan, *(getattr(era, name) for era in self._schedule.eras)])
+        return values[self._schedule.eras_begun(months.to_numpy())]
 
     def from_terms(self, column: str, loans: pd.DataFrame) -> Floats:
-        begun = self._schedule.eras_begun(loans["start_month"].to_numpy())
-
         def term(name: str) -> Floats:
-            return np.array([np.nan, *(getattr(era, name) for era in self._schedule.eras)])[begun]
+            return self._term(name, _dated(loans, "case_number_month"))
 
         if column == "annual_fee_rate":
             return term(column)
-        rate = term("upfront_fee_rate")
-        return np.where(rate == term("high_draw_fee_rate"), rate * loans["max_claim"], np.nan)
+        if column == "rate_floor":
+            annual = loans["rate_type"] == "annual"
+            cap = np.where(annual, term("annual_lifetime_cap"), term("monthly_lifetime_cap"))
+            floor = (loans["rate_ceiling"] - 2 * cap).clip(lower=0.0).round(10)
+            return np.where(loans["rate_type"] == "fixed", 0.0, floor)
+        rate, saver_rate = term("upfront_fee_rate"), term("saver_fee_rate")
+        standard = np.where(rate == term("high_draw_fee_rate"), rate, np.nan)
+        saver = np.where(saver_rate > 0, saver_rate, np.nan)
+        fee: Floats = np.where(loans["saver"], saver, standard) * loans["max_claim"].to_numpy()
+        return fee
+
+    def doubts(self, column: str, loans: pd.DataFrame) -> Iterator[tuple[Problem, Mask]]:
+        if column == "upfront_fee" and not loans["saver"].any():
+            standard = Problem(
+                "The standard premium was filled in, though Saver loans were on offer at the time.",
+                "Mark those in a column saver, or give their upfront_fee.",
+                column=column,
+                korean="세이버(Saver) 상품이 있던 시기이나 표준 초기보험료로 채웠습니다.",
+            )
+            yield standard, self._term("saver_fee_rate", _dated(loans, "case_number_month")) > 0
+
+    def departures(self, loans: pd.DataFrame) -> Iterator[tuple[Problem, Mask]]:
+        months = _dated(loans, "case_number_month")
+        above = Problem(
+            "The maximum claim amount is above the national limit of the loan's date.",
+            "Check the date, and that this is not the appraised value.",
+            column="max_claim",
+            korean="최대청구금액이 가입 당시의 전국 한도를 넘습니다.",
+        )
+        # A loan that closes as the limit changes may have either.
+        limit = np.fmax(*(self._term("claim_limit", m) for m in (months, loans["start_month"])))
+        known = months <= self._schedule.last_known_month
+        yield above, (known & (loans["max_claim"] > limit)).to_numpy()
+        other_fund = Problem(
+            "Loans endorsed before 2008-10 belong to the General Insurance Fund (24 CFR 206.102), "
+            "yet they are valued with the Mutual Mortgage Insurance Fund's.",
+            "Review them on a tape of their own. If one was endorsed later, give endorsement_date.",
+            column="start_date",
+            korean="2008년 10월 전에 보험이 승인된 계약은 일반보험기금(GI Fund) 소관이나, "
+            "상호모기지보험기금의 계약과 함께 평가했습니다.",
+        )
+        yield other_fund, self._term("in_mutual_fund", _dated(loans, "endorsement_month")) == 0
 
     def with_derived_columns(self, loans: pd.DataFrame) -> pd.DataFrame:
+        within = self._term("interest_within_claim_cap", _dated(loans, "case_number_month")) == 1
+        loans = loans.assign(interest_within_claim_cap=within.astype(np.int64))
+        if "upfront_fee_rate" in loans and "high_draw_premium" not in loans:
+            loans = loans.assign(high_draw_premium=False)  # a file's new loans state their own
         return with_derived_columns(loans)
 
     def model_points(
         self, section: NewBusinessSection, demand: Demand, basis: Basis
     ) -> pd.DataFrame:
-        rate, key = self._expected_rate, EXPECTED_RATE.key
-        if rate is None:
-            cure = "Give the ten-year rate plus the margin, such as 0.065."
-            raise InputError(Problem("New HECM loans are priced at this rate.", cure, key=key))
+        """Every key is read from `section`, which a stress may have changed."""
         history = load_history(self._files.built_in)
-        mix = replace(history.mix_at(basis.valuation_month), expected_rate=rate)
+        mix = replace(history.mix_at(basis.valuation_month), saver_share=0.0, **_stated(section))
         mix = mix_like(mix, demand.mix) if demand.mix else mix
-        lending = Lending(self._schedule, self._factors(), mix, bool(section.grow_limits))
+        lending = Lending(self._schedule, self._factors(section), mix, bool(section.grow_limits))
         points = stratified_uniforms(section.points_per_year or POINTS_PER_YEAR, POINTS_SEED)
         try:
             loans = new_loans(lending, demand.contracts, basis, points)
         except InputError as error:
             placed = (replace(p, key=_KEYS.get(p.key, "new_business")) for p in error.problems)
             raise InputError(*placed) from None
-        return loans.drop(columns="initial_principal_limit")
+        return loans.drop(columns=["initial_principal_limit", "saver"])
 
-    def _factors(self) -> Factors:
-        if self._limit_factors is None:
+    def _factors(self, section: NewBusinessSection) -> Factors:
+        if (source := getattr(section, _name(LIMIT_FACTORS))) is None:
             return SolvedFactors(self._schedule.life_table)
-        return TableFactors(
-            self._files.read(LIMIT_FACTORS.key, read_limit_factors, self._limit_factors)
-        )
+        return TableFactors(self._files.read(LIMIT_FACTORS.key, read_limit_factors, source))
+
+
+def _dated(loans: pd.DataFrame, column: str) -> pd.Series:
+    """That month where the loan gives it, and otherwise its start."""
+    start = loans["start_month"]
+    return loans[column].where(loans[column] != NO_MONTH, start) if column in loans else start
+
+
+def _name(key: ReviewKey) -> str:
+    return key.key.removeprefix("new_business.")
+
+
+def _stated(section: NewBusinessSection) -> dict[str, Any]:
+    """The fields of the mix that the review gives."""
+    given = {key: x for key in MIX_KEYS if (x := getattr(section, _name(key))) is not None}
+    if EXPECTED_RATE not in given:
+        cure = "Give the ten-year rate plus the margin, such as 0.065."
+        message = "New HECM loans are priced at this rate."
+        raise InputError(Problem(message, cure, key=EXPECTED_RATE.key))
+    for key, other in permutations((REFINANCE_SHARE, REFINANCED_CLAIM_RATIO)):
+        if other in given and key not in given:
+            raise InputError(Problem(f"This is needed with {other.key}.", "Give it.", key=key.key))
+    return {_name(key): value for key, value in given.items()}

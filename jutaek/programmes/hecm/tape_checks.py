@@ -8,11 +8,11 @@ from jutaek.inputs.portfolio.tape_checks import TapeChecks
 from jutaek.inputs.tabular.grid import Mask
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.programmes.hecm.pricing.payment_options import options_with
-from jutaek.programmes.hecm.pricing.terms_reader import load_terms
 
 # The bounds of the sense checks are assumed: wide for any real loan, narrow for a wrong unit.
 HOUSE_DOLLARS = (5e3, 5e7)
 TO_MAX_CLAIM = {"balance": 10, "undrawn_line": 10, "initial_draw": 1, "monthly_payment": 0.1}
+TO_MAX_CLAIM |= {"set_aside": 10, "max_mortgage": 10}
 MAX_CLAIM_TO_HOUSE = (0.01, 10)
 EARLIEST_ASSIGNMENT = 0.9  # of the maximum claim amount
 LOWEST_AGE = 62
@@ -48,6 +48,8 @@ def options(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
             known & ~_among(loans, "payment_option", *having) & (loans[name] > 0).to_numpy()
         )
         cure = f"Write 0, or correct the option to one of: {', '.join(having)}."
+        if name == "undrawn_line":
+            cure += " Give a set-aside as set_aside."
         table.refuse(unexpected, name, "The loan's payment option has no such thing.", cure)
     table.refuse(
         _among(loans, "payment_option", *options_with("for_a_term"))
@@ -63,6 +65,28 @@ def options(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
         "undrawn_line",
         "A loan with a line of credit needs the amount that is still available.",
         "Give it, or 0 if the line is used up.",
+    )
+
+
+def limits_on_advances(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
+    table.refuse(
+        (loans["set_aside"] > 0).to_numpy() & table.is_blank("set_aside_payment"),
+        "set_aside_payment",
+        "A loan with a set-aside needs the amount that is paid from it.",
+        "Give a month's property charges and servicing fee, or 0 if it will not be drawn.",
+    )
+    table.refuse(
+        (loans["first_year_payment"] > loans["monthly_payment"]).to_numpy()
+        & (loans["start_month"] + 11 > valuation_month).to_numpy(),
+        "first_year_payment",
+        "This is more than the full payment.",
+        "Give the payment that is due after the first year as monthly_payment.",
+    )
+    table.refuse(
+        loans["non_borrowing_spouse"].to_numpy() & table.is_blank("spouse_birth_date"),
+        "non_borrowing_spouse",
+        "The loan has no spouse.",
+        "Give the spouse's birth date and sex, or clear this.",
     )
 
 
@@ -96,19 +120,17 @@ def eligibility(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> N
         korean=f"가입 당시 {LOWEST_AGE}세 이상인 가구원이 없습니다.",
     )
     table.warn(young, (loans["start_month"] - elder < 12 * LOWEST_AGE).to_numpy())
-
-
-def claim_limits(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
-    schedule, start = load_terms(), loans["start_month"].to_numpy()
-    limits = np.array([np.inf, *(era.claim_limit for era in schedule.eras)])
-    above = Problem(
-        "The maximum claim amount is above the national limit of the start date.",
-        "Check the date, and that this is not the appraised value.",
-        column="max_claim",
-        korean="최대청구금액이 가입 당시의 전국 한도를 넘습니다.",
+    spouse_too_young = Problem(
+        f"One of a couple was under {LOWEST_AGE} at the start, and so cannot be a borrower. "
+        "Yet payments and draws are projected for as long as either lives.",
+        "List that person as the spouse, and set non_borrowing_spouse.",
+        column="spouse_birth_date",
+        korean=f"부부 중 한 명이 가입 당시 {LOWEST_AGE}세 미만이어서 차주가 될 수 없으나, "
+        "한 명이라도 생존하는 동안 지급이 계속되는 것으로 추계했습니다.",
     )
-    over = loans["max_claim"].to_numpy() > limits[schedule.eras_begun(start)]
-    table.warn(above, over & (start <= schedule.last_known_month))
+    last_birth = loans["start_month"] - 12 * LOWEST_AGE
+    unmarked = (birth > last_birth) | ((spouse > last_birth) & ~loans["non_borrowing_spouse"])
+    table.warn(spouse_too_young, (unmarked & (elder <= last_birth)).to_numpy())
 
 
 def assignments(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
@@ -123,7 +145,7 @@ def assignments(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> N
 
 
 TAPE_CHECKS = TapeChecks(
-    rules=(rates, options),
-    sense_checks=(dollar_amounts, eligibility, claim_limits),
+    rules=(rates, options, limits_on_advances),
+    sense_checks=(dollar_amounts, eligibility),
     in_force_sense_checks=(assignments,),
 )

@@ -40,7 +40,7 @@ def monthly_inputs(basis: Basis, traced: Trace) -> pd.DataFrame:
         age, limit = ages.to_numpy(int), basis.mortality.limiting_age
         rates = q[years - years[0], int(sex == "F"), np.minimum(age, limit - 1)]
         rates = scale_force(rates, basis.mortality.factors.in_policy_months(k))
-        return np.where(age < limit, rates, 1.0)
+        return np.where((age < limit) & (not loan["no_survivor"]), rates, 1.0)
 
     growth = basis.economy.house_growth.monthly(basis.valuation_month, count)
     draw_rates = np.array(basis.servicing.draw_rate)

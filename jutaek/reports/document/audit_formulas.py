@@ -34,12 +34,14 @@ class AuditFormulas:
     loan_rate: AuditColumn
     flows: tuple[AuditColumn, ...]  # `recoverable`, and each cash line of the kernel's
     line_growth: str = ""  # follows the formula of the undrawn line
+    advances: tuple[AuditColumn, ...] = ()  # the last stands for the payment plus the draw
     survives_other_exits: str = ""  # follows the chance of neither dying nor moving
     # The programme's own loan columns that these read: each one's kind, and its value if blank.
     loan_constants: Mapping[str, tuple[Kind, float]] = field(default_factory=dict)
 
 
-CLAIM_ACCRUAL = "(1+loan_claim_interest)^(SUMPRODUCT(loan_lags,loan_lag_shares)/12)"
+MEAN_LAG_YEARS = "(SUMPRODUCT(loan_lags,loan_lag_shares)/12)"
+CLAIM_ACCRUAL = f"(1+loan_claim_interest)^{MEAN_LAG_YEARS}"
 OPENING_IN_FORCE = "{above[in_force]}"
 RECOVERED = "MIN({balance}*loan_claim_accrual,loan_sale_ratio*{house_value})"
 
@@ -81,7 +83,9 @@ def _balance(own: AuditFormulas) -> Iterator[AuditColumn]:
     yield AuditColumn("draw", Kind.AMOUNT, "{above[undrawn_line]}*(1-(1-{draw_rate})^(1/12))")
     line = "({above[undrawn_line]}-{draw})" + own.line_growth
     yield AuditColumn("undrawn_line", Kind.AMOUNT, line, "loan_undrawn_line")
-    advanced = "{above[balance]}+{payment}+{draw}"
+    yield from own.advances
+    advance = f"{{{own.advances[-1].name}}}" if own.advances else "{payment}+{draw}"
+    advanced = "{above[balance]}+" + advance
     yield AuditColumn("fee", Kind.AMOUNT, f"({advanced})*loan_annual_fee_rate/12")
     yield AuditColumn(
         "balance", Kind.AMOUNT, f"({advanced}+{{fee}})*(1+{{loan_rate}}/12)", "loan_balance"

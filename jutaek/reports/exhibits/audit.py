@@ -53,8 +53,12 @@ Constants = dict[str, tuple[Word, Figure]]
 
 def build(results: Results) -> list[Exhibit]:
     spec = results.review.spec
-    basis, termination = spec.basis, spec.basis.termination
-    traced = trace(basis, sample_loan(spec.loans))
+    return rebuild(spec.basis, sample_loan(spec.loans), results.review.config.reports.loan_sheet)
+
+
+def rebuild(basis: Basis, row: pd.DataFrame, shows_id: bool) -> list[Exhibit]:
+    """The sheets for one row of the tape."""
+    termination, traced = basis.termination, trace(basis, row)
     responds = termination.coefficients().any() or termination.rate_incentive is not None
     flat = isinstance(termination.payoff, FlatPayoff) and termination.payoff_multiplier == 1
     case = Case(
@@ -66,7 +70,6 @@ def build(results: Results) -> list[Exhibit]:
     constants = _constants(basis, traced.loan, steps)
     inputs = monthly_inputs(basis, traced)
     months = calculate(steps, _values(basis, constants), inputs)
-    shows_id = results.review.config.reports.loan_sheet
     facts = vars(case) | {
         "loan_id": str(traced.loan["loan_id"]) if shows_id else None,
         "row": traced.loan["row"],

@@ -62,7 +62,7 @@ expense_per_loan = 120
 
 def write_tape(path, *loans):
     with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.DictWriter(file, list(loans[0]))
+        writer = csv.DictWriter(file, list({name: 0 for loan in loans for name in loan}))
         writer.writeheader()
         writer.writerows(loans)
 
@@ -77,11 +77,15 @@ def _month(day):
     return 12 * int(day[:4]) + int(day[5:7]) - 1
 
 
-def by_hand(loan, assignment_share=0.8):
-    """A woman's loan: its month-end balances, and FHA's flows as {line: {month: amount}}."""
+def death_rates():
     path = ROOT / "validation" / "published" / "life_table_us_1979_81.csv"
     rows = csv.DictReader(path.read_text(encoding="utf-8").splitlines())
-    q = {int(row["age"]): float(row["female"]) for row in rows}
+    return {int(row["age"]): float(row["female"]) for row in rows}
+
+
+def by_hand(loan, assignment_share=0.8, debenture_rate=None, index=INDEX):
+    """A woman's loan: its month-end balances, and FHA's flows as {line: {month: amount}}."""
+    q, set_aside = death_rates(), loan.get("set_aside", 0)
     names = "upfront_fees fees claims assignment_claims note_advances note_payoffs recoveries"
     flows = {name: Counter() for name in [*names.split(), "expenses"]}
     start, born = _month(loan["start_date"]), _month(loan["birth_date"])
@@ -100,14 +104,19 @@ def by_hand(loan, assignment_share=0.8):
         if k and (
             loan["rate_type"] == "monthly" or (loan["rate_type"] == "annual" and k % 12 == 0)
         ):
-            wanted = INDEX[min(month // 12, max(INDEX))] + loan["margin"]
+            wanted = max(index[min(month // 12, max(index))], 0) + loan["margin"]
             step = loan["periodic_cap"] or 1
             rate = min(max(wanted, rate - step, loan["rate_floor"] or 0), rate + step)
             rate = min(rate, loan["rate_ceiling"])
         draw = line * (1 - (1 - DRAW_RATES[min(k // 12, 12)]) ** (1 / 12))
         line = (line - draw) * (1 + (rate + mip) / 12)
         paying = not loan["term_months"] or k < loan["term_months"]
-        advance = draw + loan["monthly_payment"] * paying
+        payment = loan.get("first_year_payment" if k < 12 else "", loan["monthly_payment"])
+        charges = min(loan.get("set_aside_payment", 0), set_aside)
+        set_aside = (set_aside - charges) * (1 + (rate + mip) / 12)
+        advance = draw + payment * paying + charges
+        if "max_mortgage" in loan and balance + advance > loan["max_mortgage"]:
+            advance = max(loan["max_mortgage"] - balance, 0)
         premium = (balance + advance) * mip / 12
         balance = (balance + advance + premium) * (1 + rate / 12)
         balances.append(balance)
@@ -119,7 +128,13 @@ def by_hand(loan, assignment_share=0.8):
         stays = (1 - dying) ** (1.3 / 12) * (1 - 0.015) ** (1 / 12)
         pays_off = 1 - 0.98 ** (1 / 12)
         sale = 0.85 * loan["house_value"] * 1.03 ** (t / 12)
-        flows["claims"][t] += with_lender * (1 - stays) * min(max(balance - sale, 0), most)
+        claim = min(max(balance - sale, 0), most)
+        if debenture_rate:
+            claim *= (1 + debenture_rate) ** (15 / 12)
+            if loan.get("case_number_date", loan["start_date"]) >= "2017-09-19":
+                claim = min(claim, most)
+            claim *= 0.25 * 1.04**-0.5 + 0.75 * 1.04**-1.5
+        flows["claims"][t] += with_lender * (1 - stays) * claim
         repaid = with_fha * (1 - stays) * min(balance * 1.05 ** (15 / 12), sale)
         flows["recoveries"][t + 6] += 0.25 * repaid
         flows["recoveries"][t + 18] += 0.75 * repaid

@@ -15,10 +15,15 @@ PLAN = {"contracts": {2025: 1_200, 2026: 2_400, 2027: 0, 2028: 400}, "expected_r
 
 @pytest.fixture
 def cohorts(tmp_path):
-    def load(**changes):
+    def load(era="", review=None, **changes):
         stated = {key: value for key, value in (PLAN | changes).items() if value is not None}
         settings = {"new_business": stated, "fiscal.years": 4}
-        loans = load_review(write_review(tmp_path, LOAN), settings).spec.new_loans
+        if era:
+            head = 'format = 1\n[[era]]\nfrom = "2025-10"\nstatus = "assumed"\nsource = "A test"\n'
+            (tmp_path / "terms.toml").write_text(head + era, encoding="utf-8")
+            settings["portfolio.terms"] = "terms.toml"
+        spec = load_review(write_review(tmp_path, LOAN), settings | (review or {})).spec
+        loans = spec.stresses[0].new_loans if spec.stresses else spec.new_loans
         return loans.assign(year=(loans["start_month"] + 3) // 12)
 
     return load
@@ -80,3 +85,50 @@ def test_a_fitted_mix_sets_households_age_and_house():
     mix = mix_like(load_history().mix_at(VALUATION), segments)
     assert mix.households == {"couple": 0.75, "woman": 0, "man": 0.25}
     assert np.allclose([mix.mean_age, mix.mean_house_value], [71.5, 5e5])
+
+
+def test_lifetime_caps_work_both_ways(cohorts):
+    loans = cohorts("monthly_lifetime_cap = 0.03").query("rate_type == 'monthly'")
+    floor = (loans["note_rate"] - 0.03).clip(lower=0.025)
+    assert loans["rate_floor"].tolist() == pytest.approx(floor.tolist()) and floor.max() > 0.1
+    assert (loans["rate_ceiling"] - loans["note_rate"]).to_numpy() == pytest.approx(0.03)
+
+
+def test_the_premium_follows_the_funds_made_available(cohorts, principal_limits):
+    """With a line, they pass 60% just where the obligations pass 50%, whatever is drawn."""
+    loans = cohorts("upfront_fee_rate = 0.005\nhigh_draw_fee_rate = 0.025")
+    loans = loans.query("payment_option == 'line_of_credit'")
+    opening = loans["initial_draw"] + loans["upfront_fee_rate"] * loans["max_claim"]
+    drawn, high = opening / loans["loan_id"].map(principal_limits), loans["upfront_fee_rate"] > 0.02
+    assert high[drawn > 0.6].all() and not high[drawn < 0.5].any() and high[drawn < 0.6].any()
+
+
+def test_a_new_loans_first_year_is_reduced_to_its_limit(cohorts, principal_limits):
+    loans = cohorts("first_year_share = 0.1", points_per_year=512).dropna(
+        subset="first_year_payment"
+    )
+    tenth = 0.1 * loans["loan_id"].map(principal_limits)
+    assert (12 * loans["first_year_payment"]).tolist() == pytest.approx(tenth.tolist())
+    assert len(loans) and (loans["first_year_payment"] < loans["monthly_payment"]).all()
+
+
+def test_refinanced_loans_get_their_credit(cohorts):
+    loans = cohorts(refinance_share=0.25, refinanced_claim_ratio=0.5).query("year == 2026")
+    shares = loans["upfront_fee_rate"].round(9).value_counts(normalize=True).to_dict()
+    assert shares == {0.02: 0.75, round(0.03 * 0.5 - 0.02 * 0.5, 9): 0.25}
+    with pytest.raises(InputError, match="refinanced_claim_ratio"):
+        cohorts(refinance_share=0.25)
+
+
+def test_a_non_borrowing_spouse_shortens_a_new_loans_tenure_period(cohorts):
+    plain, loans = cohorts(), cohorts(non_borrowing_share=1, max_mortgage_ratio=1.5)
+    assert loans["non_borrowing_spouse"].equals(loans["spouse_birth_month"] >= 0)
+    assert loans["max_mortgage"].equals(1.5 * loans["max_claim"])
+    higher = loans["monthly_payment"] > plain["monthly_payment"]
+    assert higher.any() and loans[higher]["non_borrowing_spouse"].all()
+    assert loans["undrawn_line"].equals(plain["undrawn_line"])
+
+
+def test_a_stress_reprices_new_loans_on_its_own_keys(cohorts):
+    stressed = cohorts(review={"stresses.dear.new_business.expected_rate": 0.09})
+    assert stressed.equals(cohorts(expected_rate=0.09)) and not stressed.equals(cohorts())

@@ -33,7 +33,10 @@ def test_the_handbooks_factor(quote):
     [
         ("", "tenure", 300, 0),
         ("--age 98", "tenure", 60, 0),
-        ("--spouse-age 60 --initial-draw 5000", "tenure", 480, 0),
+        ("--spouse-age 60 --initial-draw 5000", "tenure", 300, 0),
+        ("--spouse-age 62", "tenure", 456, 0),
+        ("--spouse-age 62 --non-borrowing-spouse", "tenure", 300, 0),
+        ("--age 55 --spouse-age 80", "tenure", 240, 0),
         ("--payment-years 10", "term", 120, 0),
         ("--line 5000", "modified_tenure", 300, 5_000),
         ("--payment-years 7 --line 5000 --initial-draw 900", "modified_term", 84, 5_000),
@@ -54,6 +57,16 @@ def test_the_balance_meets_the_growing_limit_as_payments_end(quote, flags, plan,
         ("--plan lump_sum --date 2012-01 --costs 4000", 46_000, 0, 2_000),
         ("--plan lump_sum --date 2015-01 --costs 4000", 26_000, 0, 500),
         ("--plan lump_sum --date 2015-01 --costs 28000", 5_000, 0, 2_500),
+        ("--plan line_of_credit --date 2015-01 --costs 4000", 0, 46_000, 500),
+        ("--plan line_of_credit --date 2015-01 --costs 28000", 0, 22_000, 2_500),
+        ("--plan line_of_credit --date 2015-01 --costs 28e3 --first-year-line 2e3", 0, 22_000, 500),
+        ("--plan lump_sum --date 2012-01 --saver", 49_990, 0, 10),
+        # 1,200 of charges are an obligation; the rest of the set-aside is out of reach.
+        ("--plan lump_sum --costs 4000 --set-aside 9000 --set-aside-payment 100", 24_800, 0, 2_000),
+        ("--plan lump_sum --costs 4000 --set-aside 3e4 --set-aside-payment 100", 16_000, 0, 2_000),
+        ("--plan line_of_credit --costs 4000 --set-aside 9000", 0, 37_000, 2_000),
+        # The charges alone bring the higher premium, which is then what is financed.
+        ("--plan lump_sum --date 2015-01 --set-aside 3e4 --set-aside-payment 2500", 5e3, 0, 2_500),
         ("--plan lump_sum --date 2018-01 --costs 48000", 2_000, 0, 2_000),
         ("--plan line_of_credit --date 2018-01 --initial-draw 8000", 8_000, 40_000, 2_000),
     ],
@@ -64,7 +77,42 @@ def test_the_first_years_limit_and_its_premium(quote, flags, draw, line, premium
     assert found == pytest.approx([draw, line, premium, 0])
 
 
-@pytest.mark.parametrize(("date", "limit"), [("2016-12", 625_500), ("2025-12", 1_209_750)])
+def test_a_spouse_under_62_sets_the_factor_but_not_the_tenure_period(quote):
+    loan = "--age 70 --spouse-age 55 --house-value 300000 --expected-rate 0.065 --date 2026-01"
+    quoted = quote(f"{loan} --plf 0.35").json
+    assert (round(quoted["monthly_payment"], 2), quoted["payment_months"]) == (654.83, 360)
+    young, old = (quote(loan.replace("55", age)).json for age in ("55", "70"))
+    assert young["principal_limit_factor"] < old["principal_limit_factor"]
+
+
+def test_payments_that_would_pass_the_first_years_limit_are_reduced_for_that_year(quote):
+    flags = "--plf 0.5 --costs 20000 --initial-draw 4000 --payment-years 2 --date"
+    limited, free = (quote(f"{flags} {date}").json for date in ("2018-01", "2009-01"))
+    assert limited["first_year_payment"] == pytest.approx((30_000 - 24_000) / 12)
+    assert limited["monthly_payment"] == free["monthly_payment"] == free["first_year_payment"]
+    assert any("reduces its payments to 500.00" in note for note in limited["notes"])
+
+
+@pytest.mark.parametrize(
+    ("date", "old_claim", "old_premium", "premium"),
+    [
+        ("2015-01", 80_000, 400, 100),  # 0.5% of 100,000, less the old premium
+        ("2015-01", 80_000, 1_600, 0),
+        ("2020-01", 50_000, 1_000, 500),  # 3% of the rise, less the old premium
+        ("2020-01", 80_000, 1_600, 0),
+        ("2020-01", 20_000, 100, 2_000),  # never more than a new loan's 2%
+    ],
+)
+def test_the_credit_for_a_refinanced_loan(quote, date, old_claim, old_premium, premium):
+    old = f"--refinanced-claim {old_claim} --refinanced-premium {old_premium}"
+    quoted = quote(f"--plf 0.5 --date {date} {old}").json
+    assert (quoted["upfront_fee"], quoted["costs"]) == pytest.approx((premium, premium))
+
+
+LIMITS = {"2009-02-23": 417_000, "2009-02-24": 625_500, "2009-02": 625_500, "2025-12": 1_209_750}
+
+
+@pytest.mark.parametrize(("date", "limit"), LIMITS.items())
 def test_a_house_counts_up_to_the_claim_limit(quote, date, limit):
     quoted = quote(f"--plf 0.5 --house-value 2e6 --date {date}").json
     assert (quoted["max_claim"], quoted["loan_limit"]) == (limit, limit / 2)
@@ -101,7 +149,17 @@ def test_a_table_of_factors(quote, tmp_path):
         ("--costs 50000", "--costs"),
         ("--line 45000", "--line"),
         ("--initial-draw 30000", "--initial-draw"),
-        ("--payment-years 1", "--payment-years"),
+        ("--non-borrowing-spouse", "--spouse-age"),
+        ("--age 60 --spouse-age 70 --non-borrowing-spouse", "--age"),
+        ("--set-aside 50000", "--set-aside"),
+        ("--set-aside -1", "--set-aside"),
+        ("--set-aside-payment 100", "--set-aside"),
+        ("--first-year-line 100", "--first-year-line"),
+        ("--line 500 --first-year-line 600", "--first-year-line"),
+        ("--saver", "--saver"),
+        ("--saver --date 2010-10-03", "--saver"),
+        ("--refinanced-claim 90000", "--refinanced-premium"),
+        ("--refinanced-claim 9e4 --refinanced-premium 0 --date 2012-01", "--refinanced-claim"),
         ("--plan term", "--payment-years"),
         ("--plan tenure --line 100", "--line"),
         ("--plan level", "--plan"),

@@ -67,7 +67,7 @@ def npv(loan, rates, house_growth):
         k = VALUATION + t - month_of(loan["start_date"])
         if loan["rate_type"] == "monthly" or (loan["rate_type"] == "annual" and k % 12 == 0):
             step = loan["periodic_cap"] or 1
-            rate = np.clip(rates[t - 1] + loan["margin"], rate - step, rate + step)
+            rate = np.clip(rates[t - 1].clip(0) + loan["margin"], rate - step, rate + step)
             rate = np.clip(rate, loan["rate_floor"] or -1, loan["rate_ceiling"])
         draw = line * (1 - (1 - DRAW_RATES[min(k // 12, 12)]) ** (1 / 12))
         line = (line - draw) * (1 + (rate + mip) / 12)

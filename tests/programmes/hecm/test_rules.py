@@ -9,7 +9,9 @@ from jutaek.projection.analyses.trace import trace_by_id
 from tests.programmes.hecm.support import (
     FIXED,
     LOAN,
+    VALUATION,
     by_hand,
+    death_rates,
     present_values,
     write_review,
     write_tape,
@@ -27,7 +29,15 @@ CASES = {
     "already assigned": {"assigned": "Y", "balance": 300_000},
     "a draw leaps past the maximum claim": LINE | {"balance": 244_000, "undrawn_line": 200_000},
     "far under water": {"house_value": 40_000},
+    "kept above the maximum claim": {"balance": 400_000},
+    "a set-aside that runs out": FIXED | {"set_aside": 20_000, "set_aside_payment": 350},
+    "a set-aside that lasts": {"set_aside": 90_000, "set_aside_payment": 100},
+    "a stated maximum": {"max_mortgage": 375_000},
+    "past its stated maximum": {"max_mortgage": 150_000},
+    "a reduced first year": {"start_date": "2025-04-02", "first_year_payment": 150},
+    "nothing in the first year": {"start_date": "2025-09-02", "first_year_payment": 0},
 }
+SPOUSE = {"spouse_birth_date": "1952-02-10", "spouse_sex": "F", "non_borrowing_spouse": "Y"}
 NEW = {name: value for name, value in LOAN.items() if name not in ("balance", "assigned")}
 NEW |= {
     "loan_id": "N",
@@ -162,3 +172,73 @@ def test_with_no_notes_at_the_start_later_ones_are_carried_at_their_balance(tmp_
     assert 1 < assigned_in < 120
     with pytest.raises(InputError, match="the tape has none"):
         run_review(review, settings={"fund.assigned_notes": 5})
+
+
+def test_the_index_counts_as_zero_at_least(tmp_path):
+    trace = traced(tmp_path, LOAN, {"economy.short_rate": -0.01})
+    assert trace.months["loan_rate"].dropna().to_numpy() == pytest.approx(LOAN["margin"])
+    assert_agrees(trace, LOAN, index={2025: -0.01})
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        {},
+        {"start_date": "2017-11-20"},
+        {"start_date": "2017-11-20", "case_number_date": "2017-08-30"},
+    ],
+)
+def test_a_lenders_claim_carries_interest_which_counts_towards_the_cap_from_2017(tmp_path, dates):
+    loan = LOAN | {"house_value": 40_000} | dates
+    trace = traced(tmp_path, loan, {"recovery.debenture_rate": 0.06})
+    assert_agrees(trace, loan, debenture_rate=0.06)
+
+
+def test_a_future_loan_has_its_set_aside_and_its_limits(tmp_path):
+    limits = {"first_year_payment": 100, "max_mortgage": 375_000}
+    loan = NEW | {"note_rate": 0.13, "set_aside": 9_000, "set_aside_payment": 200} | limits
+    write_tape(tmp_path / "new.csv", loan)
+    assert_agrees(traced(tmp_path, LOAN, {"new_business.loans": "new.csv"}, "N"), loan)
+
+
+def _alive(born, months):
+    """A woman's chance of living to the end of each month from 0, on the review's table."""
+    q, calendar = death_rates(), VALUATION + 1 + np.arange(months)
+    ages = (calendar - born) // 12
+    dying = [
+        q[age] * 0.99 ** (month // 12 - 1980) if age < 105 else 1
+        for age, month in zip(ages, calendar, strict=True)
+    ]
+    return np.append(1, np.cumprod((1 - np.array(dying)) ** (1 / 12)))
+
+
+def test_a_non_borrowing_spouse_defers_repayment_and_is_advanced_nothing(tmp_path):
+    """Against every month in which the borrower may die, each with a balance of its own."""
+    loan = LOAN | FIXED | {"payment_option": "tenure", "monthly_payment": 1_000, "balance": 90_000}
+    deaths_alone = {"move_out_factor": 1, "voluntary_rate": 0, "default_rate": 0}
+    settings = {"termination": deaths_alone, "servicing.assignment_share": 0}
+    both, deferring = (
+        traced(tmp_path, loan | SPOUSE | {"non_borrowing_spouse": flag}, settings) for flag in "NY"
+    )
+    months = deferring.months.dropna(subset="balance")
+    x, y = (_alive(born, len(months)) for born in (12 * 1944 + 5, 12 * 1952 + 1))
+    assert months["in_force"].to_numpy() == pytest.approx((x + y - x * y)[1:], abs=1e-12)
+    paid = months["advance"] * months["in_force"].shift(fill_value=1)
+    assert paid.to_numpy() == pytest.approx(1_000 * x[:-1], abs=1e-9)
+
+    t = np.arange(1, len(months) + 1)
+    dies_in, growth = t[:, None], (1 + 0.0125 / 12) * (1 + 0.06 / 12)
+    balance = growth**t * (90_000 + np.cumsum(1_000 * (t <= dies_in) / growth ** (t - 1), axis=1))
+    ends = np.select([t == dies_in, t > dies_in], [1 - y[1:], -np.diff(y)]) * -np.diff(x)[:, None]
+    claim = np.clip(balance - 0.85 * 260_000 * 1.03 ** (t / 12), 0, 250_000)
+    exact = (ends * claim * 1.04 ** (-t / 12)).sum()
+    # The engine carries the mean of those balances. docs/hecm.md states these two excesses.
+    excess = [each.present_values["claims"] / exact - 1 for each in (deferring, both)]
+    assert [round(each, 2) for each in excess] == [0.06, 0.19]
+
+
+@pytest.mark.parametrize(("who", "advanced"), [("death_date", False), ("spouse_death_date", True)])
+def test_a_deferral_that_has_begun_stops_every_advance(tmp_path, who, advanced):
+    loan = LOAN | SPOUSE | {"set_aside": 9_000, "set_aside_payment": 200, who: "2024-01-05"}
+    months = traced(tmp_path, loan).months
+    assert (months["advance"].sum() > 0) == advanced and months["in_force"][60] > 0.3

@@ -69,3 +69,10 @@ def test_with_no_exits_every_endorsement_is_in_force():
     assert Endorsements(immortal, 12 * 2010 + 8).expected_in_force() == pytest.approx(
         114_425 + 79_057
     )
+
+
+def test_saver_loans_are_written_only_while_they_were_offered():
+    past, random = Endorsements(load_history(), VALUATION), np.random.default_rng(3)
+    loans = past.closed(past.sample_written(2_000, random), random, StatedFactor(0.6))
+    savers = loans[loans["upfront_fee_rate"] == 0.0001]["start_month"]
+    assert len(savers) and savers.between(12 * 2010 + 9, 12 * 2013 + 8).all()

@@ -72,6 +72,10 @@ def test_a_servicers_names_and_spellings(tmp_path):
         ({"undrawn_line": ""}, "undrawn_line"),
         ({"assigned": ""}, "assigned"),
         ({"max_claim": 0}, "max_claim"),
+        ({"set_aside": 9_000}, "set_aside_payment"),
+        ({"max_mortgage": 0}, "max_mortgage"),
+        ({"non_borrowing_spouse": "Y"}, "non_borrowing_spouse"),
+        ({"start_date": "2025-06-01", "first_year_payment": 401}, "first_year_payment"),
     ],
 )
 def test_a_loan_that_cannot_be_valued_is_refused_by_row_and_column(tmp_path, changes, column):
@@ -89,6 +93,8 @@ def test_a_loan_that_cannot_be_valued_is_refused_by_row_and_column(tmp_path, cha
         ({"max_claim": 630_000}, "max_claim"),
         ({"birth_date": "1960-01-01"}, "birth_date"),
         ({"assigned": "Y"}, "assigned"),
+        ({"start_date": "2008-09-20"}, "start_date"),
+        ({"spouse_birth_date": "1960-01-01", "spouse_sex": "M"}, "spouse_birth_date"),
     ],
 )
 def test_a_doubtful_loan_draws_a_warning(tmp_path, changes, column):
@@ -96,3 +102,45 @@ def test_a_doubtful_loan_draws_a_warning(tmp_path, changes, column):
         write_review(tmp_path, LOAN | changes), {"fund.assigned_notes": 0}
     ).warnings
     assert [warning.column for warning in warnings] == [column]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"start_date": "2008-09-20", "endorsement_date": "2008-10-15"},
+        {"start_date": "2009-02-25", "max_claim": 625_500},
+        {"spouse_birth_date": "1960-01-01", "spouse_sex": "M", "non_borrowing_spouse": "Y"},
+    ],
+)
+def test_a_loan_within_the_rules_draws_none(tmp_path, changes):
+    assert not load_review(write_review(tmp_path, LOAN | changes)).warnings
+
+
+@pytest.mark.parametrize(("limit", "warned"), [(700_000, []), (200_000, ["max_claim"])])
+def test_the_claim_limit_is_that_of_the_users_terms(tmp_path, limit, warned):
+    era = f'from = "2015-01"\nstatus = "assumed"\nsource = "A test"\nclaim_limit = {limit}'
+    (tmp_path / "terms.toml").write_text(f"format = 1\n[[era]]\n{era}", encoding="utf-8")
+    review = write_review(tmp_path, LOAN | {"max_claim": 650_000 if limit > 650_000 else 250_000})
+    warnings = load_review(review, {"portfolio.terms": "terms.toml"}).warnings
+    assert [warning.column for warning in warnings] == warned
+
+
+def test_the_terms_fill_a_savers_premium_and_the_lifetime_floor(tmp_path):
+    annual = {"rate_type": "annual", "periodic_cap": 0.02, "start_date": "2012-01-05"}
+    loans = [LOAN | annual | {"saver": "Y"}, LOAN | {"loan_id": "B", "start_date": "2012-01-05"}]
+    settings = {"portfolio.fill_from_terms": ["upfront_fee", "rate_floor"]}
+    review = load_review(write_review(tmp_path, *loans), settings)
+    assert review.spec.loans["upfront_fee"].tolist() == pytest.approx([25, 5_000])
+    assert review.spec.loans["rate_floor"].tolist() == [0.03, 0] and not review.warnings
+    (warning,) = load_review(write_review(tmp_path, loans[1]), settings).warnings
+    assert "Saver" in warning.message
+
+
+@pytest.mark.parametrize("programme", ["hecm", "khfc"])
+def test_the_move_out_factor_has_one_range(tmp_path, programme):
+    review = write_review(tmp_path, LOAN) if programme == "hecm" else KHFC / "review.toml"
+    key = "termination.move_out_factor"
+    assert key in [warning.key for warning in load_review(review, {key: 0.9}).warnings]
+    with pytest.raises(InputError) as refused:
+        load_review(review, {key: 0})
+    assert [problem.key for problem in refused.value.problems] == [key]

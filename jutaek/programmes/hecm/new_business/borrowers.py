@@ -17,6 +17,7 @@ from jutaek.programmes.hecm.pricing.payment_options import (
     LIMITING_AGE,
     OPTIONS,
     RESET_MONTHS,
+    first_year_payment,
     level_payment,
     options_with,
     payment_months,
@@ -27,8 +28,6 @@ from jutaek.programmes.hecm.pricing.terms import HecmSchedule, HecmTerms
 # Assumed. Obligations (liens, closing costs and the premium) are shares of the principal limit.
 SMALLEST_OBLIGATIONS, LARGEST_OBLIGATIONS, LARGEST_BESIDE_PAYMENTS = 0.1, 0.9, 0.4
 MODIFIED_LINE_SHARE = 0.5  # of what is left at closing; the rest buys the payment
-ANNUAL_CAP = 0.02
-LIFETIME_CAPS = {"annual": 0.05, "monthly": 0.10}  # above the first note rate
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,11 @@ class Mix:
     annual_share: float  # of adjustable loans; the others reset monthly
     margin: float
     expected_rate: float
+    saver_share: float = 0.0  # while the terms offer Saver loans
+    non_borrowing_share: float = 0.0  # of couples, whose younger spouse is not on the loan
+    max_mortgage_ratio: float = np.nan  # the stated maximum, against the maximum claim amount
+    refinance_share: float = 0.0  # of loans, which repay an earlier HECM
+    refinanced_claim_ratio: float = 0.0  # that HECM's maximum claim amount, against the new one
 
 
 def households(mix: Mix, minimum_age: int, start: Ints, uniforms: pd.DataFrame) -> pd.DataFrame:
@@ -91,14 +95,19 @@ def close_loans(
     limit_growth, by which the claim limit has grown since the known terms ran out.
     """
     chosen = applicants.assign(**_choices(mix, applicants["short_rate"].to_numpy(), uniforms))
-    eras = chosen.groupby(schedule.eras_begun(chosen["start_month"].to_numpy()))
-    amounts = [
-        _amounts(
-            schedule.on(loans["start_month"].min()), factors, mix, loans, uniforms.loc[loans.index]
-        )
-        for _, loans in eras
-    ]
-    return chosen.join(pd.concat(amounts)).drop(columns=["short_rate", "limit_growth"])
+    era = schedule.eras_begun(chosen["start_month"].to_numpy())
+    offered = np.array([False, *(terms.saver_fee_rate > 0 for terms in schedule.eras)])[era]
+    # The uniforms are named for every programme's choices, and a HECM's margin takes none.
+    chosen["saver"] = offered & (uniforms["margin"] < mix.saver_share)
+    couple = chosen["spouse_birth_month"] >= 0
+    chosen["non_borrowing_spouse"] = couple & (uniforms["margin"] > 1 - mix.non_borrowing_share)
+    priced = []
+    for (_, saver), loans in chosen.groupby([era, chosen["saver"].to_numpy()]):
+        terms = schedule.on(loans["start_month"].min())
+        terms = terms.as_saver() if saver else terms
+        amounts = _amounts(terms, factors, mix, loans, uniforms.loc[loans.index])
+        priced.append(amounts.assign(**_rate_limits(terms, loans)))
+    return chosen.join(pd.concat(priced)).drop(columns=["short_rate", "limit_growth"])
 
 
 def _choices(mix: Mix, short_rate: Floats, uniforms: pd.DataFrame) -> dict[str, object]:
@@ -109,17 +118,29 @@ def _choices(mix: Mix, short_rate: Floats, uniforms: pd.DataFrame) -> dict[str, 
     option = pick(dict.fromkeys(OPTIONS, 0.0) | dict(mix.options), uniforms["plan"].to_numpy())
     option[fixed] = "lump_sum"
     note_rate = np.where(fixed, mix.expected_rate, np.maximum(short_rate, 0.0) + mix.margin)
-    lifetime_cap = np.array([LIFETIME_CAPS.get(name, np.nan) for name in RESET_MONTHS])
     return {
         "payment_option": option,
         "term_months": 12 * mix.term_years * option.isin(options_with("for_a_term")),
         "rate_type": rate_type,
         "note_rate": note_rate,
         "margin": np.where(fixed, np.nan, mix.margin),
-        "periodic_cap": np.where(rate_type == "annual", ANNUAL_CAP, np.nan),
-        "rate_ceiling": note_rate + lifetime_cap[rate_type.codes],
-        "rate_floor": np.where(fixed, np.nan, mix.margin),  # the index counts as zero at least
     }
+
+
+def _rate_limits(terms: HecmTerms, loans: pd.DataFrame) -> dict[str, Floats]:
+    annual, monthly = (loans["rate_type"] == name for name in ("annual", "monthly"))
+    caps = [terms.annual_lifetime_cap, terms.monthly_lifetime_cap]
+    lifetime_cap, first_rate = np.select([annual, monthly], caps, np.nan), loans["note_rate"]
+    return {
+        "periodic_cap": np.where(annual, terms.annual_periodic_cap, np.nan),
+        "rate_ceiling": first_rate.to_numpy() + lifetime_cap,
+        # The index counts as zero at least, so the margin is a floor too.
+        "rate_floor": np.maximum(first_rate.to_numpy() - lifetime_cap, loans["margin"].to_numpy()),
+    }
+
+
+def _nearest_age(loans: pd.DataFrame, birth: pd.Series) -> Ints:
+    return np.asarray((loans["start_month"] - birth + 6) // 12)
 
 
 def _amounts(
@@ -128,9 +149,8 @@ def _amounts(
     """How loans of one era share out their principal limits."""
     limit = terms.claim_limit * loans["limit_growth"]
     max_claim = np.minimum(loans["initial_house_value"], limit).to_numpy()
-    youngest_birth = np.maximum(loans["birth_month"], loans["spouse_birth_month"])
-    age = ((loans["start_month"] - youngest_birth + 6) // 12).to_numpy()  # at the nearest birthday
-    ages, which = np.unique(age, return_inverse=True)
+    youngest_birth = loans[["birth_month", "spouse_birth_month"]].max(axis=1)
+    ages, which = np.unique(_nearest_age(loans, youngest_birth), return_inverse=True)
     by_age = np.array([factors.factor(terms, int(each), mix.expected_rate) for each in ages])
     principal_limit = max_claim * by_age[which]
 
@@ -143,21 +163,37 @@ def _amounts(
         principal_limit * (SMALLEST_OBLIGATIONS + spread * uniforms["draw"].to_numpy()),
         max_claim * max(terms.upfront_fee_rate, terms.high_draw_fee_rate),
     )
-    cash = np.maximum(terms.first_year_limit(principal_limit, obligations) - obligations, 0.0)
+    first_year_limit = terms.first_year_limit(principal_limit, obligations)
+    cash = np.maximum(first_year_limit - obligations, 0.0)
     opening = obligations + cash * np.select([pays, has_line], [0.0, uniforms["line"]], 1.0)
 
     left = np.maximum(principal_limit - opening, 0.0)
     line = left * has_line * np.where(pays, MODIFIED_LINE_SHARE, 1.0)
-    months = payment_months(age, loans["term_months"].to_numpy() // 12)
+    borrowers_birth = youngest_birth.mask(loans["non_borrowing_spouse"], loans["birth_month"])
+    months = payment_months(
+        _nearest_age(loans, borrowers_birth), loans["term_months"].to_numpy() // 12
+    )
     payment = level_payment((left - line) * pays, months, mix.expected_rate + terms.annual_fee_rate)
-    upfront_rate = terms.upfront_rate(principal_limit, opening + 12 * payment)
+    reduced = first_year_payment(payment, first_year_limit - opening)
+    # Every borrower is taken to keep as much of a line available as the first year allows.
+    funds = np.minimum(opening + 12 * reduced + line, np.maximum(first_year_limit, opening))
+    full_rate = upfront_rate = terms.upfront_rate(principal_limit, funds)
+    if mix.refinance_share:
+        old = mix.refinanced_claim_ratio  # per unit of the new maximum claim amount
+        credited = terms.refinanced_fee(full_rate, 1.0, old, old * terms.upfront_fee_rate)
+        upfront_rate = np.where(uniforms["period"] < mix.refinance_share, credited, full_rate)
     amounts = {
         "max_claim": max_claim,
         "initial_principal_limit": principal_limit,
         "initial_draw": opening - upfront_rate * max_claim,
         "undrawn_line": line,
         "monthly_payment": payment,
+        "first_year_payment": np.where(reduced < payment, reduced, np.nan),
+        "set_aside": 0.0,
+        "set_aside_payment": 0.0,
+        "max_mortgage": max_claim * mix.max_mortgage_ratio,
         "upfront_fee_rate": upfront_rate,
+        "high_draw_premium": full_rate != terms.upfront_fee_rate,
         "annual_fee_rate": terms.annual_fee_rate,
     }
     return pd.DataFrame(amounts, index=loans.index)

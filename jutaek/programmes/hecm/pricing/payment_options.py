@@ -34,12 +34,20 @@ def options_with(feature: str) -> list[str]:
 
 
 def payment_months(age: Ints | int, term_years: Ints | int) -> Ints:
-    """The months over which a payment is worked out. A tenure payment goes on after them."""
+    """The months over which a payment is worked out. A tenure payment goes on after them.
+
+    The age is the youngest borrower's, never a non-borrowing spouse's: 24 CFR 206.25(f)(1).
+    """
     to_limiting_age = LIMITING_AGE - np.minimum(age, OLDEST_PRICED_AGE)
     return 12 * np.where(term_years, term_years, to_limiting_age)
 
 
-def level_payment(amount: Amounts, months: Ints, compounding_rate: float) -> Floats:
+def level_payment(amount: Amounts, months: Ints | int, compounding_rate: float) -> Floats:
     """Paid in advance. The rate is the expected rate plus the annual premium."""
     monthly = compounding_rate / 12
     return np.asarray(amount * monthly / (1 + monthly) / (1 - (1 + monthly) ** -months))
+
+
+def first_year_payment(payment: Amounts, room: Amounts) -> Floats:
+    """The payment as reduced to fit the first year's limit: 24 CFR 206.25(e)(3) and (f)(2)."""
+    return np.asarray(np.minimum(payment, np.maximum(room, 0.0) / 12))
