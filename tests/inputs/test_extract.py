@@ -18,7 +18,7 @@ from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
 from jutaek.sample import write_sample
 from tests.support import write_tape
 
-EXTRACTS = Path(__file__).parent / "files" / "extract"
+EXTRACTS = Path(__file__).parents[2] / "docs" / "tutorial"
 LOAN = {
     "start_date": "2020-03-10",
     "birth_date": "1945-06-01",
@@ -72,7 +72,7 @@ def test_both_extracts_run_unedited(
     settings = DRAWS | {
         "valuation_date": f"{year}-12-31",
         "mortality.table": "korea-2024",
-        "portfolio.loans": str(EXTRACTS / f"{year}.xlsx"),
+        "portfolio.loans": str(EXTRACTS / f"synthetic-{year}.xlsx"),
         "portfolio.house_index": "index.csv",
         "portfolio.suspended_payments": "resume",
         "portfolio.fill_from_terms": ["annual_fee_rate", "preferential_uplift"],
@@ -90,7 +90,9 @@ def test_both_extracts_run_unedited(
 
 
 def test_one_pass_lists_every_problem_once(example, cli):
-    outcome = cli("check", example, "--set", f"portfolio.loans='{EXTRACTS / '2025.xlsx'}'")
+    outcome = cli(
+        "check", example, "--set", f"portfolio.loans='{EXTRACTS / 'synthetic-2025.xlsx'}'"
+    )
     lines = outcome.err.splitlines()
     expected = ("fill_from_terms", "suspended_payments", "우대율", "house_index", "draw_rate")
     assert (outcome.status, len(lines)) == (2, len(expected))
@@ -287,9 +289,11 @@ def test_groups_keep_the_files_own_labels(review):
 def test_the_extract_serves_the_fit_and_actual_against_expected(example, cli):
     fit = example.with_name("fit.json")
     constant = [x for cause in ("death", "move-out", "payoff") for x in (f"--{cause}", "intercept")]
-    first = (EXTRACTS / "2025.xlsx", *constant, "--least-exits", 3, "--out", fit)
+    first = (EXTRACTS / "synthetic-2025.xlsx", *constant, "--least-exits", 3, "--out", fit)
     assert cli("fit", "terminations", *first).status == 0
-    later = cli("fit", "terminations", EXTRACTS / "2026.xlsx", "--against", fit, "--json").json
+    later = cli(
+        "fit", "terminations", EXTRACTS / "synthetic-2026.xlsx", "--against", fit, "--json"
+    ).json
     table = next(each for each in later["tables"] if each["name"] == "experience_by_cause")
     actual = {row[0]: row[table["columns"].index("actual")] for row in table["rows"]}
     assert actual == {"death": 24, "move_out": 5, "payoff": 18, "life_table": 24}
