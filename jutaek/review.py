@@ -12,6 +12,7 @@ from typing import Any
 from jutaek.archive.result_folder import open_result, staged_result
 from jutaek.archive.snapshot import Snapshot
 from jutaek.archive.verification import Verified, verify
+from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.load import LoadedReview, load_review
 from jutaek.projection.analyses.analysis_of_change import (
     Attribution,
@@ -26,6 +27,7 @@ from jutaek.projection.scenarios.horizon import Horizon
 from jutaek.projection.valuation import build_book, run_valuation
 from jutaek.reports.publish import check_templates, write_reports
 from jutaek.reports.results import Results
+from jutaek.stages import SAVING
 
 Location = str | PathLike[str]
 
@@ -80,14 +82,21 @@ def run_checked(
             return _project(review, previous, engine, checked.built)
         with staged_result(Path(out), review, previous) as staged:
             started = perf_counter()
-            results = _project(review, previous, engine, checked.built)
+            try:
+                results = _project(review, previous, engine, checked.built)
+            except OSError as error:  # which the folder would take for a failure to write
+                message = f"The system stopped the projection: {error}. Nothing was written."
+                cure = "Check the machine's memory and any cluster, and run it again."
+                raise InputError(Problem(message, cure)) from error
             projected = perf_counter()
 
             progress("reports", 0, 1)
             staged.write_figures(results)
-            write_reports(results, staged.path)
+            write_reports(results, staged.path, staged.templates)
             seconds = {"read": checked.seconds, "project": projected - started}
-            staged.commit(results, seconds | {"report": perf_counter() - projected})
+            seconds["report"] = perf_counter() - projected
+            progress(SAVING, 0, 1)
+            staged.commit(results, seconds)
             return results
 
 

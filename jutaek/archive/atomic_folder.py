@@ -2,9 +2,12 @@
 
 New files are written to a staging folder. A journal then names the files to be swapped, the old
 ones are set aside and the new ones moved in. Whoever next finds a journal undoes that swap.
+Each of these steps is on the disk before the next begins.
 """
 
+import errno
 import json
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -14,10 +17,13 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from jutaek.archive.manifest import output_hashes
+from jutaek.durability import sync
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.files import sha256_of
+from jutaek.inputs.tabular.source import respelt
 
 WORK = ".jutaek"
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP)
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,11 @@ class Folder:
     def staged(self) -> list[str]:
         files = (path for path in self.staging.rglob("*") if path.is_file())
         return sorted(path.relative_to(self.staging).as_posix() for path in files)
+
+    def present(self, pattern: re.Pattern[str]) -> list[str]:
+        """The files already here, at most two folders down, whose names match."""
+        names = (path.relative_to(self.path).as_posix() for path in self.path.glob("*/*/*"))
+        return sorted(filter(pattern.fullmatch, names))
 
     def require_free(self, names: Iterable[str]) -> list[str]:
         """Refuse to go on if any of these would replace another's file. Returns our own files."""
@@ -74,8 +85,9 @@ class Folder:
             (found,) = error.problems
             cure = "Upgrade jutaek." if "Upgrade" in found.cure else "Choose another folder."
             raise InputError(Problem(found.message, cure, file=found.file)) from None
-        present = {name: self.path / name for name in hashes if (self.path / name).is_file()}
-        same = [name for name, path in present.items() if sha256_of(path) == hashes[name]]
+        digests = {respelt(self.path / name): digest for name, digest in hashes.items()}
+        present = {p.relative_to(self.path).as_posix(): p for p in digests if p.is_file()}
+        same = [name for name, path in present.items() if sha256_of(path) == digests[path]]
         return [self.record, *same], set(present) - set(same)
 
     def commit(self) -> None:
@@ -84,12 +96,20 @@ class Folder:
         old = self.require_free(new)
         draft = self._journal.with_suffix(".draft")
         draft.write_text(json.dumps({"old": old, "new": new}), encoding="utf-8")
+        for path in (draft, *(self.staging / name for name in new)):
+            sync(path)
+        _sync_folders(new, self.staging)
         draft.replace(self._journal)
+        sync(self._journal.parent)
         for name in old:
             _move(self.path / name, self._set_aside / name)
+        _sync_folders(old, self._set_aside, self.path)
         for name in new:
             _move(self.staging / name, self.path / name)
+        _sync_folders(new, self.path, self.staging)
         self._journal.unlink()
+        with suppress(OSError):  # the new result stands, whatever happens now
+            sync(self._journal.parent)
         for name in set(old) - set(new):
             for parent in Path(name).parents[:-1]:
                 with suppress(OSError):  # it is not empty
@@ -105,7 +125,9 @@ class Folder:
             for name in reversed(journal["old"]):
                 if (self._set_aside / name).exists():
                     _move(self._set_aside / name, self.path / name)
+            _sync_folders(journal["old"], self.path)
             self._journal.unlink()
+            sync(self._journal.parent)
         for leftover in (self.staging, self._set_aside):
             shutil.rmtree(leftover, ignore_errors=True)
 
@@ -115,22 +137,46 @@ def _move(source: Path, target: Path) -> None:
     source.replace(target)
 
 
+def _sync_folders(names: Iterable[str], *roots: Path) -> None:
+    for parent in sorted({parent for name in names for parent in Path(name).parents}):
+        for folder in (root / parent for root in roots):
+            if folder.is_dir():
+                sync(folder)
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    lock = FileLock(path / WORK / "lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        cure = "Wait for it to end, or choose another folder."
+        raise InputError(Problem("Another run is writing here.", cure, file=str(path))) from None
+    except (OSError, NotImplementedError) as error:
+        if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+            raise
+        message = "This file system has no locks, so two runs could not be kept apart."
+        cure = "Write to a local disk, and copy the folder afterwards."
+        raise InputError(Problem(message, cure, file=str(path))) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
 @contextmanager
 def staged_folder(path: Path, record: str) -> Iterator[Folder]:
     """Hold a folder against other runs. Unless `commit` is called, it is left as it was."""
     folder = Folder(path, record)
     try:
         (path / WORK).mkdir(parents=True, exist_ok=True)
-        with FileLock(path / WORK / "lock", timeout=0):
+        with _locked(path):
             folder.restore()
             try:
                 folder.staging.mkdir(exist_ok=True)
                 yield folder
             finally:
                 folder.restore()
-    except Timeout:
-        cure = "Wait for it to end, or choose another folder."
-        raise InputError(Problem("Another run is writing here.", cure, file=str(path))) from None
     except OSError as error:
         raise InputError(_write_problem(path, error)) from None
 

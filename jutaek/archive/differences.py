@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
+from unicodedata import normalize
 
 RELATIVE_TOLERANCE = 1e-9
 _NOT_MONEY = re.compile(r"ratio|multiple|rate|chance|share|level|size|volatility|\.(pd|lgd|k)$")
@@ -38,6 +39,8 @@ def differences(
     rounding = 1e-12 * (sums + abs(rerun["base"]["capital_resources"]))
 
     def agree(old: Any, new: Any, keys: str) -> bool:
+        if isinstance(old, str) and isinstance(new, str):  # copying may recompose a file's name
+            return normalize("NFC", old) == normalize("NFC", new)
         if exact or not (isinstance(old, float) and isinstance(new, float)):
             return bool(old == new)
         floor = 1e-12 if _NOT_MONEY.search(keys) else rounding

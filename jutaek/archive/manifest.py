@@ -21,6 +21,7 @@ from jutaek.archive.layout import (
 )
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.files import sha256_of
+from jutaek.inputs.tabular.source import respelt
 from jutaek.reports.results import FORMAT, Results
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "pyarrow")
@@ -89,6 +90,7 @@ def _altered(folder: Path, hashes: dict[str, str]) -> Iterator[Problem]:
     for name, expected in hashes.items():
         path = folder / name
         try:
+            path = respelt(path)
             if not path.is_file():
                 yield Problem("The file is missing.", "Restore it.", file=str(path))
             elif sha256_of(path) != expected:

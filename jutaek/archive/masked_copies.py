@@ -30,7 +30,7 @@ def write_masked_copy(files: Files, name: str, copy: Path) -> bool:
     for source in (each for each in files.sources if each.path.samefile(used.path)):
         if source.sheet not in grids:
             grid, sha256 = read_grid(source)
-            if sha256 != used.sha256:
+            if sha256 != used.sha256 or not used.is_unchanged(used.path):
                 raise changed_while_read(used.path)
             own = [masking for read, masking in tapes if read.sheet == source.sheet]
             grids[source.sheet] = own[0].applied_to(grid) if own else masked_grid(grid)

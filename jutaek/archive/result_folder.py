@@ -1,6 +1,5 @@
 """Writing a whole result folder, and opening one."""
 
-import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,9 +17,8 @@ from jutaek.archive.snapshot import (
 )
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.load import LoadedReview
-from jutaek.reports.publish import REPORTS
+from jutaek.reports.publish import CSV_FILES, REPORTS
 from jutaek.reports.results import Results
-from jutaek.reports.user_templates import template_files
 
 
 def open_result(folder: Path) -> Snapshot:
@@ -40,10 +38,14 @@ class StagedResult:
     def path(self) -> Path:
         return self.folder.staging
 
+    @property
+    def templates(self) -> Path | None:
+        copies = self.path / layout.SNAPSHOT / layout.TEMPLATES
+        return copies if copies.is_dir() else None
+
     def write_figures(self, results: Results) -> None:
         snapshot = self.path / layout.SNAPSHOT
         write_index(results.review, results.headline.economic_value, snapshot)
-        copy_templates(results.review, snapshot)  # only now, as the reports are about to read them
         layout.write_json(self.path / layout.RESULTS, results.to_dict())
         results.loans.to_parquet(self.path / layout.LOANS, index=False)
         if results.distribution:
@@ -65,11 +67,13 @@ def staged_result(
             raise InputError(Problem(message, "Choose another folder.", file=str(path)))
         snapshot = folder.staging / layout.SNAPSHOT
         copy_inputs(review, snapshot)
-        shutil.copyfile(review.origin.path, snapshot / layout.REVIEW_FILE)
+        (snapshot / layout.REVIEW_FILE).write_bytes(review.origin.content)
         if previous:
             # Its own predecessor is left behind, so that a chain of reviews does not grow.
             copy_inputs(previous.review, snapshot / layout.PREVIOUS)
             write_index(previous.review, previous.economic_value, snapshot / layout.PREVIOUS)
-        templates = [f"{layout.SNAPSHOT}/{layout.TEMPLATES}/{n}" for n in template_files(review)]
-        folder.require_free([*folder.staged(), *templates, layout.RESULTS, layout.LOANS, *REPORTS])
+        copy_templates(review, snapshot)
+        figures = [layout.RESULTS, layout.LOANS, *([layout.PATHS] if review.spec.paths else [])]
+        tables = folder.present(CSV_FILES) if review.config.reports.csv else []
+        folder.require_free([*folder.staged(), *figures, *REPORTS, *tables])
         yield StagedResult(folder)

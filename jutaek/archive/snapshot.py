@@ -1,5 +1,6 @@
 """A review as it was run: its document, and a copy of every file that it read."""
 
+import re
 import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,11 +16,14 @@ from jutaek.archive.layout import (
     write_json,
 )
 from jutaek.archive.masked_copies import SUFFIX, changed_while_read, write_masked_copy
-from jutaek.inputs.config.files import SnapshotCopies, UsedFile, sha256_of
+from jutaek.inputs.config.files import SnapshotCopies, UsedFile
 from jutaek.inputs.config.load import LoadedReview, Origin, load
+from jutaek.inputs.tabular.source import portable_name, respelt
 from jutaek.projection.analyses.analysis_of_change import ReviewPosition
 from jutaek.reports.results import FORMAT
 from jutaek.reports.user_templates import template_files
+
+_NOT_PORTABLE = re.compile(r'[\\:*?"<>|]')  # Windows allows none of these in a file's name
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ def read_snapshot(folder: Path) -> Snapshot:
     def copies(key: str) -> dict[str, Path]:
         places = listed_files(index, key, path)
         require_inside(places.values(), path)
-        return {name: folder / place for name, place in places.items()}
+        return {portable_name(name): respelt(folder / place) for name, place in places.items()}
 
     held = SnapshotCopies(copies("files"), copies("built_in") if "built_in" in index else None)
     review = load(Origin(path, index["review"], index["settings"], held))
@@ -68,7 +72,7 @@ def copy_inputs(review: LoadedReview, folder: Path) -> None:
 
 
 def copy_templates(review: LoadedReview, folder: Path) -> None:
-    """No figure depends on them. They are kept so that the reports can be made again."""
+    """No figure depends on them. The reports are made from these copies."""
     for name, source in template_files(review).items():
         copy = folder / TEMPLATES / name
         copy.parent.mkdir(parents=True, exist_ok=True)
@@ -93,7 +97,7 @@ def write_index(review: LoadedReview, economic_value: float, folder: Path) -> No
 def _named_places(review: LoadedReview) -> dict[str, str]:
     """Each copy has a numbered folder, since two inputs may share a file name."""
     return {
-        name: f"files/{number}/{used.path.name.replace(':', '_')}"
+        name: f"files/{number}/{_NOT_PORTABLE.sub('_', used.path.name)}"
         for number, (name, used) in enumerate(review.files.used.items(), start=1)
     }
 
@@ -107,5 +111,5 @@ def _copy(files: Mapping[str, UsedFile], places: Mapping[str, str], folder: Path
         copy = folder / places[name]
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(used.path, copy)
-        if sha256_of(copy) != used.sha256:
+        if not used.is_unchanged(copy):
             raise changed_while_read(used.path)

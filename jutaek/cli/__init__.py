@@ -1,67 +1,20 @@
-"""The `jutaek` command.
-
-Each module in COMMANDS adds its command with `register(app)`. It imports the numerical libraries
-inside that command, so that `--help` stays quick.
-"""
+"""The `jutaek` command. This module imports little, so that Ctrl-C is caught from the start."""
 
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from typing import Annotated
 
-import typer
-
-from jutaek import __version__
-from jutaek.cli.output import ExitStatus, report_problems, use_utf8
-from jutaek.errors import InputError, SelfCheckError
-
-COMMANDS = (
-    *("review.demo", "review.init", "review.check", "review.run", "review.trace"),
-    *("review.compare", "review.verify", "calculators.reprice", "calculators.quote"),
-    *("calculators.option", "calculators.capital", "fit.commands", "calculators.mbs"),
-    "calculators.household",
-)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"jutaek {__version__}")
-        raise typer.Exit
-
-
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """The annual actuarial review of a reverse-mortgage guarantee fund.
-
-    New here? Try: jutaek demo --out demo
-    """
-
-
-def _build_app() -> typer.Typer:
-    app = typer.Typer(
-        callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
-    )
-    for name in COMMANDS:
-        import_module(f"{__name__}.{name}").register(app)
-    return app
+from jutaek.cli.process import ExitStatus, guarded_process
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    use_utf8()
-    arguments = sys.argv[1:] if arguments is None else arguments
-    try:
-        _build_app()(args=list(arguments), prog_name="jutaek")
-    except InputError as error:
-        report_problems(error.problems, as_json="--json" in arguments)
-        return ExitStatus.BAD_INPUT
-    except SelfCheckError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return ExitStatus.BUG
-    except SystemExit as stop:
-        return int(stop.code or 0)
-    return ExitStatus.DONE
+    with guarded_process() as process:
+        try:
+            from jutaek.cli.app import run_command
+
+            status = run_command(sys.argv[1:] if arguments is None else arguments)
+        except BaseException as error:  # a library may turn Ctrl-C into an error of its own
+            if not (process.stopped or isinstance(error, KeyboardInterrupt)):
+                raise
+            status = ExitStatus.STOPPED
+        return process.final(status)

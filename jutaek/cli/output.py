@@ -1,11 +1,9 @@
 """What every command prints: figures on standard output, all else on standard error."""
 
-import io
 import json
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from enum import IntEnum
 from typing import Annotated
 
 import typer
@@ -13,20 +11,6 @@ import typer
 from jutaek.errors import Problem
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-
-
-class ExitStatus(IntEnum):
-    DONE = 0
-    BUG = 1
-    BAD_INPUT = 2
-    LIMIT_BREACHED = 3
-
-
-def use_utf8() -> None:
-    """Windows gives a redirected stream its code page, which may hold no Hangul."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def print_json(document: object) -> None:

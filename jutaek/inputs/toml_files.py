@@ -20,8 +20,17 @@ PATH_LIKE = re.compile(r"^[A-Za-z]:\\|^\.{1,2}\\|\.[A-Za-z]{2,7}$")
 
 def read_toml(path: Path) -> dict[str, Any]:
     """A review or terms file, in UTF-8, UTF-16 or CP949, with any line ending."""
+    return parse_toml(toml_bytes(path), path)
+
+
+def toml_bytes(path: Path) -> bytes:
     with naming(path):
-        utf8, _ = decode(read_bytes(path, limits.DOCUMENT_BYTES), cure="Save it as UTF-8.")
+        return read_bytes(path, limits.DOCUMENT_BYTES)
+
+
+def parse_toml(content: bytes, path: Path) -> dict[str, Any]:
+    with naming(path):
+        utf8, _ = decode(content, cure="Save it as UTF-8.")
         text = re.sub(r"\r\n?", "\n", utf8.decode("utf-8"))
         _refuse_backslash_paths(text)
         try:

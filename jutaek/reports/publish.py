@@ -1,5 +1,6 @@
 """The reports that people read."""
 
+import re
 from pathlib import Path
 
 from jutaek.inputs.config.load import LoadedReview
@@ -14,6 +15,8 @@ from jutaek.reports.writers.excel import write_workbook
 from jutaek.reports.writers.html import write_pages
 
 REPORTS = ("review.ko.html", "review.en.html", "review.ko.xlsx", "review.en.xlsx")
+# Which of these a review writes is known only once it has run.
+CSV_FILES = re.compile(r"csv/(ko|en)/(summary|limits|loans|\d\d-\d\d-.+)\.csv")
 
 
 def check_templates(review: LoadedReview) -> None:
@@ -22,11 +25,14 @@ def check_templates(review: LoadedReview) -> None:
         check_folder(folder, review.spec.basis.programme)
 
 
-def write_reports(results: Results, folder: Path) -> None:
-    """Write REPORTS, and whatever else the review asks for, into an empty staging folder."""
+def write_reports(results: Results, folder: Path, templates: Path | None = None) -> None:
+    """Write REPORTS, and whatever else the review asks for, into an empty staging folder.
+
+    `templates` holds copies of the user's, to be read in place of the review's own folder.
+    """
     review = results.review
     document = compose(results)
-    own, context = user_template_folder(review), context_of(results)
+    own, context = templates or user_template_folder(review), context_of(results)
     wordings = [
         Wording(language, review.spec.basis.programme, context, own) for language in LANGUAGES
     ]

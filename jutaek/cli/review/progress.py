@@ -1,14 +1,15 @@
 """Progress on standard error: a bar on a terminal, and plain lines in a log."""
 
-import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from math import inf
 from typing import TYPE_CHECKING
+
+from jutaek.cli.process import finish_regardless
+from jutaek.stages import SAVING
 
 if TYPE_CHECKING:
     import rich.progress
@@ -21,18 +22,13 @@ _STEPS = 1_000_000  # rich rounds its speed to whole steps
 
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
-    """Ctrl-C, or a scheduler's request to stop, ends the work inside it cleanly."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler) if in_main_thread else None
-    try:
-        with _bar() if sys.stderr.isatty() else _lines() as progress:
-            yield progress
-    except KeyboardInterrupt:
-        print("Stopped. Any earlier result is unchanged.", file=sys.stderr)
-        raise
-    finally:
-        if in_main_thread:
-            signal.signal(signal.SIGTERM, before)
+    with _bar() if sys.stderr.isatty() else _lines() as progress:
+        yield progress
+
+
+def _watch(stage: str) -> None:
+    if stage == SAVING:
+        finish_regardless()
 
 
 @contextmanager
@@ -40,6 +36,7 @@ def _lines() -> Iterator[Progress]:
     stages = [""]
 
     def log(stage: str, done: int, total: int) -> None:
+        _watch(stage)
         if stage != stages[-1]:
             stages.append(stage)
             print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {stage}", file=sys.stderr, flush=True)
@@ -55,6 +52,7 @@ class ReviewBar:
     task: "rich.progress.TaskID"
 
     def __call__(self, stage: str, done: int, total: int) -> None:
+        _watch(stage)
         self.bar.update(self.task, description=stage[:_LABEL])
 
     def overall(self, share: float) -> None:

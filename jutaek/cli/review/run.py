@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from jutaek.cli.output import ExitStatus, JsonFlag
+from jutaek.cli.output import JsonFlag
+from jutaek.cli.process import ExitStatus
 from jutaek.cli.review import flags
 from jutaek.errors import InputError, Problem, suggest
 

@@ -1,6 +1,7 @@
 """The files that a review reads: where each is, and a record of all that were read."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from hashlib import file_digest
 from pathlib import Path
@@ -12,7 +13,7 @@ from jutaek.inputs.fitted_models import read_fit
 from jutaek.inputs.market_data.life_tables import BUILT_IN
 from jutaek.inputs.portfolio.masking import Masking
 from jutaek.inputs.tabular.reading import Reading
-from jutaek.inputs.tabular.source import Source, locate
+from jutaek.inputs.tabular.source import Source, locate, portable_name, respelt
 from jutaek.models.assumptions.fits import Fit
 
 Value = TypeVar("Value")
@@ -27,13 +28,24 @@ def sha256_of(path: Path) -> str:
 class UsedFile:
     path: Path
     sha256: str
+    modified_ns: int
+
+    @classmethod
+    def of(cls, path: Path) -> "UsedFile":
+        """Taken before the file is parsed, so that any edit from then on shows."""
+        modified_ns = path.stat().st_mtime_ns
+        return cls(path, sha256_of(path), modified_ns)
+
+    def is_unchanged(self, copy: Path) -> bool:
+        """Whether the copy is of what was parsed. An edit that was undone leaves only its time."""
+        return sha256_of(copy) == self.sha256 and self.path.stat().st_mtime_ns == self.modified_ns
 
 
 @dataclass(frozen=True)
 class SnapshotCopies:
     """Where a snapshot keeps the files that its review read."""
 
-    named: Mapping[str, Path]
+    named: Mapping[str, Path]  # by `portable_name`
     built_in: Mapping[str, Path] | None  # None if release 0.1.0 wrote it, which copied none
 
     def of_built_in(self, file: BuiltInFile) -> Path:
@@ -64,19 +76,25 @@ class Files:
 
     def where(self, name: str | Path) -> Path:
         """Where a file or folder is. It may not exist."""
-        name = Path(name).as_posix()
-        if self.copies is None:
-            return BUILT_IN[name].path if name in BUILT_IN else self.folder / name
-        if name not in self.copies.named:
-            raise InputError(Problem(f"The snapshot holds no copy of {name}.", "Restore it."))
-        return self.copies.named[name]
+        portable = portable_name(name)
+        if self.copies is not None:
+            if portable not in self.copies.named:
+                raise InputError(
+                    Problem(f"The snapshot holds no copy of {portable}.", "Restore it.")
+                )
+            return self.copies.named[portable]
+        if portable in BUILT_IN:
+            return BUILT_IN[portable].path
+        with suppress(OSError, ValueError):  # whoever reads it will say what is wrong
+            return respelt(self.folder / name)
+        return self.folder / name
 
     def built_in(self, file: BuiltInFile) -> Path:
         """The `Locate` of a review: built-in data as it was when the review was first run."""
         path = self.copies.of_built_in(file) if self.copies else file.path
         if file.name not in self.built_in_used:
             try:
-                self.built_in_used[file.name] = UsedFile(path, sha256_of(path))
+                self.built_in_used[file.name] = UsedFile.of(path)
             except OSError as error:
                 message = f"The file cannot be read: {error.strerror}."
                 raise InputError(Problem(message, "Restore it.", file=str(path))) from None
@@ -85,8 +103,8 @@ class Files:
     def path(self, name: str | Path, key: str) -> Path:
         try:
             found = locate(self.where(name))
-            if Path(name).as_posix() not in self.used:
-                self.used[Path(name).as_posix()] = UsedFile(found, sha256_of(found))
+            if portable_name(name) not in self.used:
+                self.used[portable_name(name)] = UsedFile.of(found)
         except InputError as error:
             raise InputError(*(replace(each, key=key) for each in error.problems)) from None
         except OSError as error:

@@ -45,7 +45,7 @@ from jutaek.inputs.config.stresses import basis_faults, read_stresses
 from jutaek.inputs.portfolio.dated_fill import FILL_KEY
 from jutaek.inputs.portfolio.tape import Completion, Tape, read_tape
 from jutaek.inputs.tabular.source import locate
-from jutaek.inputs.toml_files import read_toml
+from jutaek.inputs.toml_files import parse_toml, toml_bytes
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.extract import Extract
 from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, ValuationSpec
@@ -66,6 +66,7 @@ class Origin:
     document: Document
     settings: Mapping[str, Any]  # laid over the document
     copies: SnapshotCopies | None = None  # if it comes from a stored result
+    content: bytes = b""  # the file as it was parsed, unless it comes from a stored result
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,8 @@ class LoadedReview:
 
 def load_review(path: Path, settings: Mapping[str, Any] | None = None) -> LoadedReview:
     path = locate(path)
-    return load(Origin(path, read_toml(path), settings or {}))
+    content = toml_bytes(path)
+    return load(Origin(path, parse_toml(content, path), settings or {}, content=content))
 
 
 def load(origin: Origin) -> LoadedReview:
@@ -292,6 +294,6 @@ def _placed(problem: Problem, origin: Origin) -> Problem:
         return problem
     if any(f"{problem.key}.".startswith((f"{key}.", f"{key}[")) for key in origin.settings):
         return replace(problem, file="--set")
-    text = origin.path.read_bytes().replace(b"\0", b"").decode("utf-8", errors="ignore")
+    text = origin.content.replace(b"\0", b"").decode("utf-8", errors="ignore")
     row = None if origin.copies else line_of(text.lstrip("\ufeff"), problem.key)
     return replace(problem, file=str(origin.path), row=row)

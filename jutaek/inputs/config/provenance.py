@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from jutaek.errors import Problem, suggest
@@ -12,6 +11,7 @@ from jutaek.inputs.config.fields import Bilingual
 from jutaek.inputs.config.files import Files
 from jutaek.inputs.config.schema import ReviewFile, SourceNote
 from jutaek.inputs.market_data.life_tables import BUILT_IN
+from jutaek.inputs.tabular.source import portable_name
 from jutaek.models.spec import Stated
 
 SECTIONS = (*Assumptions.model_fields, "new_business", "options", "capital", "risk_transfer")
@@ -62,7 +62,7 @@ def with_files_as(value: Any, replacements: Mapping[str, str]) -> Any:
         return {key: with_files_as(each, replacements) for key, each in value.items()}
     if isinstance(value, list):
         return [with_files_as(each, replacements) for each in value]
-    return replacements.get(Path(value).as_posix(), value) if isinstance(value, str) else value
+    return replacements.get(portable_name(value), value) if isinstance(value, str) else value
 
 
 def outdated_notes(document: Document, notes: Mapping[str, SourceNote]) -> tuple[str, ...]:

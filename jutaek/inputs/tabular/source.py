@@ -2,7 +2,7 @@
 
 import datetime
 import unicodedata
-from pathlib import Path
+from pathlib import Path, PurePath, PurePosixPath
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -43,7 +43,7 @@ class Source(BaseModel):
 def locate(path: Path) -> Path:
     """The file at `path`, whether its Hangul is composed (Windows) or decomposed (macOS)."""
     try:
-        found = _respelt(path)
+        found = respelt(path)
         if found.is_file():
             return found
         message = "This is a folder or a device." if found.exists() else "The file does not exist."
@@ -53,12 +53,18 @@ def locate(path: Path) -> Path:
     raise InputError(Problem(message, cure, file=str(path)))
 
 
-def _respelt(path: Path) -> Path:
+def portable_name(name: str | PurePath) -> str:
+    """One spelling of a path, whichever system it was written on."""
+    return PurePosixPath(unicodedata.normalize("NFC", str(name).replace("\\", "/"))).as_posix()
+
+
+def respelt(path: Path) -> Path:
+    """The path as the disk spells it. It may not exist."""
     if path.exists() or path.parent == path:
         return path
     if "\\" in path.name:  # a review file written on Windows, run elsewhere
-        return _respelt(path.parent / path.name.replace("\\", "/"))
-    folder = _respelt(path.parent)
+        return respelt(path.parent / path.name.replace("\\", "/"))
+    folder = respelt(path.parent)
     name = unicodedata.normalize("NFC", path.name)
     entries = sorted(folder.iterdir()) if folder.is_dir() else []
     same = (entry for entry in entries if unicodedata.normalize("NFC", entry.name) == name)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from jutaek.durability import sync
 from jutaek.errors import InputError, Problem
 
 WORKBOOK_MARK = "jutaek tables"  # a workbook's author, so that we know our own file
@@ -22,6 +23,7 @@ def write_atomically(
         draft = path.with_name(f".jutaek-{os.getpid()}.draft")
         try:
             draft.write_bytes(content)
+            sync(draft)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
