@@ -10,7 +10,7 @@ from scipy.stats import norm
 from jutaek.errors import InputError
 from jutaek.fitting.demand import estimate_demand
 from jutaek.fitting.demand_drivers import Drivers, eligible_population
-from jutaek.fitting.house_prices import estimate_prices
+from jutaek.fitting.house_prices import fit_house_prices
 from jutaek.fitting.mortality import fit_mortality
 from jutaek.fitting.series import TimeSeries
 from jutaek.inputs.market_data.life_tables import read_mortality_history
@@ -19,14 +19,17 @@ from jutaek.inputs.market_data.series import SeriesKind, read_series
 from jutaek.inputs.portfolio.new_business_volumes import read_counts
 from jutaek.inputs.tabular.source import Source
 from jutaek.models.assumptions.demand import Period
-from jutaek.models.assumptions.fits import lee_carter
+from jutaek.models.assumptions.fit_errors import house_price_errors
+from jutaek.models.assumptions.fits import Fit, house_growth, house_prices, lee_carter
 from jutaek.models.assumptions.mortality import SEXES, LifeTable, Mortality
+from jutaek.models.assumptions.parameter_uncertainty import PARAMETERS
 from validation import refit
 from validation.markdown import table
 
 HELD_OUT = 5  # periods of demand
 FAN_YEARS = (1, 5, 10)
 FIRST_FIT_YEARS = 15
+PARAMETER_DRAWS = 2000
 FAN_MODELS = {
     "Momentum": ("momentum", True),
     "Momentum, no reversion": ("momentum", False),
@@ -97,28 +100,46 @@ def demand_backtest(periods: list[Period], drivers: Drivers) -> Iterator[list[ob
     yield row("Naive: the last year again", past[-1].contracts / past[-1].years * years)
 
 
-def fan_coverage(index: TimeSeries, model: str, reverting: bool) -> tuple[list[list[bool]], int]:
-    """For each of FAN_YEARS, whether each December's 90% fan held the price; and fits refused.
-
-    A fan starts on trend, from that December's price, as a review's does.
-    """
-    covered: list[list[bool]] = [[] for _ in FAN_YEARS]
-    refused = 0
-    log_price = dict(zip(index.months.tolist(), np.log(index.values), strict=True))
+def december_fits(index: TimeSeries, model: str, reverting: bool) -> tuple[dict[int, Fit], int]:
+    """The model as it would have been fitted each December, by month; and the fits refused."""
+    found, refused = {}, 0
     first = (index.first // 12 + FIRST_FIT_YEARS) * 12 + 11
     for origin in range(first, index.last - 11, 12):
         try:
-            found = estimate_prices(index.between(index.first, origin), model, reverting)
+            found[origin] = fit_house_prices(index.between(index.first, origin), model, reverting)
         except InputError:
             refused += 1
+    return found, refused
+
+
+def fan_positions(
+    index: TimeSeries, fits: dict[int, Fit], years: int, uncertain: bool
+) -> np.ndarray:
+    """For each December, the share of its fan that lay below the price `years` later.
+
+    A fan starts on trend, from that December's price, as a review's does. Given its parameters a
+    log price is normal, so with them `uncertain` it is a mixture of normals.
+    """
+    log_price = dict(zip(index.months.tolist(), np.log(index.values), strict=True))
+    normals = np.random.default_rng(1).standard_normal((len(PARAMETERS), PARAMETER_DRAWS))
+    positions = []
+    for origin, fit in fits.items():
+        if origin + 12 * years > index.last:
             continue
-        for hits, years in zip(covered, FAN_YEARS, strict=True):
-            if origin + 12 * years <= index.last:
-                variance = found.process.variance(12 * years)[-1]
-                median = years * np.log1p(found.house_growth) - variance / 2
-                change = log_price[origin + 12 * years] - log_price[origin]
-                hits.append(bool(abs(change - median) <= norm.ppf(0.95) * variance**0.5))
-    return covered, refused
+        prices, trend_error = house_prices(fit), 0.0
+        if uncertain:
+            errors = house_price_errors(fit)
+            prices = errors.draw(normals).house_prices(prices)
+            trend_error = errors.growth_error(prices)
+        variance = prices.variance(12 * years)[-1] + (years * trend_error) ** 2
+        median = years * np.log1p(house_growth(fit)) - variance / 2
+        change = log_price[origin + 12 * years] - log_price[origin]
+        positions.append(np.mean(norm.cdf(change, median, variance**0.5)))
+    return np.array(positions)
+
+
+def inside_fan(positions: np.ndarray) -> np.ndarray:
+    return (positions >= 0.05) & (positions <= 0.95)
 
 
 def _mortality_table(data: Path) -> str:
@@ -143,11 +164,16 @@ def _fan_table(data: Path) -> str:
     rows = []
     for name, index in _indices(data).items():
         for label, (model, reverting) in FAN_MODELS.items():
-            covered, refused = fan_coverage(index, model, reverting)
-            shares = [f"{sum(hits)}/{len(hits)} ({np.mean(hits):.0%})" for hits in covered]
-            rows.append([name, label, *shares, refused])
+            fits, refused = december_fits(index, model, reverting)
+            for parameters, uncertain in (("Known", False), ("Drawn", True)):
+                found = [fan_positions(index, fits, years, uncertain) for years in FAN_YEARS]
+                covered = map(inside_fan, found)
+                shares = [f"{hits.sum()}/{len(hits)} ({hits.mean():.0%})" for hits in covered]
+                below = int(np.sum(found[-1] < 0.05))
+                rows.append([name, label, parameters, *shares, below, refused])
     horizons = [f"Year {years}" for years in FAN_YEARS]
-    return table(["Index", "Model", *horizons, "Fits refused"], rows)
+    below_fan = f"Below it in year {FAN_YEARS[-1]}"
+    return table(["Index", "Model", "Parameters", *horizons, below_fan, "Fits refused"], rows)
 
 
 def section(data: Path) -> str:
@@ -178,7 +204,8 @@ Korea's population is the UN's 2019 projection; US households are held at their 
 How often the price lay inside the 5–95% fan, which should be 90%. Each December after the first
 {FIRST_FIT_YEARS} years, the model is fitted to the index so far and projected at its own
 `house_growth`. The longer windows overlap, so they amount to only a few independent trials. A
-refused fit, as of an explosive process, draws no fan and is not counted.
+refused fit, as of an explosive process, draws no fan and is not counted. "Drawn" is with
+[parameter uncertainty](random-paths.md#parameter-uncertainty), from each December's own fit.
 
 {_fan_table(data)}
 """

@@ -97,6 +97,10 @@ class ValuationSpec:
     def paths(self) -> int | None:
         return self.basis.stochastic.paths if self.basis.stochastic else None
 
+    @property
+    def antithetic(self) -> bool:
+        return bool(self.basis.stochastic and self.basis.stochastic.antithetic)
+
     def first_paths(self, wanted: int | None) -> int | None:
         """So many of the review's paths, if it has them. None is the base case."""
         return min(wanted, self.paths) if wanted and self.paths else None
@@ -104,3 +108,7 @@ class ValuationSpec:
     @property
     def stress_paths(self) -> int | None:
         return self.first_paths(self.analysis.stress_paths or self.paths)
+
+    @property
+    def parameter_paths(self) -> int | None:
+        return self.first_paths(self.analysis.parameter_paths or self.analysis.paths or self.paths)

@@ -31,6 +31,7 @@ from jutaek.projection.analyses.capital_requirements import (
     capital_requirements,
 )
 from jutaek.projection.analyses.distribution import Distribution, describe
+from jutaek.projection.analyses.drivers import DriverPath, driver_paths
 from jutaek.projection.analyses.loan_values import (
     Lifetimes,
     age_bands,
@@ -40,11 +41,13 @@ from jutaek.projection.analyses.loan_values import (
 )
 from jutaek.projection.analyses.management_actions import ManagementActions, management_actions
 from jutaek.projection.analyses.milestones import cash_needs, milestones
+from jutaek.projection.analyses.parameter_ranges import parameter_ranges
 from jutaek.projection.analyses.planned_effort import planned_effort
 from jutaek.projection.analyses.reruns import Reruns
+from jutaek.projection.analyses.risk_shares import risk_shares
 from jutaek.projection.analyses.risk_transfer import deals_beyond_horizon, value_risk_transfer
 from jutaek.projection.analyses.sampling_error import SamplingError, sampling_error
-from jutaek.projection.analyses.sensitivities import risk_shares, sensitivities
+from jutaek.projection.analyses.sensitivities import sensitivities
 from jutaek.projection.analyses.stress_tests import StressTests, reverse_stress, stress_tests
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine
@@ -98,6 +101,8 @@ class ValuationResults:
     stress_tests: StressTests | None
     sensitivities: pd.DataFrame | None
     risk_shares: pd.DataFrame | None
+    parameter_ranges: pd.DataFrame | None
+    drivers: tuple[DriverPath, ...]
     reverse_stress: pd.DataFrame | None
     option_market: OptionMarket
     average_loan: AverageLoan
@@ -175,6 +180,8 @@ def run_valuation(
         stress_tests=stressed,
         sensitivities=sensitivities(reruns) if analysis.sensitivities else None,
         risk_shares=risk_shares(reruns) if analysis.risk_shares else None,
+        parameter_ranges=parameter_ranges(reruns) if analysis.parameter_ranges else None,
+        drivers=driver_paths(spec, book),
         reverse_stress=reverse_stress(reruns) if analysis.reverse_stress else None,
         option_market=market,
         average_loan=average_loan(basis, spec.loans),

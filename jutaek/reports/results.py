@@ -10,6 +10,8 @@ import pandas as pd
 
 from jutaek.errors import Problem
 from jutaek.inputs.config.load import LoadedReview
+from jutaek.models.assumptions.mortality import SEXES
+from jutaek.models.assumptions.parameter_uncertainty import GROWTH
 from jutaek.models.units import month_label
 from jutaek.programmes import all_programmes
 from jutaek.programmes.interface import Programme
@@ -32,7 +34,8 @@ class Results(ValuationResults):
     @property
     def warnings(self) -> tuple[Problem, ...]:
         found = self.representative.warnings() if self.representative else ()
-        return (*self.review.warnings, *found)
+        unsettled = self.distribution.unsettled if self.distribution else None
+        return (*([unsettled.warning] if unsettled else ()), *self.review.warnings, *found)
 
     @property
     def programme(self) -> Programme:
@@ -83,10 +86,13 @@ class Results(ValuationResults):
                 "k_function": standards.one_year,
                 "decisions": self.decisions,
                 "stochastic": self.distribution
-                and _distribution(self.distribution) | {"representative": self.representative},
+                and _distribution(self.distribution)
+                | {"representative": self.representative, "parameter_uncertainty": _drawn(review)},
                 "stresses": self.stress_tests and _stresses(self.stress_tests),
                 "sensitivities": self.sensitivities,
                 "risk_shares": self.risk_shares,
+                "parameter_ranges": self.parameter_ranges,
+                "drivers": self.drivers,
                 "reverse_stress": self.reverse_stress,
                 "options": {
                     **asdict(self.option_market),
@@ -136,13 +142,37 @@ def _stresses(tests: StressTests) -> list[dict[str, Any]]:
 
 def _distribution(distribution: Distribution) -> dict[str, Any]:
     statistics = ("mean", "standard_error", "standard_deviation", "percentiles", "chance_negative")
+    sampling = ("mean_interval", "percentile_intervals", "unsettled")
     return {
         "paths": len(distribution.paths),
         "seed": distribution.seed,
         "antithetic": distribution.antithetic,
-        "economic_value": {name: getattr(distribution, name) for name in (*statistics, "tails")},
+        "economic_value": {
+            name: getattr(distribution, name) for name in (*statistics, *sampling, "tails")
+        },
         "fans": distribution.fans,
     }
+
+
+def _drawn(review: LoadedReview) -> list[dict[str, Any]] | None:
+    """The parameters that each path draws. None where the review takes them as known."""
+    model = review.spec.basis.stochastic
+    if model is None or model.parameter_errors is None:
+        return None
+    return [
+        {
+            "name": name,
+            "sex": SEXES[place] if len(estimates) > 1 else None,
+            "estimate": each.estimate,
+            "standard_error": model.parameter_errors.growth_error(model.house_price)
+            if name == GROWTH
+            else each.standard_error,
+            "distribution": each.shape,
+            "share_at_floor": each.share_at_floor,
+        }
+        for name, estimates in model.parameter_errors.estimates.items()
+        for place, each in enumerate(estimates)
+    ]
 
 
 def attribution_document(attribution: Attribution) -> dict[str, Any]:

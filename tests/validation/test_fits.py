@@ -2,7 +2,9 @@ import json
 
 import numpy as np
 import pytest
+from scipy.stats import norm
 
+from jutaek.fitting.house_prices import fit_house_prices
 from jutaek.fitting.series import TimeSeries
 from jutaek.inputs.fitted_models import DEMO_FITS
 from validation import fits, refit
@@ -20,9 +22,24 @@ def test_lee_carter_against_2023(public_data):
 
 def test_fans_cover_nine_in_ten_where_the_model_is_true():
     changes = np.random.default_rng(1).normal(0.01, 0.03, 400)
-    covered, refused = fits.fan_coverage(TimeSeries(2, 3, np.exp(changes.cumsum())), "gbm", False)
-    assert (len(covered[0]), refused) == (84, 0)
-    assert np.mean(covered[0]) == pytest.approx(0.9, abs=0.07)
+    index = TimeSeries(2, 3, np.exp(changes.cumsum()))
+    found, refused = fits.december_fits(index, "gbm", False)
+    covered = fits.inside_fan(fits.fan_positions(index, found, 1, uncertain=False))
+    assert (len(covered), refused) == (84, 0)
+    assert np.mean(covered) == pytest.approx(0.9, abs=0.07)
+
+
+def test_only_drawn_parameters_cover_a_horizon_longer_than_the_history():
+    """After 15 years of a true model, the trend's error triples the variance at 30 years."""
+    inside = []
+    for changes in np.random.default_rng(2).normal(0.01, 0.03, (300, 181)):
+        index = TimeSeries(2, 3, np.exp(changes.cumsum()))
+        origin = int(index.months[60])
+        found = {origin: fit_house_prices(index.between(index.first, origin), "gbm")}
+        inside.append([fits.inside_fan(fits.fan_positions(index, found, 30, u)) for u in (0, 1)])
+    known, drawn = np.mean(inside, axis=0).ravel()
+    assert known == pytest.approx(2 * norm.cdf(norm.ppf(0.95) / 3**0.5) - 1, abs=0.08)
+    assert drawn == pytest.approx(0.9, abs=0.05)
 
 
 def test_the_demo_fits_are_what_the_public_files_give(public_data, tmp_path):

@@ -156,6 +156,14 @@ class Basis:
             rates = forecast.monthly(self.valuation_month, months)
         return rates + self.economy.rate_shock.size
 
+    @property
+    def long_run_short_rate(self) -> float:
+        """What `short_rates` tends to."""
+        forecast = self.economy.short_rate
+        model = self.stochastic.short_rate if self.stochastic else None
+        level = model.mean if model and forecast.first_year is None else forecast.rates[-1]
+        return level + self.economy.rate_shock.size
+
     def house_index(self, months: int) -> Floats:
         """The base case's house prices at months 0 … `months`, against the tape's values."""
         growth = self.economy.house_growth.monthly(self.valuation_month, months)

@@ -55,10 +55,6 @@ class Uncertain:
         return values
 
     @property
-    def interval(self) -> tuple[float, float]:
-        return float(self.at(-INTERVAL_SCORE)), float(self.at(INTERVAL_SCORE))
-
-    @property
     def share_at_floor(self) -> float:
         return float(ndtr((self.floor - self.estimate) / self.standard_error))
 
@@ -109,6 +105,14 @@ class ParameterErrors:
         }
         return DrawnParameters(self, values)
 
+    def growth_error(self, prices: HousePrices | None) -> Any:
+        """The trend's standard error where prices follow `prices`, which may differ by path."""
+        (growth,), fit = self.estimates[GROWTH], self.trend_fit
+        if fit is None or prices is None:
+            return growth.standard_error
+        scale = prices.trend_error(fit.months) / fit.process.trend_error(fit.months)
+        return growth.standard_error * scale
+
     def mean_short_rate(self, stated: Cir | Vasicek, start: float, months: int) -> Floats:
         """The mean rate over shocks and parameters together, by Gauss-Hermite quadrature."""
         nodes, weights = hermegauss(_NODES)
@@ -142,11 +146,9 @@ class DrawnParameters:
         """
         if GROWTH not in self.values:
             return np.zeros((months, 1))
-        (growth,), fit = self.errors.estimates[GROWTH], self.errors.trend_fit
-        years = np.arange(1, months + 1)[:, None] / 12
-        if fit and prices:
-            years = years * prices.trend_error(fit.months) / fit.process.trend_error(fit.months)
-        added: Floats = self.departure(GROWTH) * years - (growth.standard_error * years) ** 2 / 2
+        scores = self.departure(GROWTH) / self.errors.estimates[GROWTH][0].standard_error
+        deviation = self.errors.growth_error(prices) * np.arange(1, months + 1)[:, None] / 12
+        added: Floats = scores * deviation - deviation**2 / 2
         return added
 
     def departure(self, name: str) -> Floats:

@@ -4,7 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from jutaek.models.capital.risk_measures import lower_quantile, standard_error, tail_mean
+from jutaek.models.capital.risk_measures import (
+    Interval,
+    lower_quantile,
+    quantile_interval,
+    standard_error,
+    tail_mean,
+    tail_mean_interval,
+)
 from jutaek.models.units import Floats, Ints
 
 
@@ -48,6 +55,8 @@ class Position:
     chance_negative: float
     lifetime_capital: float  # max(0, −NPV) at the percentile
     lifetime_tail_capital: float  # the same at the tail's mean
+    percentile_interval: Interval | None  # the sampling intervals, in economic value, of those two
+    tail_mean_interval: Interval | None
 
 
 @dataclass(frozen=True)
@@ -69,4 +78,6 @@ class FundDistribution:
             chance_negative=float((values < 0).mean()),
             lifetime_capital=max(-lower_quantile(npv, self.level), 0.0),
             lifetime_tail_capital=max(-tail_mean(npv, self.level), 0.0),
+            percentile_interval=quantile_interval(values, 1 - self.level, self.antithetic),
+            tail_mean_interval=tail_mean_interval(values, self.level, self.antithetic),
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from jutaek.models.capital.risk_measures import quantile_interval
 from jutaek.models.spec import ValuationSpec
 from jutaek.projection.accounts.fiscal_years import BookOutlook, value_before_cover
 from jutaek.projection.accounts.measures import ratios
@@ -65,6 +66,7 @@ def _calls(spec: ValuationSpec, book: BookOutlook) -> dict[str, object]:
         "chance": (by_path > 0).mean(),
         "mean_present_value": by_path.mean(),
         "present_value_95": np.quantile(by_path, 0.95),
+        "present_value_95_interval": quantile_interval(by_path, 0.95, spec.antithetic),
     }
     return {
         "book": book.name,

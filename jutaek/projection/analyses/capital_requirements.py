@@ -2,19 +2,30 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from math import ceil, floor, log10
 
 import pandas as pd
 
 from jutaek.errors import InputError
 from jutaek.models.assumptions.basis import Fund
 from jutaek.models.capital.basel import bis_multiple, k_function
-from jutaek.models.capital.risk_measures import lower_quantile, tail_mean
+from jutaek.models.capital.risk_measures import (
+    FEWEST_PATHS,
+    Interval,
+    lower_quantile,
+    mean_interval,
+    quantile_interval,
+    tail_mean,
+    tail_mean_interval,
+)
 from jutaek.projection.accounts.measures import Valuation, multiple_limits, ratio
 from jutaek.projection.analyses.loan_values import one_year_pd
 from jutaek.projection.analyses.reruns import Reruns, with_house_fall
 
 PRICED_AGES = range(55, 91)  # an entry age outside them takes the nearest one's multiple
 SHOWN_AGES = (55, 60, 65, 70, 73, 75, 80, 85, 90)
+# The other standards do not depend on the paths, so have no sampling error.
+_ON_PATHS = ("capital_ratio", "lifetime_var", "lifetime_tail_mean")
 
 
 @dataclass(frozen=True)
@@ -60,12 +71,55 @@ def capital_requirements(
                 "surplus": available - required,
                 "multiple": multiple,
                 "room_for_guarantees": multiple and max(available * multiple - balance, 0.0),
+                **_judged(reruns, name, available, required),
             }
         )
     by_age = None
     if multiples:
         by_age = pd.DataFrame({"age": SHOWN_AGES, "multiple": [multiples[a] for a in SHOWN_AGES]})
-    return CapitalRequirements(pd.DataFrame(rows), by_age, one_year)
+    return CapitalRequirements(
+        pd.DataFrame(rows).astype({"paths_to_decide": "Int64"}), by_age, one_year
+    )
+
+
+def _judged(reruns: Reruns, standard: str, available: float, required: float) -> dict[str, object]:
+    """A standard is undecided while zero lies within the sampling interval of its surplus."""
+    spec, surplus = reruns.spec, available - required
+    verdict, interval, paths = "short" if surplus < 0 else "met", None, None
+    if spec.paths and standard in _ON_PATHS:
+        interval = _surplus_interval(reruns, standard, available, required)
+        if interval is None or interval[0] < 0 <= interval[1]:
+            verdict, paths = "undecided", _paths_to_decide(surplus, interval, spec.paths)
+    return {"verdict": verdict, "surplus_interval": interval, "paths_to_decide": paths}
+
+
+def _surplus_interval(
+    reruns: Reruns, standard: str, available: float, required: float
+) -> Interval | None:
+    npv, paired = reruns.headline.npv, reruns.spec.antithetic
+    if standard == "capital_ratio":
+        return mean_interval(reruns.headline.economic_values - required, paired)
+    level = reruns.spec.capital.lifetime_level
+    if standard == "lifetime_var":
+        found = quantile_interval(npv, 1 - level, paired)
+    else:
+        found = tail_mean_interval(npv, level, paired)
+    return found and (available + min(found[0], 0.0), available + min(found[1], 0.0))
+
+
+def _paths_to_decide(surplus: float, interval: Interval | None, paths: int) -> int | None:
+    """Those at which the interval, which narrows with their square root, would stop at zero.
+
+    That is if the estimate stays where it is. The answer is rounded up to two digits.
+    """
+    if interval is None:
+        return FEWEST_PATHS
+    reach = (interval[1] if surplus < 0 else interval[0]) - surplus
+    if abs(surplus) < 1e-6 * abs(reach) or surplus == 0:  # no number of paths would
+        return None
+    needed = max(paths * (reach / surplus) ** 2, paths + 1)
+    step: int = 10 ** max(floor(log10(needed)) - 1, 0)
+    return step * ceil(needed / step)
 
 
 def _held_against(standard: str, fund: Fund, headline: Valuation) -> tuple[str, float]:

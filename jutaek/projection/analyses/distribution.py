@@ -7,9 +7,18 @@ import numpy as np
 import pandas as pd
 
 from jutaek.models.assumptions.stochastic import Stochastic
-from jutaek.models.capital.risk_measures import lower_quantile, standard_error, tail_mean
+from jutaek.models.capital.risk_measures import (
+    Interval,
+    lower_quantile,
+    mean_interval,
+    quantile_interval,
+    standard_error,
+    tail_mean,
+    tail_mean_interval,
+)
 from jutaek.models.units import Floats
 from jutaek.projection.accounts.fiscal_years import BookOutlook
+from jutaek.projection.analyses.settling import UnsettledMean, unsettled_mean
 from jutaek.projection.execution.projection import Projection
 
 PERCENTILES = (0.5, 1, 5, 10, 25, 50, 75, 90, 95, 99, 99.5)
@@ -28,6 +37,9 @@ class Distribution:
     standard_error: float | None  # None: too few paths to tell
     standard_deviation: float
     percentiles: dict[str, float]
+    mean_interval: Interval | None  # each is a 90% sampling interval. None: too few paths
+    percentile_intervals: dict[str, Interval | None]
+    unsettled: UnsettledMean | None
     chance_negative: float
     tails: pd.DataFrame  # VaR and the tail's loss are measured down from the mean
     fans: pd.DataFrame  # by book, measure and year
@@ -42,7 +54,7 @@ class Distribution:
 def describe(
     projection: Projection, model: Stochastic, books: Sequence[BookOutlook]
 ) -> Distribution:
-    values = projection.economic_values
+    values, paired = projection.economic_values, model.antithetic
     mean = float(values.mean())
     tails = pd.DataFrame({"level": TAIL_LEVELS})
     tails["percentile"] = [lower_quantile(values, level) for level in TAIL_LEVELS]
@@ -50,6 +62,8 @@ def describe(
     tails["tail_mean"] = [tail_mean(values, level) for level in TAIL_LEVELS]
     tails["tail_loss"] = mean - tails["tail_mean"]
     tails["paths_in_tail"] = (len(values) * (1 - tails["level"])).round(6)
+    tails["interval"] = [quantile_interval(values, 1 - level, paired) for level in TAIL_LEVELS]
+    tails["tail_mean_interval"] = [tail_mean_interval(values, each, paired) for each in TAIL_LEVELS]
     return Distribution(
         seed=model.seed,
         antithetic=model.antithetic,
@@ -57,9 +71,14 @@ def describe(
         standard_error=standard_error(values, model.antithetic),
         standard_deviation=float(values.std()),
         percentiles={f"{p:g}": float(np.percentile(values, p)) for p in PERCENTILES},
+        mean_interval=mean_interval(values, paired),
+        percentile_intervals={
+            f"{p:g}": quantile_interval(values, p / 100, paired) for p in PERCENTILES
+        },
+        unsettled=unsettled_mean(values, float(books[0].table["guarantee_balance"][0])),
         chance_negative=float((values < 0).mean()),
         tails=tails,
-        fans=_fans(books),
+        fans=_fans(books, paired),
         paths=_paths(projection, books[0]),
         year_ends=tuple(projection.year_ends),
         yearly_losses=projection.closed.by_path["shortfall"],
@@ -67,7 +86,7 @@ def describe(
     )
 
 
-def _fans(books: Sequence[BookOutlook]) -> pd.DataFrame:
+def _fans(books: Sequence[BookOutlook], antithetic: bool) -> pd.DataFrame:
     fans = []
     for book in books:
         for measure in _FANS:
@@ -80,6 +99,8 @@ def _fans(books: Sequence[BookOutlook]) -> pd.DataFrame:
                 "mean": values.mean(axis=1),
             }
             fan |= {f"p{p}": band for p, band in zip(FAN_PERCENTILES, bands, strict=True)}
+            for p in FAN_PERCENTILES:
+                fan[f"p{p}_interval"] = [quantile_interval(v, p / 100, antithetic) for v in values]
             fans.append(pd.DataFrame(fan))
     return pd.concat(fans, ignore_index=True)
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from jutaek.models.capital.risk_measures import quantile_interval
 from jutaek.models.spec import ValuationSpec
 from jutaek.models.units import Floats
 from jutaek.projection.accounts.fiscal_years import BookOutlook, FundYears
@@ -65,6 +66,7 @@ def cash_needs(spec: ValuationSpec, books: Sequence[BookOutlook]) -> pd.DataFram
                     "year": basis.programme.fiscal_year(month) if cash.min() < 0 else None,
                     "chance": (needs > 0).mean() if spec.paths else np.nan,
                     "peak_need_95": np.quantile(needs, 0.95) if spec.paths else np.nan,
+                    "peak_need_95_interval": quantile_interval(needs, 0.95, spec.antithetic),
                 }
             )
     return pd.DataFrame(rows).astype({"year": "Int64"})

@@ -1,6 +1,7 @@
 """A forecast of the projections that a review will run. Only its progress bar depends on this."""
 
 from jutaek.models.spec import ValuationSpec
+from jutaek.projection.analyses.parameter_ranges import ranged_parameters
 from jutaek.projection.book import EXISTING, Book
 from jutaek.projection.execution.workload import effort
 from jutaek.projection.representative import CHECKED_PATHS, sample_sizes
@@ -15,7 +16,10 @@ def planned_effort(spec: ValuationSpec, book: Book, has_previous: bool) -> float
     study_paths, stress_paths = spec.first_paths(analysis.paths), spec.stress_paths
     check = effort(whole, min(paths, CHECKED_PATHS)) if paths and existing < whole else 0.0
     studies = _SENSITIVITIES * analysis.sensitivities + _REVERSE_STRESS * analysis.reverse_stress
-    drivers = len(model.drivers) if model and analysis.risk_shares else 0
+    coalitions = 2 ** len(model.drivers) if model and analysis.risk_shares else 0
+    ranged = (
+        ranged_parameters(spec.basis, spec.parameter_errors) if analysis.parameter_ranges else ()
+    )
     years = book.segments[book.segments != EXISTING]
     repriced = int((years < years.min() + spec.fiscal.exhibit_years).sum()) if years.size else 0
     return (
@@ -24,7 +28,8 @@ def planned_effort(spec: ValuationSpec, book: Book, has_previous: bool) -> float
         + (check if spec.stresses else 0.0)
         + len(spec.stresses) * effort(existing + new, stress_paths)
         + studies * effort(existing if study_paths else whole, study_paths)
-        + drivers * effort(existing, study_paths or paths)
+        + coalitions * effort(existing, study_paths or paths)
+        + 2 * len(list(ranged)) * effort(existing, spec.parameter_paths)
         + (_FEE_SOLVER * effort(repriced, study_paths) if repriced else 0.0)
         + has_previous * _ANALYSIS_OF_CHANGE * (check + effort(existing, paths))
     )

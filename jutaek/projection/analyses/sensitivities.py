@@ -1,13 +1,11 @@
-"""How economic value moves with each assumption, and each driver's share of its variance."""
+"""How economic value moves with each assumption."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from jutaek.models.assumptions.basis import Basis
-from jutaek.projection.accounts.measures import ratio
 from jutaek.projection.analyses.reruns import Reruns, with_rate_rise
 
 POINT = 0.01
@@ -28,23 +26,6 @@ def sensitivities(reruns: Reruns) -> pd.DataFrame:
     table = pd.DataFrame(rows)
     widest_first = (-(table["up"] - table["down"]).abs()).argsort(kind="stable")
     return table.iloc[widest_first].reset_index(drop=True)
-
-
-def risk_shares(reruns: Reruns) -> pd.DataFrame:
-    """Each driver's variance when it alone is random, against the variance with all of them."""
-    basis = reruns.spec.basis
-    assert basis.stochastic is not None
-    paths = reruns.analysis_paths or reruns.spec.paths
-    book, variances = reruns.book_for_spread.closed(), {}
-    for driver in basis.stochastic.drivers:
-        alone = replace(basis, stochastic=basis.stochastic.only(driver))
-        rerun = reruns.engine.project(alone, book, paths, stage=f"risk of {driver}")
-        variances[driver] = float(rerun.economic_values.var())
-    total = float(reruns.headline.economic_values[:paths].var()) if variances else 0.0
-    rows = [(name, np.sqrt(each), ratio(each, total)) for name, each in variances.items()]
-    rows.append(("interaction", np.nan, ratio(total - sum(variances.values()), total)))
-    table = pd.DataFrame(rows, columns=["driver", "standard_deviation", "share"])
-    return table.assign(paths=paths)
 
 
 def _bumps(

@@ -22,6 +22,7 @@ _NAMES = (
     *("risk_shares", "reverse_stress", "options", "attribution", "assumptions", "checks"),
     *("warnings", "book", "fund", "fiscal", "capital", "date", "disclosures", "stress_labels"),
     *("has_multiples", "first_legal_limit", "thin_tail", "version"),
+    *("parameter_ranges", "drivers"),
 )
 
 

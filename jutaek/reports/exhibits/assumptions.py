@@ -15,6 +15,7 @@ from jutaek.reports.document.elements import (
     section,
     word,
 )
+from jutaek.reports.exhibits.drivers import drivers_exhibit
 from jutaek.reports.exhibits.fits import fit_exhibits, source_of
 from jutaek.reports.results import Results
 
@@ -26,7 +27,8 @@ _TABLES_BY_NAME = (
 
 
 def build(results: Results) -> Section:
-    return section("assumptions", _basis(results), _stresses(results), *fit_exhibits(results))
+    stated = (_basis(results), drivers_exhibit(results), _stresses(results))
+    return section("assumptions", *stated, *fit_exhibits(results))
 
 
 def label_of(key: str) -> Word:
@@ -42,7 +44,7 @@ def _basis(results: Results) -> Exhibit:
     rows = tuple(
         (
             label_of(each.key),
-            _stated(results, each.key, each.value),
+            _as_projected(results, each.key) or _stated(results, each.key, each.value),
             Word(f"statuses.{each.status}"),
             each.note or (source_of(fit) if (fit := _fit_in(results, each.value)) else ""),
         )
@@ -50,6 +52,15 @@ def _basis(results: Results) -> Exhibit:
     )
     shown = (Column("assumption"), Column("value"), Column("origin"), Column("source"))
     return Exhibit("basis", (Table(shown, rows),))
+
+
+def _as_projected(results: Results, key: str) -> Word | None:
+    """A single short rate is only where the projection starts, if a model pulls it elsewhere."""
+    basis = results.review.spec.basis.without_shocks()
+    stated, long_run = basis.economy.short_rate, basis.long_run_short_rate
+    if key != "economy.short_rate" or stated.first_year or stated.rates[0] == long_run:
+        return None
+    return Word("basis.tends_to", {"start": stated.rates[0], "long_run": long_run})
 
 
 def _stresses(results: Results) -> Exhibit | None:

@@ -18,14 +18,27 @@ from jutaek.reports.document.elements import (
     tabulate,
     word,
 )
-from jutaek.reports.exhibits.common import named, rows_on_page, verdict
+from jutaek.reports.exhibits.common import (
+    INTERVAL_COLUMNS,
+    named,
+    rows_on_page,
+    verdict,
+    with_interval,
+)
 from jutaek.reports.results import Results
+
+_VERDICTS = {
+    "met": verdict(False, "enough", "short"),
+    "short": verdict(True, "enough", "short"),
+    "undecided": word("undecided"),
+}
 
 
 def build(results: Results) -> Section:
     return section(
         "capital",
         _standards(results),
+        _sampled_standards(results),
         _actuarial_multiples(results),
         _k_function(results),
         _injections(results),
@@ -34,14 +47,17 @@ def build(results: Results) -> Section:
     )
 
 
-def _standards(results: Results) -> Exhibit:
-    table = results.standards.table
-    frame = table.assign(
+def _worded(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(
         standard=[
             Word(f"standards.names.{r.name}", {"level": r.level}) for r in table.itertuples()
         ],
-        status=[verdict(surplus < 0, "enough", "short") for surplus in table["surplus"]],
+        status=[_VERDICTS[each] for each in table["verdict"]],
     )
+
+
+def _standards(results: Results) -> Exhibit:
+    frame = _worded(results.standards.table)
     shown = (
         Column("standard"),
         *columns(Kind.MONEY, "required", "available"),
@@ -51,6 +67,23 @@ def _standards(results: Results) -> Exhibit:
         Column("room_for_guarantees", Kind.MONEY),
     )
     return Exhibit("standards", (tabulate(frame, shown),))
+
+
+def _sampled_standards(results: Results) -> Exhibit | None:
+    """Those whose surplus is estimated from random paths."""
+    table = results.standards.table
+    sampled = table[table["surplus_interval"].notna() | (table["verdict"] == "undecided")]
+    if sampled.empty:
+        return None
+    shown = (
+        Column("standard"),
+        Column("surplus", Kind.MONEY),
+        *INTERVAL_COLUMNS,
+        Column("status"),
+        Column("paths_to_decide", Kind.COUNT),
+    )
+    frame = with_interval(_worded(sampled), "surplus_interval")
+    return Exhibit("sampled_standards", (tabulate(frame, shown),))
 
 
 def _actuarial_multiples(results: Results) -> Exhibit | None:

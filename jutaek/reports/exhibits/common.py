@@ -12,6 +12,7 @@ _EVERY_YEAR_UNTIL = 5
 AGE_BAND_YEARS = 5
 AGE_BAND = Column("group", label=word("age_band"))
 COHORT = Column("group", Kind.WHOLE, word("cohort"))
+INTERVAL_COLUMNS = (Column("interval_low", Kind.MONEY), Column("interval_high", Kind.MONEY))
 
 
 def on_headline(results: Results, name: str) -> Column:
@@ -72,6 +73,12 @@ def first_charted(years: pd.Series) -> int:
 
 def verdict(failed: bool, good: str, bad: str) -> Word:
     return Word(f"words.{bad if failed else good}", tone="bad" if failed else "good")
+
+
+def with_interval(frame: pd.DataFrame, column: str) -> pd.DataFrame:
+    """The two ends of a column of sampling intervals, for INTERVAL_COLUMNS."""
+    ends = [each or (None, None) for each in frame[column]]
+    return frame.assign(interval_low=[low for low, _ in ends], interval_high=[up for _, up in ends])
 
 
 def named(group: str, names: pd.Series) -> list[Word]:

@@ -21,33 +21,57 @@ from jutaek.reports.document.elements import (
     listing,
     section,
     tabulate,
+    total_of,
     word,
 )
-from jutaek.reports.exhibits.common import first_charted, named, verdict
+from jutaek.reports.exhibits.common import (
+    INTERVAL_COLUMNS,
+    first_charted,
+    named,
+    verdict,
+    with_interval,
+)
 from jutaek.reports.results import Results
 
 _BINS = 30
 _FANS = ("guarantee_balance", "claims", "shortfall", "cash")
 _FLOWS = ("claims", "shortfall")
 _PERCENTILES = ("1", "5", "25", "50", "75", "95", "99")
+_PLAIN = (  # parameters that are no percentage
+    *("house_price.momentum", "house_price.reversion", "short_rate.speed"),
+    *("mortality.drift", "mortality.volatility", "correlations.house_rate"),
+)
 
 
 def build(results: Results) -> Section:
     spread = results.distribution
     on_paths = (_distribution(results, spread), _tails(spread), *_fans(spread)) if spread else ()
-    studies = (_stresses, _sensitivities, _risk_shares, _reverse_stress, _representative)
+    studies = (
+        _stresses,
+        _sensitivities,
+        _parameter_ranges,
+        _risk_shares,
+        _reverse_stress,
+        _representative,
+    )
     return section("risk", *on_paths, *(study(results) for study in studies))
 
 
 def _distribution(results: Results, spread: Distribution) -> Exhibit:
-    rows: list[tuple[Cell, Cell]] = [
-        (word("mean"), spread.mean),
-        (word("standard_error_of_mean"), spread.standard_error),
-        (word("base_case"), results.base.economic_value),
-        (word("standard_deviation"), spread.standard_deviation),
-        *((word("nth_percentile", n=int(p)), spread.percentiles[p]) for p in _PERCENTILES),
-        (word("chance_negative"), Figure(spread.chance_negative, Kind.PERCENT)),
+    intervals = spread.percentile_intervals
+    rows = [
+        (word("mean"), spread.mean, spread.mean_interval),
+        (word("standard_error_of_mean"), spread.standard_error, None),
+        (word("base_case"), results.base.economic_value, None),
+        (word("standard_deviation"), spread.standard_deviation, None),
+        *(
+            (word("nth_percentile", n=int(p)), spread.percentiles[p], intervals[p])
+            for p in _PERCENTILES
+        ),
+        (word("chance_negative"), Figure(spread.chance_negative, Kind.PERCENT), None),
     ]
+    frame = with_interval(pd.DataFrame(rows, columns=["item", "value", "interval"]), "interval")
+    shown = (Column("item"), Column("value", Kind.MONEY), *INTERVAL_COLUMNS)
     values = spread.paths["economic_value"].to_numpy()
     margin = max(1e-6 * np.abs(values).max(), 1.0)  # the paths may all be alike
     counts, edges = np.histogram(values, _BINS, (values.min() - margin, values.max() + margin))
@@ -60,7 +84,7 @@ def _distribution(results: Results, spread: Distribution) -> Exhibit:
     marks = ((word("mean_alone"), spread.mean), (word("base_case"), results.base.economic_value))
     title = Word("distribution.chart")
     chart = Chart(title, Shape.COLUMNS, "economic_value", ("paths",), table=1, marks=marks)
-    return Exhibit("distribution", (listing(rows, Kind.MONEY, strong=(0,)), bins), (chart,))
+    return Exhibit("distribution", (tabulate(frame, shown, strong=(0,)), bins), (chart,))
 
 
 def _tails(spread: Distribution) -> Exhibit:
@@ -76,7 +100,23 @@ def _tails(spread: Distribution) -> Exhibit:
         *columns(Kind.MONEY, "percentile", "value_at_risk", "tail_mean", "tail_loss"),
         Column("paths_in_tail", Kind.NUMBER),
     )
-    return Exhibit("tails", (tabulate(frame, shown),))
+    measures = pd.concat(
+        pd.DataFrame(
+            {
+                "level": tails["level"],
+                "item": word(name),
+                "value": tails[name],
+                "interval": tails[interval],
+            }
+        )
+        for name, interval in (("percentile", "interval"), ("tail_mean", "tail_mean_interval"))
+    )
+    intervals = tabulate(
+        with_interval(measures, "interval"),
+        (Column("item"), shown[0], Column("value", Kind.MONEY), *INTERVAL_COLUMNS),
+        title=Word("tails.intervals"),
+    )
+    return Exhibit("tails", (tabulate(frame, shown), intervals))
 
 
 def _fans(spread: Distribution) -> list[Exhibit]:
@@ -162,13 +202,46 @@ def _sensitivities(results: Results) -> Exhibit | None:
 def _risk_shares(results: Results) -> Exhibit | None:
     if results.risk_shares is None:
         return None
-    frame = results.risk_shares.assign(driver=named("drivers", results.risk_shares["driver"]))
+    drivers = results.risk_shares[results.risk_shares["driver"] != "interaction"]
+    if drivers.empty:
+        return None
+    frame = drivers.assign(driver=named("drivers", drivers["driver"]))
     shown = (
         Column("driver"),
-        Column("standard_deviation", Kind.MONEY),
-        Column("share", Kind.PERCENT, word("share_of_variance")),
+        Column("standard_deviation", Kind.MONEY, Word("risk_shares.alone")),
+        Column("shapley_share", Kind.PERCENT, word("share_of_variance")),
+        Column("effect_on_mean", Kind.MONEY),
     )
-    return Exhibit("risk_shares", (tabulate(frame, shown),))
+    whole = float(drivers["shapley_share"].sum()) or None
+    total = total_of(frame, shown, standard_deviation=None, shapley_share=whole)
+    return Exhibit("risk_shares", (tabulate(frame, shown, total=total),))
+
+
+def _parameter_ranges(results: Results) -> Exhibit | None:
+    ranges = results.parameter_ranges
+    if ranges is None:
+        return None
+
+    def figures(column: str) -> list[Figure]:
+        return [
+            Figure(None if pd.isna(value) else value, Kind.NUMBER if name in _PLAIN else Kind.RATE)
+            for name, value in zip(ranges["name"], ranges[column], strict=True)
+        ]
+
+    frame = ranges.assign(
+        parameter=named("parameter_ranges.names", ranges["name"]),
+        estimate=figures("estimate"),
+        value=figures("value"),
+    )
+    shown = (
+        Column("parameter"),
+        Column("estimate", Kind.NUMBER, Word("parameter_ranges.estimate")),
+        Column("value", Kind.NUMBER, Word("parameter_ranges.value")),
+        Column("economic_value", Kind.MONEY),
+        Column("chance_negative", Kind.PERCENT),
+        Column("value_at_risk", Kind.MONEY, Word("parameter_ranges.value_at_risk")),
+    )
+    return Exhibit("parameter_ranges", (tabulate(frame, shown, strong=(0,)),))
 
 
 def _reverse_stress(results: Results) -> Exhibit | None:

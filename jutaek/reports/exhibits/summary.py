@@ -111,6 +111,7 @@ def _cautions(results: Results) -> Iterator[Text]:
     """Each is worded so that it is blank where it does not apply."""
     if keys := results.review.from_sample:
         yield Word("cautions.sample", {"labels": [_label_of(key) for key in keys]})
+    yield Word("cautions.unsettled")
     fits = results.review.files.fits
     is_fitted = isinstance(results.review.config.economy.house_growth, FitFile)  # not in a stress
     if is_fitted and (growth := fits.get("economy.house_growth")):
