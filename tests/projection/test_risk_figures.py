@@ -153,6 +153,13 @@ def test_drivers_are_shown_as_they_are_projected(tmp_path):
     assert "3% at first, tending to 2.00%" in page
 
 
+def test_the_house_index_takes_in_growth_by_house_type():
+    faster = {"economy.house_type_growth_spreads": {"general": 0.02}}
+    houses = run_review(EXAMPLE, settings=SHORT | faster).drivers[0]
+    assert (houses.start, houses.long_run) == pytest.approx((0.03, 0.03))
+    assert houses.years["base"][3] == pytest.approx(1.03**3)
+
+
 def test_a_forecast_and_a_shock_are_drivers_too_without_random_paths():
     settings = {
         "economy.short_rate": {"2026": 0.03, "2027": 0.04},

@@ -51,7 +51,7 @@ def house_price_errors(fit: Fit) -> ParameterErrors:
 def short_rate_errors(fit: Fit) -> ParameterErrors:
     lowest_mean = NEXT_TO_ZERO if fit.model == "cir" else -np.inf
     found = {
-        "short_rate.speed": _uncertain(fit, "speed", floor=NEXT_TO_ZERO),
+        "short_rate.speed": _uncertain(fit, "speed", "lognormal"),
         "short_rate.mean": _uncertain(fit, "mean", floor=lowest_mean),
         "short_rate.volatility": _uncertain(fit, "volatility", "lognormal"),
     }

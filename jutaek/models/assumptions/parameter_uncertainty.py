@@ -27,7 +27,7 @@ PARAMETERS = (
     MORTALITY_VOLATILITY,
 )
 INTERVAL_SCORE = float(ndtri(0.975))  # a parameter's interval is the usual 95% one
-NEXT_TO_ZERO = 1e-6  # the floor of a rate's speed and of CIR's mean, which must be above zero
+NEXT_TO_ZERO = 1e-6  # the floor of CIR's mean, which must be above zero
 _NODES = 32  # of a quadrature, in each dimension
 _STABLE = 0.999  # of the reversion at which prices would swing without bound
 
