@@ -34,6 +34,7 @@ from jutaek.reports.exhibits.common import (
 from jutaek.reports.results import Results
 
 _BINS = 30
+_BEYOND = 0.25  # how far the histogram may reach below the 0.5th percentile, against its span above
 _FANS = ("guarantee_balance", "claims", "shortfall", "cash")
 _FLOWS = ("claims", "shortfall")
 _PERCENTILES = ("1", "5", "25", "50", "75", "95", "99")
@@ -73,6 +74,11 @@ def _distribution(results: Results, spread: Distribution) -> Exhibit:
     frame = with_interval(pd.DataFrame(rows, columns=["item", "value", "interval"]), "interval")
     shown = (Column("item"), Column("value", Kind.MONEY), *INTERVAL_COLUMNS)
     values = spread.paths["economic_value"].to_numpy()
+    # One extreme path would squeeze all the others into a few bars.
+    low = spread.percentiles["0.5"]
+    floor = low - _BEYOND * (values.max() - low)
+    facts = {"below_chart": int((values < floor).sum()), "lowest": float(values.min())}
+    values = np.maximum(values, floor)
     margin = max(1e-6 * np.abs(values).max(), 1.0)  # the paths may all be alike
     counts, edges = np.histogram(values, _BINS, (values.min() - margin, values.max() + margin))
     bins = tabulate(
@@ -84,7 +90,7 @@ def _distribution(results: Results, spread: Distribution) -> Exhibit:
     marks = ((word("mean_alone"), spread.mean), (word("base_case"), results.base.economic_value))
     title = Word("distribution.chart")
     chart = Chart(title, Shape.COLUMNS, "economic_value", ("paths",), table=1, marks=marks)
-    return Exhibit("distribution", (tabulate(frame, shown, strong=(0,)), bins), (chart,))
+    return Exhibit("distribution", (tabulate(frame, shown, strong=(0,)), bins), (chart,), facts)
 
 
 def _tails(spread: Distribution) -> Exhibit:
