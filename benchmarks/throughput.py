@@ -1,9 +1,11 @@
-"""The engine beside lifelib and beside the same model in NumPy, in loan-path-months a second.
+"""The engine beside lifelib, gaspatchio and the same model in NumPy, in loan-path-months a second.
 
 Only live months count: those from a loan's first to the one in which its last life reaches the
 limiting age. Reading files and compiling are left out of every timing here.
 """
 
+import json
+import subprocess
 import time
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -11,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import sample
+from benchmarks.measure import Setup, sample
 from jutaek.inputs.config.load import load_review
 from jutaek.models.spec import ValuationSpec
 from jutaek.projection.book import Book
@@ -22,6 +24,7 @@ from tests import numpy_model
 
 LIFELIB_SCENARIOS = (1000, 5000, 20_000)  # its best is taken
 NUMPY_LOANS = (64, 256, 1024)  # likewise
+GASPATCHIO_LOANS = (2000, 10_000, 50_000)  # likewise
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class Timed:
 
 
 def _spec(folder: Path, loans: int, programme: str = "khfc") -> ValuationSpec:
-    settings = {"new_business": None, "stresses": None}
+    settings = {"new_business": None, "stresses": None, "stochastic.representative_loans": None}
     return load_review(sample(folder, loans, programme), settings).spec
 
 
@@ -94,17 +97,29 @@ def _lifelib(scenarios: int) -> Timed:
     return Timed(label, live_months, seconds, value).show()
 
 
-def throughput(folder: Path) -> None:
-    national = _spec(folder, 150_000)
-    khfc = _engine(national, 1000)
+def _gaspatchio(python: str, loans: int) -> Timed:
+    command = [python, str(Path(__file__).with_name("gaspatchio_loan.py")), str(loans)]
+    printed = subprocess.run(command, stdout=subprocess.PIPE, check=True, encoding="utf-8").stdout
+    label = f"gaspatchio, {loans:,} plain loans × 1 path"
+    return Timed(label, **json.loads(printed.splitlines()[-1])).show()
+
+
+def throughput(setup: Setup) -> None:
+    national = _spec(setup.folder, setup.loans)
+    khfc = _engine(national, 256, workers=setup.workers)
     one_thread = _engine(national, 128, workers=1)
-    hecm = _engine(_spec(folder, 150_000, "hecm"), 256)
+    hecm = _engine(_spec(setup.folder, setup.loans, "hecm"), 256, workers=setup.workers)
     in_numpy = max(_numpy(national, loans).rate for loans in NUMPY_LOANS)
     print(
         f"KHFC is {khfc.rate / in_numpy:.0f}× NumPy, "
         f"or {one_thread.rate / in_numpy:.0f}× on one thread"
     )
     print(f"HECM runs at {hecm.rate / khfc.rate:.0%} of KHFC's throughput")
+    if setup.gaspatchio:
+        peer = max(_gaspatchio(setup.gaspatchio, loans).rate for loans in GASPATCHIO_LOANS)
+        print(f"KHFC is {khfc.rate / peer:.0f}× gaspatchio, on all cores with a far simpler loan")
+    else:
+        print("gaspatchio is left out: name a Python that has it with --gaspatchio")
     if find_spec("lifelib") is None:
         print('lifelib is not installed, so it is left out: pip install ".[benchmark]"')
         return
@@ -114,8 +129,8 @@ def throughput(folder: Path) -> None:
     )
 
 
-def scaling(folder: Path) -> None:
-    spec = _spec(folder, 150_000)
+def scaling(setup: Setup) -> None:
+    spec = _spec(setup.folder, 100_000)
     shuffled = ValuationSpec(spec.basis, spec.loans.sample(frac=1, random_state=1))
     demo = _engine(shuffled, 500, 10_000)
     more_loans, more_paths = _engine(shuffled, 500, 100_000), _engine(shuffled, 5000, 10_000)
