@@ -17,8 +17,10 @@ from jutaek.projection.book import EXISTING, Book
 from jutaek.projection.kernel.records import LANES, VALUES, Records
 
 CHECKED_PATHS = LANES  # the first so many, on which the whole book runs too
-NEW_LOANS_SHARE = 0.5  # new business gets this many rows for each that the loans in force get
+NEW_LOANS_SHARE = 0.25  # new business gets this many rows for each that the loans in force get
+LEAST_IN_A_YEAR = 8  # of new business
 
+_GOLDEN = (5**0.5 - 1) / 2  # its multiples fall evenly between 0 and 1
 _STREAM = 2**32  # beyond the number of any block of paths
 _ROUGH_LAST_AGE, _ROUGH_LEAST_YEARS = 90, 4  # a loan's term, for ranking and sizing alone
 _AGE_BAND = 8  # years
@@ -29,17 +31,28 @@ _MEANS = [VALUES.index(name) for name in ("pv_fees", "pv_net_claims", "expected_
 _LOSS = VALUES.index("expected_loss")
 
 
+def is_sampled(basis: Basis, book: Book) -> bool:
+    """Whether random paths run on representative loans."""
+    wanted = basis.stochastic and basis.stochastic.representative_loans
+    return bool(wanted and not book.is_sample and book.existing_count > wanted)
+
+
 def sample_sizes(basis: Basis, book: Book) -> tuple[int, int]:
     """The rows of loans in force and of new business on which random paths run."""
-    existing, new = book.existing_count, len(book.loans) - book.existing_count
-    wanted = basis.stochastic.representative_loans if basis.stochastic else None
-    if wanted is None or book.is_sample or existing <= wanted:
-        return existing, new
-    return wanted, min(new, int(NEW_LOANS_SHARE * wanted))
+    if not is_sampled(basis, book):
+        return book.existing_count, len(book.loans) - book.existing_count
+    existing, *new = (wanted for _, wanted in _strata(basis, book))
+    return existing, sum(new)
 
 
-def is_sampled(basis: Basis, book: Book) -> bool:
-    return sample_sizes(basis, book)[0] < book.existing_count
+def _strata(basis: Basis, book: Book) -> Iterator[tuple[slice, int]]:
+    """The loans in force and then each year's new ones, with the number to choose from each."""
+    wanted = (basis.stochastic and basis.stochastic.representative_loans) or 0
+    _, firsts, counts = np.unique(book.segments, return_index=True, return_counts=True)
+    yield slice(counts[0]), wanted
+    for first, count in zip(firsts[1:].tolist(), counts[1:].tolist(), strict=True):
+        each_year = max(int(NEW_LOANS_SHARE * wanted) // (len(firsts) - 1), LEAST_IN_A_YEAR)
+        yield slice(first, first + count), min(count, each_year)
 
 
 @dataclass(frozen=True)
@@ -77,9 +90,11 @@ def choose(basis: Basis, book: Book, loan_values: Floats) -> Sample:
     assert basis.stochastic is not None
     traits, values = _Traits.of(book), loan_values[book.rows]
     seed = np.random.SeedSequence(basis.stochastic.seed, spawn_key=(_STREAM,))
-    starts = np.random.default_rng(seed).random(2)
-    sides = zip(traits.sides, sample_sizes(basis, book), starts, strict=True)
-    factors = np.concatenate([traits.systematic_sample(*each) for each in sides])
+    start = np.random.default_rng(seed).random()
+    factors = np.zeros(len(values))
+    for number, (rows, wanted) in enumerate(_strata(basis, book)):
+        # Every year may have the same model points. A start of its own gives it different ones.
+        factors[rows] = traits.systematic_sample(rows, wanted, (start + number * _GOLDEN) % 1)
     # A stress moves a loan's loss by an amount that is a smooth function of its mean loss.
     size = traits.size
     loss_rate = np.divide(values[:, _LOSS], size, out=np.zeros(len(size)), where=size > 0)
@@ -146,15 +161,11 @@ class _Traits:
 
     def systematic_sample(self, rows: slice, wanted: int, start: float) -> Floats:
         """1 ÷ the chance of each row that is chosen, at even steps of size along a sorted book."""
-        segments, size = self.book.segments[rows], self.size[rows]
+        size = self.size[rows]
         if np.count_nonzero(size) <= wanted:
             return (size > 0).astype(float)
-        if segments[0] != EXISTING:  # every year's new loans get the same number of rows
-            year = segments - segments[0]
-            size = size / np.bincount(year, size)[year].clip(1e-300)
         chances = _inclusion_probabilities(size, wanted)
-        bands = self.age[rows] // _AGE_BAND
-        order = np.lexsort((self.leverage[rows], bands, self.region[rows], segments))
+        order = np.lexsort((self.leverage[rows], self.age[rows] // _AGE_BAND, self.region[rows]))
         passed = np.floor(start + np.cumsum(chances[order]))
         chosen = order[np.diff(passed, prepend=0.0) > 0]
         factors = np.zeros(len(size))
@@ -186,8 +197,8 @@ class _Traits:
         count = np.ascontiguousarray(loans["count"])
         yield count * loans["balance"], _EXACT if segments[0] == EXISTING else loose
         for segment in np.unique(segments):
-            yield count * (segments == segment), min(loose, _FIRM)
-            yield size * (segments == segment), min(loose, _FIRM)
+            yield count * (segments == segment), _FIRM if segment == EXISTING else loose
+            yield size * (segments == segment), _FIRM
         for values in _terms(loans):
             yield count * values, loose
             yield size * values, loose

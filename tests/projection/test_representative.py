@@ -45,7 +45,7 @@ def test_the_mean_is_within_the_error_that_is_stated(both):
     estimate, exact = both
     stated = estimate.to_dict()["stochastic"]["representative"]
     assert (stated["loans"], stated["checked_paths"], stated["stress"]) == (CHOSEN, 128, "crash")
-    assert stated["new_loans"] == CHOSEN // 2
+    assert stated["new_loans"] == 8 * (CHOSEN // 4 // 8)
     errors = (estimate.distribution.paths - exact.distribution.paths)["economic_value"]
     assert abs(errors.mean()) < 3 * stated["mean_error"] < 0.002 * exact.base.guarantee_balance
     assert np.sqrt(np.mean(errors[:128] ** 2)) == pytest.approx(stated["path_error"])

@@ -119,7 +119,8 @@ def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
     paths = reruns.analysis_paths or spec.paths
     if is_sampled(spec.basis, book):  # the review's own sample has too few of these loans
         values = reruns.headline.loan_values[np.sort(reruns.book.rows[uplifted])]
-        book = choose(spec.basis, book, values).book
+        new = book.where(book.segments != EXISTING)  # each year is shown, so all of them run
+        book = choose(spec.basis, book.closed(), values).book.followed_by(new)
 
     def rerun(loans: Book) -> pd.DataFrame:
         run = reruns.engine.project(spec.basis, loans, paths, horizon, "subsidy")

@@ -72,11 +72,7 @@ def _mean(on_all: Amount, on_checked: Amount, whole: Amount) -> Amount:
 def _means(
     on_all: Mapping[Key, Amount], on_checked: Mapping[Key, Amount], whole: Mapping[Key, Amount]
 ) -> dict[Key, Amount]:
-    """A small sample may have no row of some year's new loans."""
-    return {
-        key: _mean(on_all[key], on_checked[key], exact) if key in on_all else exact
-        for key, exact in whole.items()
-    }
+    return {key: _mean(on_all[key], on_checked[key], exact) for key, exact in whole.items()}
 
 
 def _shifted(on_all: Floats, whole: Floats) -> Floats:

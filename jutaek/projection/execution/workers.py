@@ -7,6 +7,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Protocol
 
+from threadpoolctl import threadpool_limits
+
 from jutaek.errors import InputError, Problem
 from jutaek.models.assumptions.basis import Basis
 from jutaek.projection.book import Book
@@ -79,6 +81,8 @@ def start_workers(count: int | None = None) -> Iterator[Workers]:
         raise InputError(Problem("It must be at least 1.", "Or leave it out.", key="workers"))
     pool = Threads(count or available_cores())
     try:
-        yield pool
+        # The matrices here are small, so BLAS's own threads would only spin on the kernel's cores.
+        with threadpool_limits(1, "blas"):
+            yield pool
     finally:
         pool.close()
