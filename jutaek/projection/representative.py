@@ -199,6 +199,7 @@ class _Traits:
         for segment in np.unique(segments):
             yield count * (segments == segment), _FIRM if segment == EXISTING else loose
             yield size * (segments == segment), _FIRM
+            yield count * loans["balance"] * (segments == segment), loose / 10
         for values in _terms(loans):
             yield count * values, loose
             yield size * values, loose

@@ -150,7 +150,10 @@ def test_too_few_loans_are_warned_of_in_both_reports(reviews, tmp_path):
     assert warnings[0].korean in korean
 
 
-def test_compare_leaves_no_residual_and_puts_the_key_under_random_paths(reviews, tmp_path):
+def test_compare_leaves_no_residual_and_puts_the_key_under_random_paths(
+    reviews, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("jutaek.review.write_reports", lambda *_: None)
     settings = QUICK | {"stochastic.paths": 130}
     for name, count in (("old", 200), ("new", 300)):
         run_review(reviews["khfc"], tmp_path / name, settings=settings | {KEY: count})
