@@ -16,6 +16,7 @@ from jutaek.inputs.portfolio.tape import read_tape
 from jutaek.inputs.tabular.source import Source
 from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
 
+SHEET_ROWS = 2**20  # the most that a workbook holds
 VALUATION = np.datetime64("2025-12-31")
 
 
@@ -55,11 +56,20 @@ def write_as_excel_does(path: Path, size: int) -> None:
     for name in ("house_value", "balance", "monthly_payment"):
         loans[name] = loans[name].map("{:,}".format)
     loans = loans.assign(margin="1.10%", annual_fee_rate="0.75%")
-    korean = {column.name: column.aliases[0] for column in KHFC.columns}
+    korean = {column.name: column.korean for column in KHFC.loan_schema.in_files}
     with path.open("w", encoding="cp949", newline="") as file:
         file.write("합성 자료\n(단위: 원)\n")
         loans.rename(columns=korean).to_csv(file, index=False, date_format="%Y.%m.%d")
         file.write("합계\n")
+
+
+def write_workbook(path: Path, size: int) -> None:
+    """With real dates, and rates formatted as percentages."""
+    with pd.ExcelWriter(path, engine="xlsxwriter", datetime_format="yyyy-mm-dd") as writer:
+        loans = synthetic_loans(size)
+        loans.to_excel(writer, sheet_name="loans", index=False)
+        first, percent = loans.columns.get_loc("margin"), {"num_format": "0.00%"}
+        writer.sheets["loans"].set_column(first, first + 1, None, writer.book.add_format(percent))
 
 
 def measure(path: Path, size: int) -> tuple[float, float, float]:
@@ -77,7 +87,11 @@ def measure(path: Path, size: int) -> tuple[float, float, float]:
     middle = time.perf_counter()
     done.set()
     assert reading.rows_read == size and not reading.warnings
-    pd.read_csv(path, encoding=reading.encoding, skiprows=(reading.header_row or 1) - 1, dtype=str)
+    if path.suffix == ".xlsx":
+        pd.read_excel(path, engine="calamine")
+    else:
+        above = (reading.header_row or 1) - 1
+        pd.read_csv(path, encoding=reading.encoding, skiprows=above, dtype=str)
     return middle - start, peak / 1e6, time.perf_counter() - middle
 
 
@@ -85,13 +99,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sizes", nargs="*", type=int, default=[150_000, 1_500_000])
     sizes = parser.parse_args().sizes
-    print("form     loans  file MB  seconds  peak MB  × pandas.read_csv")
+    print("form     loans  file MB  seconds  peak MB  × pandas")
     # Each step has a process of its own, so that its peak memory is its own.
     pool = ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
     with pool, tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "loans.csv"
-        for form, write in (("clean", write_clean), ("Excel", write_as_excel_does)):
-            for size in sizes:
+        forms = (("clean", write_clean), ("Excel", write_as_excel_does), (" xlsx", write_workbook))
+        for form, write in forms:
+            path = Path(folder) / ("loans.xlsx" if write is write_workbook else "loans.csv")
+            for size in (each for each in sizes if each < SHEET_ROWS or path.suffix == ".csv"):
                 pool.submit(write, path, size).result()
                 seconds, peak, plain = pool.submit(measure, path, size).result()
                 megabytes = path.stat().st_size / 1e6

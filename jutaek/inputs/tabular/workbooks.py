@@ -3,8 +3,7 @@
 import io
 import re
 import warnings
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache, partial
@@ -17,10 +16,10 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.grid import UNCALCULATED, Cells, Grid, columns_of
 from jutaek.inputs.tabular.headers import choose
-from jutaek.inputs.tabular.hidden_rows import hidden_xls_rows, hidden_xlsx_rows
 from jutaek.inputs.tabular.source import Source
 
 Rows = Iterator[list[str]]
+HiddenRows = Callable[[str], list[int]]  # a sheet's name → rows hidden by hand or by a filter
 BATCH_ROWS = 10_000
 NOTES_SHEET = re.compile(r"메타\s*정보|주석|설명|안내|read\s*me|notes?|meta\s*data|about", re.I)
 
@@ -29,12 +28,12 @@ def read_workbook(data: bytes, source: Source, container: str) -> Grid:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's, about styles that it does not know
-            sheets = (_xlsx_sheets if container == "xlsx" else _xls_sheets)(data, source)
+            sheets, hidden_in = (_xlsx_sheets if container == "xlsx" else _xls_sheets)(data, source)
             name, columns = _choose_sheet(sheets, source.sheet)
-            hidden = (hidden_xlsx_rows if container == "xlsx" else hidden_xls_rows)(data, name)
+            hidden = tuple(hidden_in(name))
     except (InputError, MemoryError):
         raise
-    except Exception as error:  # both libraries meet a damaged file with errors of any class
+    except Exception as error:  # the libraries meet a damaged file with errors of any class
         raise InputError(
             Problem(
                 f"The workbook cannot be opened ({error}).",
@@ -91,22 +90,16 @@ def _refuse_uncalculated(batch: list[list[str]], rows_above: int) -> None:
             )
 
 
-def _xlsx_sheets(data: bytes, source: Source) -> dict[str, Rows]:
-    import openpyxl  # slow to import, and most files are CSV
+def _xlsx_sheets(data: bytes, source: Source) -> tuple[dict[str, Rows], HiddenRows]:
+    from jutaek.inputs.tabular.xlsx import Xlsx  # slow to import, and most files are CSV
 
-    from jutaek.inputs.tabular.xlsx import awaits_calculation, sheet_rows
-
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        unzipped = sum(member.file_size for member in archive.infolist())
-        limits.check(unzipped, limits.UNZIPPED_BYTES, "bytes when unzipped")
-        uncalculated = awaits_calculation(archive)
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    text = partial(_text, decimal=source.decimal or ".")
-    visible = [sheet for sheet in book.worksheets if source.sheet or sheet.sheet_state == "visible"]
-    return {s.title: map(_without_last_blanks, sheet_rows(s, text, uncalculated)) for s in visible}
+    book = Xlsx(data, partial(_text, decimal=source.decimal or "."), _changes_text)
+    names = [name for name, visible in book.sheets().items() if source.sheet or visible]
+    rows: dict[str, Rows] = {name: map(_without_last_blanks, book.rows(name)) for name in names}
+    return rows, lambda name: book.markup(name).hidden_rows
 
 
-def _xls_sheets(data: bytes, source: Source) -> dict[str, Rows]:
+def _xls_sheets(data: bytes, source: Source) -> tuple[dict[str, Rows], HiddenRows]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
@@ -124,7 +117,10 @@ def _xls_sheets(data: bytes, source: Source) -> dict[str, Rows]:
         for row in sheet.get_rows():
             yield _without_last_blanks([_text(*content(c), source.decimal or ".") for c in row])
 
-    return {s.name: rows(s) for s in book.sheets() if source.sheet or not s.visibility}
+    def hidden(name: str) -> list[int]:
+        return [i + 1 for i, row in book.sheet_by_name(name).rowinfo_map.items() if row.hidden]
+
+    return {s.name: rows(s) for s in book.sheets() if source.sheet or not s.visibility}, hidden
 
 
 def _without_last_blanks(texts: list[str]) -> list[str]:
@@ -145,6 +141,10 @@ def _text(value: Any, style: str, decimal: str) -> str:
     if abs(value) < 1e18 and value == int(value):
         return str(int(value)).zfill(len(style) if set(style) == {"0"} else 0)
     return repr(value).replace(".", decimal)
+
+
+def _changes_text(style: str) -> bool:
+    return _is_percent(style) or (set(style) == {"0"} and len(style) > 1)
 
 
 @lru_cache(maxsize=256)

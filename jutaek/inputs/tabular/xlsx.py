@@ -1,89 +1,125 @@
-"""The cells of an xlsx sheet.
+"""The cells of an xlsx workbook: by calamine where it can read them, and otherwise by openpyxl.
 
-openpyxl gives every value its meaning, but the rows are walked here. Its own walk cannot tell an
-uncalculated formula from a blank, and spends most of its time on cells like ones already seen.
+calamine is many times quicker, but gives only values. `xlsx_markup` finds the rest.
 """
 
-import re
+import io
 import zipfile
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import cached_property
+from itertools import chain, repeat
 from typing import Any
-from xml.etree.ElementTree import Element, iterparse
 
-from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.utils import column_index_from_string
-from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
+import openpyxl
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from jutaek.inputs.tabular import limits, xlsx_markup
 from jutaek.inputs.tabular.grid import UNCALCULATED
+from jutaek.inputs.tabular.xlsx_markup import Markup
 
 CellFormatter = Callable[[Any, str], str]  # a value and its number format → text
 
 
-def awaits_calculation(archive: zipfile.ZipFile) -> bool:
-    """Libraries that cannot calculate store 0 for a formula, and ask Excel to calculate it."""
-    books = (name for name in archive.namelist() if name.endswith("workbook.xml"))
-    return any(re.search(rb"fullCalcOnLoad=.(1|true)", archive.read(name)) for name in books)
+class Xlsx:
+    def __init__(
+        self, data: bytes, format_cell: CellFormatter, changes_text: Callable[[str], bool]
+    ) -> None:
+        """`changes_text` says whether a number format makes any difference to `format_cell`."""
+        self._data, self._format_cell = data, format_cell
+        self._archive = zipfile.ZipFile(io.BytesIO(data))
+        unzipped = sum(member.file_size for member in self._archive.infolist())
+        limits.check(unzipped, limits.UNZIPPED_BYTES, "bytes when unzipped")
+        formats = enumerate(xlsx_markup.number_formats(self._archive))
+        self._formats = {style: code for style, code in formats if changes_text(code)}
+        self._markups: dict[str, Markup] = {}
 
+    def sheets(self) -> dict[str, bool]:
+        """Each worksheet's name, and whether it is visible."""
+        if self._quick is None:
+            return {each.title: each.sheet_state == "visible" for each in self._values.worksheets}
+        return {
+            each.name: each.visible == SheetVisibleEnum.Visible
+            for each in self._quick.sheets_metadata
+            if each.typ == SheetTypeEnum.WorkSheet
+        }
 
-def sheet_rows(sheet: Any, format_cell: CellFormatter, uncalculated: bool) -> Iterator[list[str]]:
-    """Every row from the first, whatever size the sheet claims: exporters often misstate it."""
-    text_of, height = _cell_reader(sheet, format_cell, uncalculated), 0
-    with sheet._get_source() as xml:
-        for _, row in iterparse(xml):
-            if row.tag != ROW_TAG:
-                continue
-            number = int(float(row.get("r", height + 1)))
-            if number <= height:
-                raise ValueError(f"row {number} is out of order")
-            yield from ([] for _ in range(height + 1, number))
-            yield _row_texts(row, text_of)
-            height = number
-            row.clear()
+    def markup(self, sheet: str) -> Markup:
+        if sheet not in self._markups:
+            self._markups[sheet] = xlsx_markup.scan(self._archive, sheet, self._formats)
+        return self._markups[sheet]
 
+    def rows(self, sheet: str) -> Iterator[list[str]]:
+        """Every row from the first, whatever size the sheet claims: exporters often misstate it."""
+        markup = self.markup(sheet)
+        values = self._quick_values(sheet) if markup.usual else None
+        if values is None:
+            yield from self._rows_by_openpyxl(sheet, markup)
+            return
+        text = self._format_cell
+        # A last row of nothing but uncalculated formulas has no values.
+        last_marked, none = max(markup.texts, default=0), dict[int, str]()
+        for number, row in enumerate(chain(values, repeat(None)), start=1):
+            if row is None and number > last_marked:
+                return
+            formats = markup.formats.get(number, none)
+            texts = [
+                value if type(value) is str else text(value, formats.get(position, ""))
+                for position, value in enumerate(row or ())
+            ]
+            for position, marked in markup.texts.get(number, none).items():
+                texts += [""] * (position + 1 - len(texts))
+                texts[position] = marked
+            yield texts
 
-def _row_texts(row: Element, text_of: Callable[[Element], str]) -> list[str]:
-    texts: list[str] = []
-    for cell in row:
-        if place := cell.get("r"):
-            gap = column_index_from_string(place.rstrip("0123456789")) - 1 - len(texts)
-            if gap < 0:
-                raise ValueError(f"cell {place} is out of order")
-            texts += [""] * gap
-        texts.append(text_of(cell))
-    return texts
-
-
-def _cell_reader(
-    sheet: Any, format_cell: CellFormatter, uncalculated: bool
-) -> Callable[[Element], str]:
-    book = sheet.parent
-    parser = WorkSheetParser(
-        None, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
-    )
-
-    @lru_cache(maxsize=1024)
-    def number_format(style: int) -> str:
+    @cached_property
+    def _quick(self) -> CalamineWorkbook | None:
         try:
-            return str(ReadOnlyCell(sheet, 1, 1, None, style_id=style).number_format)
-        except IndexError:  # KOSIS's workbooks point to styles that they do not hold
-            return ""
+            return CalamineWorkbook.from_filelike(io.BytesIO(self._data))
+        except CalamineError:
+            return None
 
-    seen: dict[tuple[str | None, ...], str] = {}
+    def _quick_values(self, sheet: str) -> Iterator[list[Any]] | None:
+        try:
+            cells = self._quick.get_sheet_by_name(sheet) if self._quick else None
+        except CalamineError:
+            return None
+        if cells is None:
+            return None
+        if cells.start is None:
+            return iter(())
+        margin: list[Any] = [""] * cells.start[1]  # it gives empty first rows, but not columns
+        return (margin + row for row in cells.iter_rows())
 
-    def text_of(cell: Element) -> str:
-        kind, stored = cell.get("t"), cell.findtext(VALUE_TAG)
-        if cell.find(FORMULA_TAG) is not None:
-            empty = stored is None or (not stored and kind != "str")  # ="" stores an empty text
-            if (empty and kind != "inlineStr") or (uncalculated and stored == "0"):
-                return UNCALCULATED
-        key = kind, cell.get("s"), stored
-        if key in seen:
-            return seen[key]
-        parsed = parser.parse_cell(cell)
-        text = format_cell(parsed["value"], number_format(parsed["style_id"] or 0))
-        if kind != "inlineStr" and len(seen) < 200_000:  # an inline text is not in the key
-            seen[key] = text
-        return text
+    @cached_property
+    def _values(self) -> Any:
+        return openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=True)
 
-    return text_of
+    def _rows_by_openpyxl(self, sheet: str, markup: Markup) -> Iterator[list[str]]:
+        """It gives a cell's formula or its value, so a sheet that has formulas is read twice."""
+        xlsx_markup.require_cells_in_order(self._archive, sheet)
+        uncalculated = xlsx_markup.awaits_calculation(self._archive)
+        books = [self._values]
+        if markup.has_formulas:
+            books.append(openpyxl.load_workbook(io.BytesIO(self._data), read_only=True))
+        for book in books:
+            book[sheet].reset_dimensions()
+        for rows in zip(*(book[sheet].iter_rows() for book in books), strict=True):
+            yield [
+                UNCALCULATED
+                if formula.data_type == "f" and _lacks_result(cell, uncalculated)
+                else self._format_cell(cell.value, _number_format(cell))
+                for cell, formula in zip(rows[0], rows[-1], strict=True)
+            ]
+
+
+def _lacks_result(cell: Any, uncalculated: bool) -> bool:
+    if cell.value is None:
+        return cell.data_type not in ("str", "inlineStr")  # ="" stores an empty text
+    return uncalculated and cell.value == 0
+
+
+def _number_format(cell: Any) -> str:
+    try:
+        return str(cell.number_format or "")
+    except IndexError:  # KOSIS's workbooks point to styles that they do not hold
+        return ""
