@@ -84,7 +84,7 @@ _ON_PATHS = (
     *("limits", "cutoff", "new_business_npv", "fiscal_years"),
     *("closed_fiscal_years", "milestones", "cash_needs", "capital_standards", "decisions"),
     *("stochastic.economic_value", "stochastic.fans", "stresses", "sensitivities", "risk_shares"),
-    *("reverse_stress", "risk_transfer", "k_function.lifetime_*"),
+    *("reverse_stress", "risk_transfer", "k_function.lifetime_*", "k_function.share_missed"),
     *(f"attribution.{name}" for name in ("closing_value", "total_change", "steps")),
 )
 

@@ -245,3 +245,16 @@ def test_bad_flags_are_named(cli, example, arguments, words):
     outcome = cli("reprice", example, *arguments)
     assert outcome.status == 2
     assert words in outcome.err
+
+
+def test_a_house_type_with_growth_of_its_own_is_priced_on_it(engine):
+    def payments(changes, rows):
+        found = job.reprice(engine, EXAMPLE / "review.toml", SETTINGS | changes, "2026-01")
+        return [row["new_payment"] for row in rows(repricing_document(found))]
+
+    officetels = payments(
+        {"economy.house_type_growth_spreads.officetel": -0.01},
+        lambda found: (r for r in found["other_house_types"] if r["house_type"] == "officetel"),
+    )
+    as_general_houses = payments({"economy.house_growth": 0.01}, lambda found: found["ages"])
+    assert officetels == pytest.approx(as_general_houses, rel=0.005)

@@ -54,7 +54,8 @@ def solve(cohort: Cohort, rule: Rule) -> Solution:
     general = _required_by_year(cohort, rule, ages, current["general"])
     tables, margins = [], []
     for name, in_force in current.items():
-        own, priced = replace(cohort, house_type=name), is_priced(cohort.basis, name)
+        own = replace(cohort, house_type=name, basis=_growing_as(cohort.basis, name))
+        priced = is_priced(cohort.basis, name)
         required = general * in_force / current["general"]
         if priced and name != "general":
             required = _required_by_year(own, rule, ages, in_force)
@@ -70,7 +71,15 @@ def solve(cohort: Cohort, rule: Rule) -> Solution:
 
 def is_priced(basis: Basis, house_type: str) -> bool:
     """A basis that does not tell a type from a general house would erase the gap between them."""
-    return house_type == "general"
+    return house_type == "general" or house_type in dict(basis.economy.house_type_growth_spreads)
+
+
+def _growing_as(basis: Basis, house_type: str) -> Basis:
+    """Future loans count as general houses, so those are given the type's growth."""
+    spread = dict(basis.economy.house_type_growth_spreads).get(house_type)
+    return basis.changed(
+        "economy", house_type_growth_spreads=(("general", spread),) if spread else ()
+    )
 
 
 def _required_by_year(cohort: Cohort, rule: Rule, ages: Ints, start: Floats) -> Floats:
@@ -148,7 +157,10 @@ def _from_terms_to_review(cohort: Cohort) -> Iterator[tuple[str, Cohort]]:
     basis = _with_terms_mortality(review, schedule)
     on_old_rates = _with_terms_rates(basis, schedule)
     growth = Forecast((schedule.on(review.valuation_month).house_growth,))
-    yield "terms", replace(old, basis=on_old_rates.changed("economy", house_growth=growth))
+    on_terms = on_old_rates.changed(
+        "economy", house_growth=growth, region_growth_spreads=(), house_type_growth_spreads=()
+    )
+    yield "terms", replace(old, basis=on_terms)
     yield "house_growth", replace(old, basis=on_old_rates)
     yield "rates", replace(old, basis=basis)
     yield "longevity", old
