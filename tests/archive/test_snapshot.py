@@ -74,7 +74,8 @@ def test_results_outlive_a_change_of_every_built_in_file(release, programme, edi
 
     assert {each.name for each in verify_result(old).restated} <= {c.name for c in CORRECTIONS}
     assert verify_result(new).identical
-    assert compare_results(old, new).steps["change"].abs().max() < 1e-3
+    steps = compare_results(old, new).steps.set_index("name")["change"]
+    assert steps.drop("restatement").abs().max() < 1e-3  # which holds the corrections since
 
     # The predecessor keeps its own data within a result that was run on the edited files.
     run_review(review, later, settings={"previous": str(old)})

@@ -25,6 +25,7 @@ from jutaek.programmes.khfc.repricing.cohort import HOUSE_VALUE, Cohort
 from jutaek.programmes.khfc.repricing.document import repricing_document
 from jutaek.programmes.khfc.repricing.solution import STEPS
 from jutaek.projection.analyses.break_even import profit_margins, solve_scales, value_new_loans
+from tests.support import tape_of, write_tape
 
 EXAMPLE = Path(__file__).parents[2] / "worked_example"
 SETTINGS = {
@@ -247,9 +248,11 @@ def test_bad_flags_are_named(cli, example, arguments, words):
     assert words in outcome.err
 
 
-def test_a_house_type_with_growth_of_its_own_is_priced_on_it(engine):
+def test_a_house_type_with_growth_of_its_own_is_priced_on_it(example, engine):
+    write_tape(example, tape_of(example).assign(house_type="general"))
+
     def payments(changes, rows):
-        found = job.reprice(engine, EXAMPLE / "review.toml", SETTINGS | changes, "2026-01")
+        found = job.reprice(engine, example, SETTINGS | changes, "2026-01")
         return [row["new_payment"] for row in rows(repricing_document(found))]
 
     officetels = payments(
