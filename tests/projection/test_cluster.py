@@ -2,11 +2,13 @@
 
 import os
 import socket
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
 from jutaek import InputError, run_review
+from jutaek.projection.execution.cluster import Cluster, build_id
 from tests.support import EXAMPLE, QUICK
 
 distributed = pytest.importorskip("distributed", reason="the dask extra is not installed")
@@ -43,6 +45,16 @@ def test_a_worker_with_another_version_is_refused(cluster, monkeypatch):
     monkeypatch.setattr("jutaek.__version__", "0.0.1")
     with pytest.raises(InputError, match=r"has jutaek .* this machine has 0\.0\.1"):
         run_review(EXAMPLE, scheduler=cluster.scheduler_address)
+
+
+@pytest.mark.parametrize("library", ["numpy", "scipy", "numba"])
+def test_a_worker_with_another_version_of_a_library_is_refused(monkeypatch, library):
+    with monkeypatch.context() as worker:
+        worker.setattr(f"{library}.__version__", "0.0.1")
+        builds = {"one": build_id()}
+    client = SimpleNamespace(nthreads=lambda: {"one": 1}, run=lambda *_, **__: builds)
+    with pytest.raises(InputError, match=rf"Worker one has .*{library} 0\.0\.1.* this machine"):
+        Cluster(client, local=None)
 
 
 def test_an_unreachable_scheduler_is_refused(monkeypatch):

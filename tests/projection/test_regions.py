@@ -55,6 +55,19 @@ def houses(spec, months):
     return [each.months["house_value"][months - 1] / each.loan["house_value"] for each in traces]
 
 
+def test_regions_that_would_not_fit_in_memory_are_refused_before_the_run(example, monkeypatch):
+    """One block of paths for 2,500 regions takes gigabytes, however few the loans."""
+    names = [f"R{number}" for number in range(2500)]
+    tape = tape_of(example).iloc[[0] * 2500].assign(loan_id=names, region=names)
+    write_tape(example, tape)
+    monkeypatch.setattr("jutaek.projection.execution.memory.available_bytes", lambda: 2 * 10**9)
+    monkeypatch.delattr("jutaek.projection.scenarios.draws._house_gaps")  # which would take them
+    prices = {"model": "gbm", "volatility": 0.05}
+    random = {"paths": 128, "seed": 1, "house_price": prices, "region_correlation": 0.7}
+    with pytest.raises(InputError, match=r"2,500 regions need about .* broader regions"):
+        run_review(example, settings={"stochastic": random})
+
+
 def test_a_fit_by_region_recovers_known_parameters(regional, fitted):
     fit = json.loads(regional.with_name("regions.json").read_text(encoding="utf-8"))
     estimates = {each["name"]: each for each in fit["estimates"]}

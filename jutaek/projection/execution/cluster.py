@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from hashlib import sha256
+from importlib import import_module
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -20,6 +21,7 @@ from jutaek.projection.scenarios.horizon import Horizon
 
 CONNECT_SECONDS = 5
 NO_WORKER_SECONDS = 60  # how long lost workers have to come back
+_LIBRARIES = ("numpy", "scipy", "numba")  # another version of any may change the figures
 
 
 def _refusal(message: str, cure: str) -> InputError:
@@ -27,12 +29,14 @@ def _refusal(message: str, cure: str) -> InputError:
 
 
 def build_id() -> str:
-    """The version, and a hash of the code that makes figures: one number may cover two builds."""
+    """The versions that make figures, and a hash of our code, as a number may cover two builds."""
     package = Path(jutaek.__file__).parent
     parts = ("models", "projection", "programmes")
     sources = [path for part in parts for path in (package / part).rglob("*.py")]
     texts = sorted(path.read_text(encoding="utf-8") for path in sources)  # any line ending
-    return f"{jutaek.__version__}+{sha256(''.join(texts).encode()).hexdigest()[:8]}"
+    digest = sha256("".join(texts).encode()).hexdigest()[:8]
+    libraries = ", ".join(f"{name} {import_module(name).__version__}" for name in _LIBRARIES)
+    return f"{jutaek.__version__}+{digest} ({libraries})"
 
 
 def _remotely(build: str, task: Callable[..., object], *arguments: object) -> object:
@@ -46,7 +50,7 @@ def _require_build(expected: str, found: dict[str, object]) -> None:
         if build != expected:
             has = f"jutaek {build}" if isinstance(build, str) else "no usable jutaek"
             message = f"Worker {worker} has {has}, and this machine has {expected}."
-            raise _refusal(message, "Install the same jutaek on every worker.")
+            raise _refusal(message, "Install the same versions on every worker.")
 
 
 class Cluster:

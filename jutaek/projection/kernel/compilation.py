@@ -13,6 +13,7 @@ from numba.core.errors import NumbaExperimentalFeatureWarning
 from jutaek.models.assumptions.termination import AGE_CENTRE
 from jutaek.programmes.interface import Programme
 from jutaek.projection.kernel.arithmetic import compiled
+from jutaek.projection.kernel.disk_cache import cache_on_disk
 from jutaek.projection.kernel.loop import roll_forward
 from jutaek.projection.kernel.records import Records, Scenario, Workspace
 
@@ -44,7 +45,6 @@ def compiled_kernel(programme: Programme) -> Callable[[Records, Scenario, Worksp
     # The steps are given as globals. Closed over, they would change the key in every process.
     bound = FunctionType(kernel.__code__, globals() | steps, closure=kernel.__closure__)
     bound.__qualname__ = f"{programme.name}_kernel"
-    try:
-        return compiled(cache=True)(bound)
-    except RuntimeError:  # neither the install folder nor the user's cache folder is writable
-        return compiled()(bound)
+    dispatcher = compiled()(bound)
+    cache_on_disk(dispatcher)
+    return dispatcher
