@@ -152,7 +152,10 @@ def _to_built_in_terms(name: str, direction: str) -> Correction:
 def _has_new_product_group(result: StoredResult) -> bool:
     if "product" not in result.review.spec.group_by:
         return False
-    stored = {row["group"] for row in result.figures["groups"]["product"]}
+    try:
+        stored = {row["group"] for row in result.figures["groups"]["product"]}
+    except (KeyError, TypeError):  # damage, which no correction accounts for
+        return False
     return not set(result.review.spec.group_by["product"]) <= stored
 
 
@@ -415,7 +418,7 @@ CORRECTIONS: tuple[Correction, ...] = (
 
 
 def _release(version: str) -> tuple[int, ...]:
-    return tuple(int(number) for number in re.findall(r"\d+", version)[:3])
+    return tuple(int(number) for number in re.findall(r"\d{1,9}", version)[:3])
 
 
 def _as_regex(pattern: str) -> str:

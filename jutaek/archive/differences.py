@@ -7,6 +7,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from unicodedata import normalize
@@ -56,7 +57,7 @@ def differences(
 def _figures(results: dict[str, Any]) -> dict[str, Any]:
     """Warnings are wording, and a self-check's gap is rounding noise. Both differ by version."""
     figures = {key: value for key, value in results.items() if key != "warnings"}
-    if "checks" in results:
+    with suppress(KeyError, TypeError):  # damaged checks stay as they are, and so differ
         figures["checks"] = [{k: row[k] for k in ("name", "passed")} for row in results["checks"]]
     return figures
 

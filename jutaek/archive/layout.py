@@ -50,6 +50,10 @@ def require_inside(names: Iterable[object], listed_in: Path) -> None:
             raise damaged_list(listed_in)
 
 
+def damaged(path: Path) -> InputError:
+    return InputError(Problem("The file is damaged.", "Restore it.", file=str(path)))
+
+
 def damaged_list(path: Path) -> InputError:
     return InputError(Problem("Its list of files is damaged.", "Restore it.", file=str(path)))
 

@@ -17,8 +17,9 @@ from jutaek.archive.snapshot import (
 )
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.load import LoadedReview
+from jutaek.inputs.tabular.source import require_utf8
 from jutaek.reports.publish import CSV_FILES, REPORTS
-from jutaek.reports.results import Results
+from jutaek.reports.results import Results, json_text
 
 
 def open_result(folder: Path) -> Snapshot:
@@ -47,9 +48,11 @@ class StagedResult:
         snapshot = self.path / layout.SNAPSHOT
         write_index(results.review, results.headline.economic_value, snapshot)
         layout.write_json(self.path / layout.RESULTS, results.to_dict())
-        results.loans.to_parquet(self.path / layout.LOANS, index=False)
+        # As bytes, since Arrow itself opens only paths that are UTF-8.
+        (self.path / layout.LOANS).write_bytes(results.loans.to_parquet(index=False))
         if results.distribution:
-            results.distribution.paths.to_parquet(self.path / layout.PATHS, index=False)
+            paths = results.distribution.paths
+            (self.path / layout.PATHS).write_bytes(paths.to_parquet(index=False))
 
     def commit(self, results: Results, seconds: Mapping[str, float]) -> None:
         write_manifest(results, self.path, self.folder.staged_hashes(), seconds)
@@ -73,6 +76,8 @@ def staged_result(
             copy_inputs(previous.review, snapshot / layout.PREVIOUS)
             write_index(previous.review, previous.economic_value, snapshot / layout.PREVIOUS)
         copy_templates(review, snapshot)
+        settings = (json_text(each).strip() for each in review.origin.settings.values())
+        require_utf8(review.origin.path.name, *settings, *folder.staged())
         figures = [layout.RESULTS, layout.LOANS, *([layout.PATHS] if review.spec.paths else [])]
         tables = folder.present(CSV_FILES) if review.config.reports.csv else []
         folder.require_free([*folder.staged(), *figures, *REPORTS, *tables])

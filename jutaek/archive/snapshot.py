@@ -1,5 +1,6 @@
 """A review as it was run: its document, and a copy of every file that it read."""
 
+import math
 import re
 import shutil
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ from jutaek.archive.layout import (
     PREVIOUS,
     SNAPSHOT_INDEX,
     TEMPLATES,
+    damaged,
     listed_files,
     read_stored,
     require_inside,
@@ -43,6 +45,9 @@ class Snapshot:
 def read_snapshot(folder: Path) -> Snapshot:
     path = folder / SNAPSHOT_INDEX
     index = read_stored(path, "review", "settings", "files", "economic_value")
+    tables = isinstance(index["review"], dict) and isinstance(index["settings"], dict)
+    if not (tables and type(value := index["economic_value"]) is float and math.isfinite(value)):
+        raise damaged(path)
 
     def copies(key: str) -> dict[str, Path]:
         places = listed_files(index, key, path)

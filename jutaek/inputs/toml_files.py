@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from jutaek.inputs.tabular.files import naming, read_bytes
 # Comments and the other kinds of string are matched too, so that their quotes mislead nothing.
 TOKEN = re.compile(r'''#.*|"""(?s:.*?)"""|\'\'\'(?s:.*?)\'\'\'|'.*?'|"((?:[^"\\\n]|\\.)*)"''')
 ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)")
+LONG_KEY = re.compile(rf"(?:\.[ \t]*[\w-]+[ \t]*){{{limits.DEPTH}}}")
 PATH_LIKE = re.compile(r"^[A-Za-z]:\\|^\.{1,2}\\|\.[A-Za-z]{2,7}$")
 
 
@@ -34,11 +36,23 @@ def parse_toml(content: bytes, path: Path) -> dict[str, Any]:
         text = re.sub(r"\r\n?", "\n", utf8.decode("utf-8"))
         _refuse_backslash_paths(text)
         try:
-            return tomllib.loads(text)
+            return loads_within_limits(text)
+        except InputError:
+            raise
         except tomllib.TOMLDecodeError as error:
             raise InputError(_syntax_problem(text, str(error))) from None
         except (RecursionError, ValueError):
             raise InputError(Problem("A value is too long or too deeply nested.")) from None
+
+
+def loads_within_limits(text: str) -> dict[str, Any]:
+    # tomllib's memory grows with the square of a key's parts, so they are counted first.
+    bare = TOKEN.sub(lambda token: "x" + "\n" * token[0].count("\n"), text)
+    if key := LONG_KEY.search(bare):
+        raise InputError(replace(limits.too_deep(), row=bare.count("\n", 0, key.start()) + 1))
+    document = tomllib.loads(text)
+    limits.check_depth(document)
+    return document
 
 
 def _refuse_backslash_paths(text: str) -> None:

@@ -19,7 +19,11 @@ class Bounds:
     whole: bool = False
 
     def problems(self, name: str, value: ArrayLike) -> Iterator[Problem]:
-        values = np.asarray(value, dtype=float)
+        try:
+            values = np.asarray(value, dtype=float)
+        except OverflowError:  # a whole number of more than 308 digits
+            yield Problem("The number has far too many digits.", "Correct it.", key=name)
+            return
         above = values > 0 if self.positive else values >= self.lowest
         wrong = values[~(np.isfinite(values) & above & (values <= self.highest))]
         if wrong.size:

@@ -12,6 +12,7 @@ from typing import Any
 from jutaek.archive.atomic_folder import staged_folder
 from jutaek.archive.layout import write_json
 from jutaek.inputs.config.document import TO_FILL, Document, keys_to_fill, with_settings
+from jutaek.inputs.tabular.source import require_utf8
 from jutaek.inputs.toml_files import toml_key, toml_value
 from jutaek.reports.results import FORMAT
 
@@ -52,9 +53,11 @@ class Draft:
 
     def path_to(self, target: Path) -> str:
         try:
-            return Path(os.path.relpath(target.resolve(), self.folder.resolve())).as_posix()
+            path = Path(os.path.relpath(target.resolve(), self.folder.resolve())).as_posix()
         except ValueError:  # on another drive
-            return target.resolve().as_posix()
+            path = target.resolve().as_posix()
+        require_utf8(path)
+        return path
 
     def write(self, ending: str = "") -> Started:
         """`ending` is further TOML. A file that the user has changed is never replaced."""

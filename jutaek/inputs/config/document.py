@@ -1,9 +1,9 @@
 """A review file as nested tables: overriding its keys, and checking it against a schema."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -12,6 +12,8 @@ from pydantic_core import ErrorDetails
 
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.inputs.config.fields import InRange, Unit
+from jutaek.inputs.tabular import limits
+from jutaek.inputs.toml_files import loads_within_limits
 
 Document = dict[str, Any]
 Model = TypeVar("Model", bound=BaseModel)
@@ -38,16 +40,19 @@ def parse_setting(setting: str) -> tuple[str, Any]:
         cure = "Write it as section.key=VALUE, such as economy.house_growth=0.01."
         raise InputError(Problem(f"{setting} sets nothing.", cure, key="--set"))
     try:
-        return key.strip(), tomllib.loads(f"value = {text}")["value"]
+        return key.strip(), loads_within_limits(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return key.strip(), text.strip()
 
 
 def with_settings(document: Document, settings: Mapping[str, Any]) -> Document:
     """A copy with each dotted key set. None removes the key."""
+    limits.check_depth({**document, **settings})
     changed = deepcopy(document)
     for dotted, value in settings.items():
         *parents, name = dotted.split(".")
+        if len(parents) >= limits.DEPTH:
+            raise InputError(replace(limits.too_deep(), key=f"{dotted[:40]}…"))
         table = changed
         for parent in parents:
             table = table.setdefault(parent, {})

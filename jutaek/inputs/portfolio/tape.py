@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.inputs.portfolio import servicing
@@ -13,6 +14,7 @@ from jutaek.inputs.portfolio.house_index import fill_house_values, warn_of_later
 from jutaek.inputs.portfolio.masking import Masking, hide_ids, mask_table
 from jutaek.inputs.portfolio.resident_numbers import fill_lives
 from jutaek.inputs.portfolio.unused_columns import GROUP, undecided_columns
+from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.columns import find_header, map_columns, names_of
 from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.grid import Mask
@@ -79,6 +81,7 @@ def read_tape(
             columns = _relaxed(table, declared)
         else:
             columns = map_tape(table, declared, completion.fill, completion.relied_on)
+            _refuse_long_ids(table)
         kept = _kept_columns(table, declared, keep)
         masking = mask_table(table, declared)
         rows = _typed_rows(table, [*columns, *kept], programme, book, valuation_month)
@@ -140,6 +143,19 @@ def map_tape(
     spare -= {"rate_index"} if "margin" in fill else set()
     servicing.release_unreadable(table, [column for column in declared if column.name in spare])
     return _relaxed(table, declared, fill)
+
+
+def _refuse_long_ids(table: RawTable) -> None:
+    """An id is copied into results and reports. So long a one is other text, run together."""
+    if "loan_id" in table.mapping:
+        most = limits.ID_CHARACTERS
+        lengths = pc.utf8_length(table.cells[table.mapping["loan_id"]]).to_numpy()
+        table.refuse(
+            lengths > most,
+            "loan_id",
+            lambda i: f"The id has {lengths[i]:,} characters; the limit is {most:,}.",
+            "Give the loan's number alone, and look for a stray quotation mark.",
+        )
 
 
 def _relaxed(

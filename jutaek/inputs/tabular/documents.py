@@ -1,35 +1,11 @@
-"""Parquet and JSON, laid out as grids so that the same rules read them."""
+"""JSON, laid out as a grid so that the same rules read it."""
 
 import json
 from typing import Any
 
-import pyarrow as pa
-
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular import limits
-from jutaek.inputs.tabular.grid import Grid, columns_of, trimmed
-
-
-def read_parquet(data: bytes) -> Grid:
-    """Row 1 is the header, as it would be in a CSV of the same table."""
-    from pyarrow import parquet
-
-    try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
-        meta = file.metadata
-        limits.check_shape(meta.num_rows, meta.num_columns)
-        unzipped = sum(meta.row_group(i).total_byte_size for i in range(meta.num_row_groups))
-        limits.check(unzipped, limits.UNZIPPED_BYTES, "bytes when unzipped")
-        table = file.read()
-        columns = [
-            pa.concat_arrays([pa.array([name]), trimmed(cells.cast(pa.string()).fill_null(""))])
-            for name, cells in zip(table.column_names, table.columns, strict=True)
-            if not pa.types.is_nested(cells.type) and not name.startswith("__index_level_")
-        ]
-    except (pa.ArrowException, OSError) as error:
-        message = f"The Parquet file cannot be read ({error})."
-        raise InputError(Problem(message, "Export it again.")) from None
-    return Grid(columns, "parquet")
+from jutaek.inputs.tabular.grid import Grid, columns_of
 
 
 def read_json(utf8: bytes, encoding: str) -> Grid:

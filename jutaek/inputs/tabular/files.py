@@ -15,8 +15,9 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.decoding import decode, provisional_encoding
 from jutaek.inputs.tabular.delimited import SAMPLE_BYTES, read_delimited, sniff_delimiter
-from jutaek.inputs.tabular.documents import read_json, read_parquet
+from jutaek.inputs.tabular.documents import read_json
 from jutaek.inputs.tabular.grid import Grid
+from jutaek.inputs.tabular.parquet_files import read_parquet
 from jutaek.inputs.tabular.source import Source, locate
 from jutaek.inputs.tabular.stored_grids import stored_grid
 from jutaek.inputs.tabular.workbooks import read_workbook

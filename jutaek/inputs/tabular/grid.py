@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -51,6 +51,8 @@ class Grid:
 
 def columns_of(rows: Sequence[Sequence[str]]) -> list[Cells]:
     limits.check_shape(len(rows), max(map(len, rows), default=0))
+    # Many cells may share one long text, of which each is about to get a copy.
+    limits.check(sum(map(len, chain.from_iterable(rows))), limits.UNZIPPED_BYTES, "bytes of text")
     return [trimmed(pa.array(cells, pa.string())) for cells in zip_longest(*rows, fillvalue="")]
 
 

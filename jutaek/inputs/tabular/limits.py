@@ -1,5 +1,7 @@
 """Sizes well above real use, past which a file is refused before it fills the memory."""
 
+from typing import Any
+
 from jutaek.errors import InputError, Problem
 
 FILE_BYTES = 1_000_000_000  # a tape of 1.5 million loans is about 150 MB
@@ -9,6 +11,8 @@ ROWS = 10_000_000
 COLUMNS = 16_384  # Excel's own limit
 CELLS = 200_000_000
 WORKBOOK_CELLS = 30_000_000
+ID_CHARACTERS = 1_000
+DEPTH = 50  # of tables and lists inside one another, and so of the parts of a dotted key
 
 
 def check(size: int, limit: int, what: str) -> None:
@@ -20,6 +24,21 @@ def check(size: int, limit: int, what: str) -> None:
                 "A tape can group like loans with a count column.",
             )
         )
+
+
+def too_deep() -> Problem:
+    message = f"Keys or lists are nested more than {DEPTH} deep."
+    return Problem(message, "Look for a key with many dots, or a value with many brackets.")
+
+
+def check_depth(document: dict[str, Any]) -> None:
+    """Level by level, since it is recursion that a deep document breaks."""
+    level: list[Any] = [document]
+    for _ in range(DEPTH + 1):
+        inner = (each.values() if isinstance(each, dict) else each for each in level)
+        level = [x for each in inner for x in each if isinstance(x, dict | list)]
+    if level:
+        raise InputError(too_deep())
 
 
 def check_shape(rows: int, columns: int) -> None:

@@ -58,6 +58,15 @@ def portable_name(name: str | PurePath) -> str:
     return PurePosixPath(unicodedata.normalize("NFC", str(name).replace("\\", "/"))).as_posix()
 
 
+def require_utf8(*names: str) -> None:
+    """For names that are to be written into a file. Linux allows any bytes in a name."""
+    for name in names:
+        if (shown := name.encode("utf-8", "replace").decode("utf-8")) != name:
+            message = f"The name {shown} is not in UTF-8, so it cannot be recorded."
+            cure = "Rename it. Unzipping a file from Korean Windows can leave names in CP949."
+            raise InputError(Problem(message, cure))
+
+
 def respelt(path: Path) -> Path:
     """The path as the disk spells it. It may not exist."""
     if path.exists() or path.parent == path:

@@ -14,6 +14,7 @@ from pydantic import TypeAdapter
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.grid import Grid
+from jutaek.inputs.tabular.parquet_files import flat_table, refusing_damage
 
 _MARK = b"jutaek.grids"
 _WIDTHS = "widths"
@@ -40,26 +41,27 @@ def write_grids(grids: Mapping[str | None, Grid], path: Path) -> None:
         shape = {"height": grid.height, "width": len(grid.columns)}
         described.append({"setting": setting, **shape, "details": details})
     table = pa.concat_tables(tables, promote_options="default")
-    parquet.write_table(table.replace_schema_metadata({_MARK: json.dumps(described)}), path)
+    with path.open("wb") as file:  # Arrow itself opens only paths that are UTF-8
+        parquet.write_table(table.replace_schema_metadata({_MARK: json.dumps(described)}), file)
 
 
 def stored_grid(data: bytes, sheet: str | None) -> Grid | None:
     """None for any other Parquet file."""
     from pyarrow import parquet
 
-    try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
-        described = json.loads((file.schema_arrow.metadata or {})[_MARK])
-    except (pa.ArrowException, OSError, KeyError):
+    with refusing_damage():
+        metadata = parquet.read_schema(pa.BufferReader(data)).metadata or {}
+    if _MARK not in metadata:
         return None
-    first = 0
-    for each in described:
-        if each["setting"] == sheet:
-            table, types = file.read().slice(first, each["height"]), _details()
-            columns = [table[str(n + 1)].combine_chunks() for n in range(each["width"])]
-            details = {k: types[k].validate_python(v) for k, v in each["details"].items()}
-            widths = table[_WIDTHS].to_numpy() if _WIDTHS in table.column_names else None
-            return Grid(columns, **details, widths=widths)
-        first += each["height"]
+    with refusing_damage(KeyError, TypeError, AttributeError):  # the description may be damaged
+        first = 0
+        for each in json.loads(metadata[_MARK]):
+            if each["setting"] == sheet:
+                table, types = flat_table(data).slice(first, each["height"]), _details()
+                columns = [table[str(n + 1)].combine_chunks() for n in range(each["width"])]
+                details = {k: types[k].validate_python(v) for k, v in each["details"].items()}
+                widths = table[_WIDTHS].to_numpy() if _WIDTHS in table.column_names else None
+                return Grid(columns, **details, widths=widths)
+            first += each["height"]
     message = "This masked copy holds only the sheets that its review read."
     raise InputError(Problem(message, "Set sheet as that review did.", key="sheet"))
