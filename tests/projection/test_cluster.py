@@ -41,6 +41,14 @@ def test_a_worker_killed_in_mid_run_changes_no_figure(sample, cluster, monkeypat
     assert remote.to_dict() == run_review(sample, settings=settings).to_dict()
 
 
+def test_representative_loans_give_the_same_figures_on_a_cluster(sample, cluster):
+    settings = QUICK | {"stochastic.paths": 130, "stochastic.representative_loans": 40}
+    settings |= {"stresses.crash.economy.house_price_shock": -0.3, "analysis.stress_paths": 4}
+    remote = run_review(sample, settings=settings, scheduler=cluster.scheduler_address)
+    assert remote.representative.loans == 40
+    assert remote.to_dict() == run_review(sample, settings=settings).to_dict()
+
+
 def test_a_worker_with_another_version_is_refused(cluster, monkeypatch):
     monkeypatch.setattr("jutaek.__version__", "0.0.1")
     with pytest.raises(InputError, match=r"has jutaek .* this machine has 0\.0\.1"):
