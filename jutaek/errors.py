@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from jutaek.printable import printable
 from jutaek.privacy import masked
 
 
@@ -33,7 +34,7 @@ class Problem:
 
     def __str__(self) -> str:
         text = f"{self.message} {self.cure}".strip()
-        return f"{self.place}: {text}" if self.place else text
+        return printable(f"{self.place}: {text}" if self.place else text)
 
 
 class InputError(ValueError):

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+from jutaek.archive.export import Exported, export
 from jutaek.archive.result_folder import open_result, staged_result
 from jutaek.archive.snapshot import Snapshot
 from jutaek.archive.verification import Verified, verify
@@ -92,7 +93,9 @@ def run_checked(
 
             progress("reports", 0, 1)
             staged.write_figures(results)
-            write_reports(results, staged.path, staged.templates)
+            if raised := write_reports(results, staged.path, staged.templates):
+                warned = replace(review, warnings=(*review.warnings, *raised))
+                results = replace(results, review=warned)
             seconds = {"read": checked.seconds, "project": projected - started}
             seconds["report"] = perf_counter() - projected
             progress(SAVING, 0, 1)
@@ -118,6 +121,14 @@ def verify_result(
     """
     with _engine(workers, None, progress) as engine:
         return verify(Path(folder), partial(_project, engine=engine))
+
+
+def export_result(
+    folder: Location, out: Location, *, workers: int | None = None, progress: Progress = no_progress
+) -> Exported:
+    """Verify a result, and write its reports and figures without loans or small groups."""
+    with _engine(workers, None, progress) as engine:
+        return export(Path(folder), Path(out), partial(_project, engine=engine), progress)
 
 
 @contextmanager

@@ -21,6 +21,7 @@ from jutaek.durability import sync
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.files import sha256_of
 from jutaek.inputs.tabular.source import respelt
+from jutaek.permissions import make_private_folder
 
 WORK = ".jutaek"
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP)
@@ -173,7 +174,7 @@ def staged_folder(path: Path, record: str) -> Iterator[Folder]:
         with _locked(path):
             folder.restore()
             try:
-                folder.staging.mkdir(exist_ok=True)
+                make_private_folder(folder.staging)
                 yield folder
             finally:
                 folder.restore()

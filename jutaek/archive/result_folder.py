@@ -8,6 +8,7 @@ from pathlib import Path
 from jutaek.archive import layout
 from jutaek.archive.atomic_folder import Folder, recover_interrupted_write, staged_folder
 from jutaek.archive.manifest import require_unaltered, write_manifest
+from jutaek.archive.personal_files import restrict_outputs
 from jutaek.archive.snapshot import (
     Snapshot,
     copy_inputs,
@@ -34,6 +35,7 @@ class StagedResult:
     """A result being written. It replaces the earlier one only at `commit`."""
 
     folder: Folder
+    reviews: tuple[LoadedReview, ...]  # this one, and any predecessor
 
     @property
     def path(self) -> Path:
@@ -56,6 +58,7 @@ class StagedResult:
 
     def commit(self, results: Results, seconds: Mapping[str, float]) -> None:
         write_manifest(results, self.path, self.folder.staged_hashes(), seconds)
+        restrict_outputs(self.path, self.reviews)
         self.folder.commit()
 
 
@@ -81,4 +84,4 @@ def staged_result(
         figures = [layout.RESULTS, layout.LOANS, *([layout.PATHS] if review.spec.paths else [])]
         tables = folder.present(CSV_FILES) if review.config.reports.csv else []
         folder.require_free([*folder.staged(), *figures, *REPORTS, *tables])
-        yield StagedResult(folder)
+        yield StagedResult(folder, (review, previous.review) if previous else (review,))

@@ -21,6 +21,7 @@ from jutaek.archive.masked_copies import SUFFIX, changed_while_read, write_maske
 from jutaek.inputs.config.files import SnapshotCopies, UsedFile
 from jutaek.inputs.config.load import LoadedReview, Origin, load
 from jutaek.inputs.tabular.source import portable_name, respelt
+from jutaek.permissions import restrict
 from jutaek.projection.analyses.analysis_of_change import ReviewPosition
 from jutaek.reports.results import FORMAT
 from jutaek.reports.user_templates import template_files
@@ -73,6 +74,8 @@ def copy_inputs(review: LoadedReview, folder: Path) -> None:
         if not write_masked_copy(files, name, masked_copy):
             plain[name] = used
     _copy(plain, places, folder)
+    for name, used in files.used.items():
+        restrict(folder / (places[name] + SUFFIX * (name not in plain)), [used.path])
     _copy(files.built_in_used, _built_in_places(review), folder)
 
 

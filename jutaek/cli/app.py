@@ -12,15 +12,15 @@ from typing import Annotated
 import typer
 
 from jutaek import __version__
-from jutaek.cli.output import report_problems
+from jutaek.cli.output import escape_controls, report_problems
 from jutaek.cli.process import ExitStatus
 from jutaek.errors import InputError, SelfCheckError
 
 COMMANDS = (
     *("review.demo", "review.init", "review.check", "review.run", "review.trace"),
-    *("review.compare", "review.verify", "calculators.reprice", "calculators.quote"),
-    *("calculators.option", "calculators.capital", "fit.commands", "calculators.mbs"),
-    "calculators.household",
+    *("review.compare", "review.verify", "review.export", "calculators.reprice"),
+    *("calculators.quote", "calculators.option", "calculators.capital", "fit.commands"),
+    *("calculators.mbs", "calculators.household"),
 )
 
 
@@ -48,6 +48,7 @@ def _build_app() -> typer.Typer:
     )
     for name in COMMANDS:
         import_module(f"{__package__}.{name}").register(app)
+    escape_controls(app)
     return app
 
 

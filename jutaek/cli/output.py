@@ -4,13 +4,50 @@ import json
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Annotated
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import Annotated, Any, TextIO, cast
 
 import typer
 
 from jutaek.errors import Problem
+from jutaek.printable import printable
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+class _Escaping:
+    """A stream on which the only control character is the end of a line."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self.stream = stream
+
+    def write(self, text: str) -> int:
+        self.stream.write(printable(text, keep="\n"))
+        return len(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.stream, name)
+
+
+@contextmanager
+def _escaping_controls() -> Iterator[None]:
+    out, err = (cast(TextIO, each and _Escaping(each)) for each in (sys.stdout, sys.stderr))
+    with redirect_stdout(out), redirect_stderr(err):
+        yield
+
+
+def escape_controls(app: typer.Typer) -> None:
+    """Whatever a command prints, no escape code in a user's file acts on the terminal."""
+    for command in app.registered_commands:
+        command.callback = command.callback and _escaping_controls()(command.callback)
+    for group in app.registered_groups:
+        if group.typer_instance:
+            escape_controls(group.typer_instance)
+
+
+def terminal() -> TextIO:
+    """Standard error itself, for the progress bar, which is drawn with escape codes."""
+    return sys.stderr.stream if isinstance(sys.stderr, _Escaping) else sys.stderr
 
 
 def print_json(document: object) -> None:
@@ -25,12 +62,13 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]
 
     table = Table(box=box.SIMPLE_HEAD, show_header=any(headers), show_edge=False)
     for position, header in enumerate(headers):
-        table.add_column(header, justify="right" if position else "left", no_wrap=True)
+        table.add_column(printable(header), justify="right" if position else "left", no_wrap=True)
     for row in rows:
-        table.add_row(*row)
+        table.add_row(*map(printable, row))
     if title:
         print(title)
-    Console(markup=False, emoji=False, highlight=False, width=1000).print(table)
+    plain = Console(markup=False, emoji=False, color_system=None, legacy_windows=False, width=1000)
+    plain.print(table)
 
 
 def warn(warnings: Iterable[Problem | str]) -> None:
@@ -60,6 +98,7 @@ def _grouped(problems: Sequence[Problem]) -> Iterator[str]:
         yield " ".join([str(first), *([f"Likewise in row {rows}."] if rows else []), *rest])
 
 
+@_escaping_controls()
 def report_problems(problems: Sequence[Problem], as_json: bool) -> None:
     for line in _grouped(problems):
         print(f"error: {line}", file=sys.stderr)

@@ -14,6 +14,7 @@ from jutaek.archive.layout import write_json
 from jutaek.inputs.config.document import TO_FILL, Document, keys_to_fill, with_settings
 from jutaek.inputs.tabular.source import require_utf8
 from jutaek.inputs.toml_files import toml_key, toml_value
+from jutaek.permissions import restrict
 from jutaek.reports.results import FORMAT
 
 REVIEW = "review.toml"
@@ -66,6 +67,7 @@ class Draft:
             for name, source in self.copies.items():
                 (folder.staging / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(source, folder.staging / name)
+                restrict(folder.staging / name, [source])
             (folder.staging / REVIEW).write_text(text, encoding="utf-8", newline="\n")
             (folder.staging / RECORD).parent.mkdir(exist_ok=True)
             record = {"format": FORMAT, "outputs": folder.staged_hashes()}

@@ -1,10 +1,13 @@
 """The reports that people read."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
+from jutaek.errors import Problem
 from jutaek.inputs.config.load import LoadedReview
 from jutaek.reports.document.context import context_of
+from jutaek.reports.document.elements import Document, Exhibit
 from jutaek.reports.document.wording import LANGUAGES, Wording
 from jutaek.reports.exhibits import compose
 from jutaek.reports.exhibits.loans import loan_listing
@@ -25,10 +28,11 @@ def check_templates(review: LoadedReview) -> None:
         check_folder(folder, review.spec.basis.programme)
 
 
-def write_reports(results: Results, folder: Path, templates: Path | None = None) -> None:
+def write_reports(results: Results, folder: Path, templates: Path | None = None) -> list[Problem]:
     """Write REPORTS, and whatever else the review asks for, into an empty staging folder.
 
     `templates` holds copies of the user's, to be read in place of the review's own folder.
+    Returns the warnings that writing them raised.
     """
     review = results.review
     document = compose(results)
@@ -37,8 +41,23 @@ def write_reports(results: Results, folder: Path, templates: Path | None = None)
         Wording(language, review.spec.basis.programme, context, own) for language in LANGUAGES
     ]
     loans = loan_listing(results) if review.config.reports.loan_sheet else None
-    write_pages(document, wordings, folder, own)
-    for translate in wordings:
-        write_workbook(document, translate, folder / f"review.{translate.language}.xlsx", loans)
-        if review.config.reports.csv:
+    if review.config.reports.csv:
+        for translate in wordings:
             write_csv_files(document, translate, folder / "csv" / translate.language, loans)
+    return write_document(document, wordings, folder, own, loans)
+
+
+def write_document(
+    document: Document,
+    wordings: Sequence[Wording],
+    folder: Path,
+    own: Path | None = None,
+    loans: Exhibit | None = None,
+) -> list[Problem]:
+    """The page and the workbook in each language. `own` is the user's folder of templates."""
+    write_pages(document, wordings, folder, own)
+    warnings = []
+    for translate in wordings:
+        path = folder / f"review.{translate.language}.xlsx"
+        warnings += write_workbook(document, translate, path, loans)
+    return warnings

@@ -186,7 +186,7 @@ def attribution_document(attribution: Attribution) -> dict[str, Any]:
         "closing_value": attribution.closing_value,
         "total_change": attribution.total_change,
         "steps": [
-            step | split if step["name"] == "experience" else step
+            step | split if step["name"].startswith("experience") else step
             for step in plain(attribution.steps)
         ],
         "reconciliation": {

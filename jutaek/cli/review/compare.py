@@ -32,6 +32,7 @@ def compare(
     ] = None,
 ) -> None:
     """Walk one result's economic value to another's, and reconcile their tapes."""
+    from jutaek.archive.personal_files import stored_inputs
     from jutaek.cli.review.progress import showing_progress
     from jutaek.reports.results import attribution_document
     from jutaek.reports.writers.loan_fates import write_loan_fates
@@ -40,7 +41,7 @@ def compare(
     with showing_progress() as progress:
         attribution = compare_results(old, new, workers=workers, progress=progress)
     if loans:
-        write_loan_fates(attribution.tapes, loans)
+        write_loan_fates(attribution.tapes, loans, [*stored_inputs(old), *stored_inputs(new)])
     walk = attribution_document(attribution)
     if as_json:
         print_json(walk)

@@ -8,7 +8,9 @@ from datetime import datetime
 from math import inf
 from typing import TYPE_CHECKING
 
+from jutaek.cli.output import terminal
 from jutaek.cli.process import finish_regardless
+from jutaek.printable import printable
 from jutaek.stages import SAVING
 
 if TYPE_CHECKING:
@@ -53,7 +55,7 @@ class ReviewBar:
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         _watch(stage)
-        self.bar.update(self.task, description=stage[:_LABEL])
+        self.bar.update(self.task, description=printable(stage)[:_LABEL])
 
     def overall(self, share: float) -> None:
         self.bar.update(self.task, total=_STEPS, completed=_STEPS * share)
@@ -74,6 +76,6 @@ def _bar() -> Iterator[Progress]:
         progress.TimeRemainingColumn(),
     )
     with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, speed_estimate_period=inf
+        *columns, console=Console(file=terminal()), transient=True, speed_estimate_period=inf
     ) as bar:
         yield ReviewBar(bar, bar.add_task("reading", total=None))

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from jutaek.cli.output import print_json, print_table, warn
+from jutaek.reports.export.identifying import identifying_warnings
 from jutaek.reports.results import Results
 
 _LIMITS = {
@@ -13,7 +14,7 @@ _LIMITS = {
 
 
 def show_results(results: Results, out: Path, as_json: bool) -> None:
-    warn(results.warnings)
+    warn([*results.warnings, *identifying_warnings(results)])
     if as_json:
         print_json(results.to_dict())
         return

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from jutaek.errors import Problem
+from jutaek.printable import printable
 
 ROWS_LISTED = 8
 
@@ -78,11 +79,12 @@ class Reading:
             ],
             "control totals": [f"{n} {_figure(total)}" for n, total in self.control_totals.items()],
         }
-        return [
+        lines = [
             f"{self.path.name}: {self.rows_read:,} rows read ({', '.join(filter(None, form))})",
             *(f"  {label}: {'; '.join(items)}" for label, items in details.items() if items),
             *(f"  {note.message}" for note in self.notes),
         ]
+        return [printable(line) for line in lines]
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -82,11 +82,19 @@ def _by_age(results: Results) -> Exhibit:
     return Exhibit("by_age", (table,))
 
 
-def _group(results: Results, name: str) -> Exhibit:
+def _names_of(results: Results, name: str) -> list[str]:
+    """A `group_by` column's own name, and those of the loan columns that share its header."""
     mapped = results.review.files.readings["portfolio.loans"].columns
     header = mapped.get(f"group {name}", mapped.get(name))
-    known_as = [name, *(ours for ours, theirs in mapped.items() if theirs == header)]
-    personal = any(_PERSONAL.search(each) for each in known_as)
+    return [name, *(ours for ours, theirs in mapped.items() if theirs == header)]
+
+
+def identifies_borrowers(results: Results, name: str) -> bool:
+    return any(_PERSONAL.search(each) for each in _names_of(results, name))
+
+
+def _group(results: Results, name: str) -> Exhibit:
+    known_as, personal = _names_of(results, name), identifies_borrowers(results, name)
     broad = {each.name for each in results.programme.loan_schema.columns if each.broad_groups}
     field = next((each for each in known_as if each in broad), None)
 
@@ -121,6 +129,8 @@ def _group(results: Results, name: str) -> Exhibit:
 
 
 def _value(field: str | None, value: object) -> Cell:
+    if isinstance(value, Word):
+        return value
     if pd.isna(value) or value == "":
         return word("blank")
     return Word(f"values.{field}.{value}", otherwise=str(value)) if field else str(value)

@@ -17,15 +17,17 @@ def is_small(loans: float) -> bool:
 def in_bands(frame: pd.DataFrame, table: Callable[[pd.DataFrame], Table], width: int = 1) -> Table:
     """The table of ordered groups, whose page joins each small one to its neighbours.
 
-    `group` is a cohort, or the first of `width` ages.
+    `group` is a cohort, or the first of `width` ages. Rows that are joined already have `last`.
     """
 
     def labelled(rows: pd.DataFrame, lasts: pd.Series) -> pd.DataFrame:
         spans = zip(rows["group"], lasts + width - 1, strict=True)
         return rows.assign(group=[f"{a}–{b}" if a != b else str(a) for a, b in spans])
 
+    if "last" in frame:
+        return table(labelled(frame, frame["last"]))
     whole = table(frame if width == 1 else labelled(frame, frame["group"]))
-    bands = frame.groupby(pd.Series(_bands(frame["count"]), frame.index))
+    bands = frame.groupby(pd.Series(band_numbers(frame["count"]), frame.index))
     if len(bands) == len(frame):
         return whole
     joined = labelled(bands.sum().assign(group=bands["group"].min()), bands["group"].max())
@@ -33,7 +35,7 @@ def in_bands(frame: pd.DataFrame, table: Callable[[pd.DataFrame], Table], width:
     return replace(whole, on_page=replace(table(joined), page_note=note))
 
 
-def _bands(counts: pd.Series) -> list[int]:
+def band_numbers(counts: pd.Series) -> list[int]:
     """Each row's band. A band closes once it is large enough, and so is all that follows it."""
     bands, band, held, left = [], 0, 0.0, counts.sum()
     for count in counts:

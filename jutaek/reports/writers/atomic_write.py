@@ -2,27 +2,40 @@
 
 import os
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from jutaek.durability import sync
 from jutaek.errors import InputError, Problem
+from jutaek.permissions import OWNER_ONLY, is_public
 
 WORKBOOK_MARK = "jutaek tables"  # a workbook's author, so that we know our own file
 
 
 def write_atomically(
-    path: Path, content: bytes, what: str, is_ours: Callable[[Path], bool]
+    path: Path,
+    content: bytes,
+    what: str,
+    is_ours: Callable[[Path], bool],
+    sources: Iterable[Path] = (),
 ) -> None:
-    """`what` names the kind of file, as "a chart". An existing one must pass `is_ours`."""
+    """`what` names the kind of file, as "a chart". An existing one must pass `is_ours`.
+
+    `sources` are the files that its personal data came from. Unless everybody can read those, only
+    the owner can read this.
+    """
     try:
         require_replaceable(path, what, is_ours)
         path.parent.mkdir(parents=True, exist_ok=True)
         # Not in a temporary folder: on Windows it would keep that folder's owner-only access.
         draft = path.with_name(f".jutaek-{os.getpid()}.draft")
         try:
-            draft.write_bytes(content)
+            mode = 0o666 if is_public(sources) else OWNER_ONLY
+            draft.unlink(missing_ok=True)  # one left by a killed run would keep its own mode
+            with open(draft, "xb", opener=partial(os.open, mode=mode)) as file:
+                file.write(content)
             sync(draft)
             draft.replace(path)
         finally:

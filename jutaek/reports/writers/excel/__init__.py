@@ -4,15 +4,17 @@ import re
 from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from jutaek.errors import Problem
 from jutaek.reports.document.elements import Document, Exhibit
 from jutaek.reports.document.outline import Part, outline
 from jutaek.reports.document.wording import Wording
 from jutaek.reports.writers.excel.charts import add_charts
-from jutaek.reports.writers.excel.sheet import Book, Sheet
+from jutaek.reports.writers.excel.sheet import CELL_LIMIT, Book, Sheet, clipped
 from jutaek.reports.writers.excel.styles import Styles
 from jutaek.reports.writers.excel.tables import add_table, widths_for
 
@@ -27,12 +29,29 @@ _CHANGED = "OR(SUMXMY2(inputs_now,inputs_as_reviewed)>0,ABS(base_npv-reviewed_ba
 
 def write_workbook(
     document: Document, translate: Wording, path: Path, loans: Exhibit | None
-) -> None:
+) -> list[Problem]:
+    """Returns a warning if any text had to be cut."""
+    # A streamed sheet waits on disk. Beside the workbook it is as private, and is cleared with it.
+    with TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as spool:
+        content, cut_cells = _workbook(document, translate, loans, spool)
+    path.write_bytes(content)
+    if not cut_cells:
+        return []
+    message = (
+        f"Text is cut at Excel's limit of {CELL_LIMIT:,} characters in {len(cut_cells):,} cell(s), "
+        f"the first at {cut_cells[0]}."
+    )
+    return [Problem(message, "Shorten it in the file that it comes from.", file=path.name)]
+
+
+def _workbook(
+    document: Document, translate: Wording, loans: Exhibit | None, spool: str
+) -> tuple[bytes, list[str]]:
     listings = _split(loans) if loans else ()
     workings = replace(document.workings, exhibits=(*document.workings.exhibits, *listings))
     parts = outline((*document.sections, workings))
     streams = loans is not None and len(loans.tables[0].rows) > _STREAM_FROM
-    options = {"constant_memory": True} if streams else {"in_memory": True}
+    options = {"constant_memory": True, "tmpdir": spool} if streams else {"in_memory": True}
     workbook = xlsxwriter.Workbook(content := BytesIO(), options)
     workbook.set_properties({"title": translate.word("report.title")})
     book = Book(
@@ -47,7 +66,7 @@ def write_workbook(
         workbook.close()
     except FileCreateError as error:  # it wraps the OSError of a full disk
         raise error.args[0] from None
-    path.write_bytes(content.getvalue())
+    return content.getvalue(), book.cut_cells
 
 
 def _split(loans: Exhibit) -> list[Exhibit]:
@@ -66,14 +85,25 @@ def _title(
 
 
 def _sheet_name(translate: Wording, place: tuple[int, int], exhibit: Exhibit) -> str:
-    """Its number keeps it unique. Excel forbids some signs, and others would need quoting."""
-    name = re.sub(r"[^\w .,()&%+·-]+", " ", _title(translate, place, exhibit, "sheet"))
-    return " ".join(name.split())[:_NAME_LENGTH].strip()
+    """Its number keeps it unique."""
+    return _valid_name(_title(translate, place, exhibit, "sheet"))
+
+
+def _summary_name(translate: Wording) -> str:
+    """It is numbered 0 if it would be blank, Excel's reserved History, or like an exhibit's."""
+    name = _valid_name(translate.word("summary.title"))
+    return _valid_name(f"0 {name}") if re.match(r"$|history$|\d+\.\d", name.lower()) else name
+
+
+def _valid_name(title: str) -> str:
+    """Excel forbids some signs, and others would need quoting."""
+    name = re.sub(r"[^\w .,()&%+·-]+", " ", title)
+    return clipped(" ".join(name.split()), _NAME_LENGTH).strip()
 
 
 def _summary(book: Book, document: Document, parts: list[Part]) -> None:
     translate, summary = book.translate, document.summary
-    sheet = Sheet(book, translate.word("summary.title"), [44, 22, 22, 16])
+    sheet = Sheet(book, _summary_name(translate), [44, 22, 22, 16])
     sheet.heading(translate.word("report.title"), translate.word("report.subtitle"))
     sheet.freeze()
     sheet.alert(_CHANGED, translate.word("workbook.changed"))
@@ -105,7 +135,7 @@ def _exhibit(book: Book, place: tuple[int, int], exhibit: Exhibit, preface: list
     text_leads = any(len(table.rows) > _LONG for table in leading) and not charts
 
     sheet.heading(_title(translate, place, exhibit), translate.word("report.subtitle"))
-    sheet.navigation(translate.word("summary.title"), more_below=bool(charts and leading))
+    sheet.navigation(_summary_name(translate), more_below=bool(charts and leading))
     sheet.freeze()
     sheet.paragraphs(text if text_leads else [])
     placed = [add_table(sheet, table, freezes=len(tables) == 1) for table in leading]

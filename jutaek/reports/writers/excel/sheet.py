@@ -6,8 +6,10 @@ Text is only ever written as a string, so a user's `=1+1` stays those four chara
 import math
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from jutaek.reports.document.wording import Wording
 from jutaek.reports.writers.excel.styles import Styles
@@ -16,6 +18,7 @@ LINE, ROW, CHART_ROWS = 14.0, 17.0, 15  # heights in points; a chart's, in rows
 _TEXT_WIDTH, _PORTRAIT_WIDTH = 96, 135  # in characters
 _POINTS_PER_CHARACTER, _A4 = 5.6, (595 - 72, 842 - 110)  # the page within its margins
 _TALLEST_ROW = 409.0
+CELL_LIMIT = 32_767  # Excel's, in UTF-16 code units
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Book:
     styles: Styles
     translate: Wording
     synthetic: bool
+    cut_cells: list[str] = field(default_factory=list)  # the address of each text that was too long
 
 
 def width_of(text: str) -> float:
@@ -31,6 +35,13 @@ def width_of(text: str) -> float:
     if text.isascii():
         return len(text)
     return sum(1.9 if unicodedata.east_asian_width(letter) in "WF" else 1.0 for letter in text)
+
+
+def clipped(text: str, units: int) -> str:
+    """Excel counts lengths in UTF-16 code units, of which an emoji takes two."""
+    if 2 * len(text) <= units:
+        return text
+    return text.encode("utf-16-le", "replace")[: 2 * units].decode("utf-16-le", "ignore")
 
 
 def lines_of(text: str, width: float) -> int:
@@ -88,7 +99,12 @@ class Sheet:
 
     def text(self, column: int, text: str, style: Any) -> None:
         # XlsxWriter takes a string that is wrapped in <r> and </r> for XML, and does not escape it.
-        self.cells.write_string(self.row, column, text + " " * text.endswith("</r>"), style)
+        text += " " * text.endswith("</r>")
+        if len(clipped(text, CELL_LIMIT)) < len(text):
+            mark = " " + self.book.translate.word("workbook.cut")
+            text = clipped(text, CELL_LIMIT - 2 * len(mark)) + mark
+            self.book.cut_cells.append(f"'{self.name}'!{xl_rowcol_to_cell(self.row, column)}")
+        self.cells.write_string(self.row, column, text, style)
 
     def heading(self, title: str, subtitle: str) -> None:
         styles = self.book.styles

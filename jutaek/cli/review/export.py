@@ -1,0 +1,37 @@
+"""`jutaek export`: a result without its personal data."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from jutaek.cli.output import JsonFlag, print_json, warn
+from jutaek.cli.review.flags import WorkersFlag
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(export)
+
+
+def export(
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result folder.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or an earlier export.")],
+    workers: WorkersFlag = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write a result's reports and figures for a regulator: no loans, and no small groups."""
+    from jutaek.cli.review.progress import showing_progress
+    from jutaek.reports.exhibits.small_groups import SMALLEST_GROUP
+    from jutaek.review import export_result
+
+    with showing_progress() as progress:
+        exported = export_result(result, out, workers=workers, progress=progress)
+    warn(exported.warnings)
+    if as_json:
+        print_json({"ok": True, "files": exported.files, "restated": exported.restated})
+        return
+    print(f"Wrote {', '.join(exported.files)} in {out}.")
+    print(f"Groups of fewer than {SMALLEST_GROUP} loans are joined to others, or show no amounts.")
+    if exported.restated:
+        names = ", ".join(exported.restated)
+        print(f"RESTATED: these are not the stored figures, and they say so. Corrections: {names}.")

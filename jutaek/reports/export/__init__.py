@@ -1,0 +1,1 @@
+"""A result as it may leave the fund: no loan, and no amount of a small group."""
