@@ -65,7 +65,7 @@ def test_results_outlive_a_change_of_every_built_in_file(release, programme, edi
     review, old = release / programme / "review_2024.toml", release.parent / "old"
     (release.parent / f"format-1-{programme}-2024").rename(old)
     new, later = release.parent / "new", release.parent / "later"
-    run_review(review, new, settings={"previous": str(old)})
+    before_edits = run_review(review, new, settings={"previous": str(old)}).attribution.steps
     figures = [json.dumps(run_review(review).to_dict())]
     for name in READ_BY[programme]:
         edit_built_in(name)
@@ -74,8 +74,8 @@ def test_results_outlive_a_change_of_every_built_in_file(release, programme, edi
 
     assert {each.name for each in verify_result(old).restated} <= {c.name for c in CORRECTIONS}
     assert verify_result(new).identical
-    steps = compare_results(old, new).steps.set_index("name")["change"]
-    assert steps.drop("restatement").abs().max() < 1e-3  # which holds the corrections since
+    # Corrections since the release make these steps differ from zero. The edits must not move them.
+    assert (compare_results(old, new).steps["change"] - before_edits["change"]).abs().max() < 1e-3
 
     # The predecessor keeps its own data within a result that was run on the edited files.
     run_review(review, later, settings={"previous": str(old)})
