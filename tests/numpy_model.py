@@ -74,6 +74,9 @@ def project(basis, loans, block):
         balance = column("balance") * scale
     payment, line = column("monthly_payment") * scale, column("undrawn_line") * scale
     margin, fee_rate, boost = column("margin"), column("annual_fee_rate"), column("boost_years")
+    on_cofix = loans[["rate_index"]].isin(["cofix"]).to_numpy()
+    cofix_spread, index_rate = basis.own["economy.cofix_spread"], np.zeros(shape)
+    reset_months = np.where(on_cofix, 6, 3) if basis.own["economy.rate_resets"] else 1
     term, refund_months = 12 * column("payment_years"), 12 * column("refund_years")
     in_force, own_house = count * np.ones(shape), house_value * np.ones(shape)
     if not is_new and len(shocks := draws.log_idiosyncratic_shocks):
@@ -136,7 +139,9 @@ def project(basis, loans, block):
         line = line - drawn
         advance = payment * ((term == 0) | (k < term)) + drawn
         fee = (balance + advance) * fee_rate / 12
-        closing = (balance + advance + fee) * (1 + (rates[t - 1] + margin) / 12)
+        resets = (t == entry) | (k % reset_months == 0)
+        index_rate = np.where(resets, rates[t - 1] + cofix_spread * on_cofix, index_rate)
+        closing = (balance + advance + fee) * (1 + (index_rate + margin) / 12)
 
         year = (now + t) // 12 - (now + 1) // 12
         ages = np.clip((now + t - births) // 12, 0, limit)

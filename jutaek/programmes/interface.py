@@ -44,6 +44,7 @@ class ReviewKey:
     default: Any = None  # in `Basis.own`, where the review leaves it out
     step: str = ""  # its step in the analysis of change
     after_step: str = ""  # the step which that one follows
+    needs_column: str = ""  # a choice that every loan must state, unless the value is 0 or false
 
     def value_in(self, config: object) -> Any:
         """None where the key, or its whole section, is left out."""
@@ -53,6 +54,14 @@ class ReviewKey:
     def value_or_default(self, config: object) -> Any:
         value = self.value_in(config)
         return self.default if value is None else value
+
+
+@dataclass(frozen=True)
+class FeeCeiling:
+    """The highest annual fee that the law allows. Reports cite `programme.fee_ceiling_source`."""
+
+    rate: float
+    source: str  # the law and its article
 
 
 @dataclass(frozen=True)
@@ -127,6 +136,7 @@ class Programme:
     notes: ClassVar[Exposure | None] = None  # the balance of loans that the fund itself has bought
     legal_multiples: ClassVar[Mapping[str, float]] = {}  # on the operating multiple, lowest first
     minimum_capital_ratio: ClassVar[float | None] = None
+    fee_ceiling: ClassVar[FeeCeiling | None] = None
 
     @property
     def folder(self) -> Path:

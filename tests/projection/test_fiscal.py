@@ -279,6 +279,18 @@ def test_the_injection_just_meets_its_target(target):
         assert years["capital_ratio"].min() == pytest.approx(0.02)
 
 
+@pytest.mark.parametrize(("payment", "past"), [(7.9e5, False), (1.5e6, True)])
+def test_a_fee_past_the_legal_ceiling_is_marked(example, tmp_path, payment, past):
+    settings = with_new_loan(example, count=100, monthly_payment=payment)
+    results = run_review(example, tmp_path / "out", settings=settings)
+    (fee,) = results.to_dict()["decisions"]["fees"]
+    assert ((fee["required_fee_rate"] or fee["searched_to"]) > 0.02) is past
+    assert (fee["ceiling"], fee["past_ceiling"]) == (0.02, past)
+    for language, article in (("en", "Article 43-8"), ("ko", "제43조의8")):
+        page = (tmp_path / "out" / f"review.{language}.html").read_text(encoding="utf-8")
+        assert (article in page) is past
+
+
 def test_the_fee_just_meets_its_target(example):
     loan = {"count": 100, "monthly_payment": 7.9e5}
     settings = with_new_loan(example, **loan) | {"capital.minimum_capital_ratio": 0.02}

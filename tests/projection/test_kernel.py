@@ -65,6 +65,9 @@ VARIANTS = {
     ),
     "death rates near and at 1": certain_death_at_95,
     "a draw curve": lambda basis: basis.changed("servicing", draw_rate=(0.6, 0.0, 1.0, 0.1)),
+    "rate resets and a spread": lambda basis: replace(
+        basis, own={**basis.own, "economy.rate_resets": True, "economy.cofix_spread": -0.004}
+    ),
     "mid-year valuation": lambda basis: replace(basis, valuation_month=basis.valuation_month + 5),
 }
 
@@ -97,6 +100,7 @@ def test_the_sample_exercises_what_is_compared(spec):
     loans = spec.loans
     assert (loans["undrawn_line"] > 0).any()
     assert (loans["refund_years"] > 0).any()
+    assert set(loans["rate_index"]) == set(spec.new_loans["rate_index"]) == {"cd", "cofix"}
     assert {"level", "front_loaded", "initial_boost"} <= set(loans["payment_plan"])
     assert 0 < (loans["spouse_birth_month"] >= 0).mean() < 1
 

@@ -19,7 +19,7 @@ from jutaek.models.assumptions.mortality import SEXES, Mortality
 from jutaek.models.assumptions.termination import Termination
 from jutaek.models.units import Floats
 from jutaek.programmes.khfc.new_business.history_reader import load_history
-from jutaek.programmes.khfc.new_business.model_points import new_loans
+from jutaek.programmes.khfc.new_business.model_points import new_loans, with_derived_columns
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
 from jutaek.projection.accounts.fiscal_years import fiscal_table
@@ -130,7 +130,7 @@ def load_past(data: Path) -> Past:
     amounts = ["house_value", "monthly_payment", "initial_draw", "undrawn_line"]
     loans[amounts] = loans[amounts].mul(_scale(loans, at_entry, "house", MEAN_HOUSES), axis=0)
     loans["monthly_payment"] *= _scale(loans, loans["monthly_payment"], "payment", MEAN_PAYMENTS)
-    return Past(basis, loans.assign(payment_uplift=0.0, refund_years=0, full_refund_months=0))
+    return Past(basis, with_derived_columns(load_terms(), loans))
 
 
 def _scale(

@@ -58,6 +58,12 @@ def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]
     yield from _missing_rates(loans, basis)
     if config.servicing.draw_rate is None:
         yield from missing_draw_rate(loans)
+    for key in basis.programme.review_keys:
+        name = key.needs_column if basis.own.get(key.key) else ""
+        if name and (rows := loans.rows(table[name].isna() | (table[name] == ""))):
+            message = f"{counted(rows)}: this is not given, yet {key.key} turns on it."
+            cure = "Give it for every loan, mapping any codes with `values`, or remove that key."
+            yield Problem(message, cure, file=loans.file, row=rows[0], column=name)
     if loans.book == "future":
         return
     refundable_until = table["start_month"] + 12 * table["refund_years"]

@@ -21,6 +21,11 @@ def _flows() -> Iterator[AuditColumn]:
     yield AuditColumn("recoverable", Kind.AMOUNT, "{claimed_exits}*" + RECOVERED)
 
 
+_BETWEEN_RESETS = "loan_rate_resets*MOD({policy_month},loan_index_reset_months)*({month}-1)>0"
+_RESET = "{short_rate}+loan_margin+loan_cofix_spread*loan_on_cofix"
+
 AUDIT_FORMULAS = AuditFormulas(
-    AuditColumn("loan_rate", Kind.RATE, "{short_rate}+loan_margin"), tuple(_flows())
+    AuditColumn("loan_rate", Kind.RATE, f"IF({_BETWEEN_RESETS},{{above[loan_rate]}},{_RESET})"),
+    tuple(_flows()),
+    loan_constants={"on_cofix": (Kind.NUMBER, 0.0), "index_reset_months": (Kind.NUMBER, 1.0)},
 )

@@ -1,11 +1,20 @@
 """KHFC's rules: a floating rate, and the guarantor repays the bank whenever a household leaves."""
 
-from jutaek.programmes.khfc.review_keys import DIRECT_REPAYMENT_SHARE
+from jutaek.models.assumptions.basis import Basis
+from jutaek.programmes.khfc.review_keys import COFIX_SPREAD, DIRECT_REPAYMENT_SHARE, RATE_RESETS
 from jutaek.projection.kernel.arithmetic import add, lesser, step
 from jutaek.projection.kernel.definition import Kernel
 from jutaek.projection.kernel.month import accrue, apply_decrements, decrement_rates
 from jutaek.projection.kernel.records import NO_MONTH, Month, Record, Rules
 from jutaek.projection.kernel.tally import EMPTY_TALLY, Tally, count, less_refunds
+
+
+@step
+def reset_index(loan: Record, state: Record, k: int, market: Record, lanes: int) -> None:
+    """No tape says what rate a loan now holds, so it takes its first month's until a reset."""
+    if k % loan.index_reset_months == 0 or k == loan.first_month - loan.start:
+        for p in range(lanes):
+            state.index_rate[p] = market.short_rate[p]
 
 
 @step
@@ -27,14 +36,17 @@ def run_month(
         policy.draw,
         policy.depreciation_factor,
     )
-    margin, fee_rate_monthly = loan.margin, loan.fee_rate_monthly
-    claimed_if_covered = 1 - rules.own[0]
+    direct_repayment_share, cofix_spread, resets = rules.own
+    if resets:
+        reset_index(loan, state, k, market, lanes)
+    margin, fee_rate_monthly = loan.margin + cofix_spread * loan.on_cofix, loan.fee_rate_monthly
+    claimed_if_covered = 1 - direct_repayment_share
     month, tally = NO_MONTH, EMPTY_TALLY
     for p in range(lanes):
         draw = state.undrawn_line[p] * draw_rate
         state.undrawn_line[p] -= draw
         advance = payment * state.scale[p] + draw
-        loan_rate = market.short_rate[p] + margin
+        loan_rate = (state.index_rate[p] if resets else market.short_rate[p]) + margin
         fee, balance = accrue(state.balance[p], advance, fee_rate_monthly, loan_rate)
         house = state.own_house[p] * index.level[p] * depreciation_factor
         net_sale = rules.sale_ratio * house
@@ -71,4 +83,9 @@ def run_month(
     return month, tally
 
 
-KERNEL = Kernel(run_month, own_rules=lambda basis: (basis.own[DIRECT_REPAYMENT_SHARE.key],))
+def _own_rules(basis: Basis) -> tuple[float, float, bool]:
+    share, spread = (float(basis.own[each.key]) for each in (DIRECT_REPAYMENT_SHARE, COFIX_SPREAD))
+    return share, spread, bool(basis.own[RATE_RESETS.key])
+
+
+KERNEL = Kernel(run_month, state_fields=("index_rate",), own_rules=_own_rules)

@@ -1,7 +1,7 @@
 """The columns of a KHFC loan."""
 
 from jutaek.models import loans as core
-from jutaek.models.loans import LoanSchema, column, optional
+from jutaek.models.loans import LoanSchema, column, derived, optional
 from jutaek.programmes.khfc.pricing.products import PRODUCTS
 
 _OTHER_PRODUCT_NAMES = {
@@ -57,12 +57,15 @@ RATE_INDEX = optional(
     "rate_index",
     "choice",
     "금리유형",
-    "With the dated terms, it gives `margin`",
+    "With the dated terms, it gives `margin`. `economy.cofix_spread` and `rate_resets` need it",
     choices=RATE_INDICES,
-    only="in_force",
     descriptive=True,
     in_average_loan="cd",
     broad_groups=True,
+)
+ON_COFIX = derived("on_cofix", "rate", "1 for a loan on COFIX, and otherwise 0", in_kernel=True)
+INDEX_RESET_MONTHS = derived(
+    "index_reset_months", "integer", "Between resets", in_kernel=True, in_average_loan=1
 )
 
 LOAN_SCHEMA = LoanSchema(
@@ -73,5 +76,6 @@ LOAN_SCHEMA = LoanSchema(
         *(core.INITIAL_HOUSE_VALUE, core.UPFRONT_FEE, core.UPFRONT_FEE_RATE, core.INITIAL_DRAW),
         *(core.HOUSE_VALUE_DATE, HOUSE_TYPE, RATE_INDEX, *core.SERVICING, *core.RESIDENT_NUMBERS),
         *(core.LINE_WAIT_YEARS, core.REFUND_YEARS, core.FULL_REFUND_MONTHS, core.PAYMENT_UPLIFT),
+        *(ON_COFIX, INDEX_RESET_MONTHS),
     )
 )

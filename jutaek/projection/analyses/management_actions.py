@@ -82,7 +82,7 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
     if minimum := spec.capital.minimum_capital_ratio:
         targets["capital_ratio"] = (0.0, 1.0, -minimum)
     current = float(np.average(rates, weights=new.loans["count"]))
-    rows = []
+    rows, ceiling = [], spec.basis.programme.fee_ceiling
     for name, weights in targets.items():
 
         def margin(rise: float, weights: tuple[float, ...] = weights) -> float:
@@ -91,6 +91,8 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
         met = margin(0.0) >= 0
         trials = (0.0, -float(rates.min())) if met else _FEE_RISES
         rise = first_root(margin, trials, _FEE_TOLERANCE)
+        # Every loan's fee moves alike, so the dearest passes the ceiling first.
+        dearest = float(rates.max()) + (trials[-1] if rise is None else rise)
         rows.append(
             {
                 "target": name,
@@ -99,6 +101,9 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
                 "annual_fee_rate": current,
                 "required_fee_rate": None if rise is None else current + rise,
                 "searched_to": current + trials[-1],
+                "ceiling": ceiling and ceiling.rate,
+                "ceiling_source": ceiling and ceiling.source,
+                "past_ceiling": ceiling is not None and dearest > ceiling.rate,
                 "paths": reruns.analysis_paths,
             }
         )

@@ -109,7 +109,8 @@ def _constants(basis: Basis, loan: pd.Series, steps: Sequence[AuditColumn]) -> C
         add("house_price_shock", Word("keys.economy.house_price_shock"), shock, Kind.RATE)
     for key, value in basis.own.items():
         if isinstance(value, int | float):
-            add(key.partition(".")[2], Word(f"keys.{key}"), float(value), Kind.RATE)
+            kind = Kind.NUMBER if isinstance(value, bool) else Kind.RATE
+            add(key.partition(".")[2], Word(f"keys.{key}"), float(value), kind)
     if isinstance(payoff := basis.termination.payoff, FlatPayoff):
         add("voluntary_rate", Word("keys.termination.voluntary_rate"), payoff.rate, Kind.RATE)
     add(

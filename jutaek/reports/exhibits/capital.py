@@ -138,12 +138,17 @@ def _fees(results: Results) -> Exhibit | None:
             for row in fees.itertuples()
         ],
     )
-    shown = (
+    shown: tuple[Column, ...] = (
         Column("target"),
         Column("annual_fee_rate", Kind.RATE, word("current_fee_rate")),
         Column("status"),
         Column("required_fee_rate", Kind.RATE),
     )
+    if results.programme.fee_ceiling:
+        frame["past_ceiling"] = [
+            verdict(past, "within_ceiling", "past_ceiling") for past in fees["past_ceiling"]
+        ]
+        shown += (Column("past_ceiling", Kind.TEXT, Word("fees.ceiling")),)
     return Exhibit("fees", (tabulate(frame, shown),))
 
 

@@ -101,7 +101,8 @@ def contracts(
     return lives.assign(
         region=region,
         initial_house_value=house * limit_growth,
-        **chosen[["product", "payment_plan", "boost_years", "payment_years", "margin"]],
+        **chosen[["product", "payment_plan", "boost_years", "payment_years"]],
+        **chosen[["margin", "rate_index"]],
         monthly_payment=priced["monthly_payment"] * limit_growth,
         preferential_uplift=priced["preferential_uplift"],
         initial_draw=reserved.where(~chosen["as_line"], 0.0),
@@ -212,6 +213,7 @@ def _choices(
             "boost_years": _evenly(BOOST_YEARS, u["period"]) * (plan == "initial_boost"),
             "payment_years": years,
             "margin": np.where(repays, *(_evenly(each, u["margin"]) for each in margins)),
+            "rate_index": np.where(_evenly(range(len(terms.margins)), u["margin"]), "cofix", "cd"),
             "draw_share": draw_share,
             "as_line": product.isin(MIXED_PRODUCTS) & (u["line"] < mix.line_share),
         }

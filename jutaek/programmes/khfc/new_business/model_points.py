@@ -9,6 +9,7 @@ from jutaek.errors import InputError, Problem
 from jutaek.models.bounds import Bounds, require
 from jutaek.models.contract.borrower_sampling import stratified_uniforms
 from jutaek.models.units import Floats
+from jutaek.programmes.khfc.loans import RATE_INDICES
 from jutaek.programmes.khfc.new_business.borrowers import (
     BorrowerMix,
     contracts,
@@ -22,7 +23,7 @@ COLUMNS = [
     *("loan_id", "start_month", "birth_month", "spouse_birth_month", "sex", "spouse_sex"),
     *("house_value", "monthly_payment", "payment_plan", "boost_years", "payment_years"),
     *("product", "preferential_uplift", "undrawn_line", "initial_draw", "upfront_fee_rate"),
-    *("annual_fee_rate", "margin", "line_wait_years", "region", "count", "priced_on"),
+    *("annual_fee_rate", "margin", "rate_index", "line_wait_years", "region", "count", "priced_on"),
 ]
 BOUNDS = {
     "contracts_by_year": Bounds(),
@@ -99,7 +100,11 @@ def priced_points(
 
 def with_derived_columns(schedule: KhfcSchedule, loans: pd.DataFrame) -> pd.DataFrame:
     starts = loans["start_month"].clip(lower=schedule.first_month).to_numpy()
+    on_cofix = (loans["rate_index"] == "cofix").to_numpy()
+    cd, cofix = (term_by_loan(schedule, starts, f"{index}_reset_months") for index in RATE_INDICES)
     return loans.assign(
+        on_cofix=on_cofix.astype(float),
+        index_reset_months=np.where(on_cofix, cofix, cd),
         refund_years=term_by_loan(schedule, starts, "refund_years"),
         full_refund_months=term_by_loan(schedule, starts, "full_refund_months"),
         payment_uplift=loans["preferential_uplift"],

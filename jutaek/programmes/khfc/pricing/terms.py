@@ -24,6 +24,7 @@ TERM_RANGES = RANGES | {
     "margins": RATE,
     "withdrawal_share": SHARE,
     "repayment_share": SHARE,
+    **dict.fromkeys(("cd_reset_months", "cofix_reset_months"), Bounds(1, 60, whole=True)),
     "assessed_ceiling": PRICE,
     "repricing_month": Bounds(1, 12, whole=True),
     "compulsory_line_share": Bounds(0, 0.25),
@@ -53,12 +54,14 @@ class KhfcTerms:
     withdrawal_share: float  # of the loan limit less the upfront fee
     repayment_share: float  # the same, where the draw repays a mortgage
     preferential_ceiling: float  # 우대형 is for houses worth less
-    margins: tuple[float, ...]  # over the short rate, one for each index on offer
+    margins: tuple[float, ...]  # over the short rate, one for each index on offer: CD, then COFIX
     plans: tuple[str, ...]
     products: tuple[str, ...]
     provenance: Mapping[str, Provenance]  # for each term that an entry states
     # A stored result's terms may state none of the rest, so each default means "no such rule".
     both_must_be_of_age: bool = False
+    cd_reset_months: int = 1  # between resets of the loan rate, under economy.rate_resets
+    cofix_reset_months: int = 1
     assessed_ceiling: float | None = None  # on 공시가격, for eligibility; None: house_ceiling
     repricing_month: int | None = None  # the calendar month in which a year's table begins
     full_refund_months: int = 0  # the refund is whole for so long, and then falls in a line

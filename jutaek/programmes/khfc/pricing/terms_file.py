@@ -90,6 +90,8 @@ class KhfcEra(DatedEntry):
     plans: Annotated[list[str], _on_offer(PLANS)] | None = None
     products: Annotated[list[str], _on_offer(PRODUCTS)] | None = None
     both_must_be_of_age: Flag | None = None
+    cd_reset_months: Number | None = None
+    cofix_reset_months: Number | None = None
     assessed_ceiling: Number | None = None
     repricing_month: Number | None = None
     full_refund_months: Number | None = None

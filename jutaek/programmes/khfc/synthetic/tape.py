@@ -20,7 +20,7 @@ TAPE_COLUMNS = [
     *("house_value", "balance", "monthly_payment", "payment_plan", "margin", "annual_fee_rate"),
     *("count", "region", "product", "boost_years", "payment_years", "undrawn_line"),
     *("initial_house_value", "upfront_fee", "preferential_uplift", "house_value_date"),
-    *("line_wait_years", "synthetic"),
+    *("rate_index", "line_wait_years", "synthetic"),
 ]
 AMOUNTS = [
     *("house_value", "balance", "monthly_payment"),
