@@ -39,6 +39,8 @@ def run_month(
     direct_repayment_share, cofix_spread, resets = rules.own
     if resets:
         reset_index(loan, state, k, market, lanes)
+    # As weights, since a choice between the two rates would stop the loop from vectorising.
+    holds, floats = (1.0, 0.0) if resets else (0.0, 1.0)
     margin, fee_rate_monthly = loan.margin + cofix_spread * loan.on_cofix, loan.fee_rate_monthly
     claimed_if_covered = 1 - direct_repayment_share
     month, tally = NO_MONTH, EMPTY_TALLY
@@ -46,7 +48,7 @@ def run_month(
         draw = state.undrawn_line[p] * draw_rate
         state.undrawn_line[p] -= draw
         advance = payment * state.scale[p] + draw
-        loan_rate = (state.index_rate[p] if resets else market.short_rate[p]) + margin
+        loan_rate = floats * market.short_rate[p] + holds * state.index_rate[p] + margin
         fee, balance = accrue(state.balance[p], advance, fee_rate_monthly, loan_rate)
         house = state.own_house[p] * index.level[p] * depreciation_factor
         net_sale = rules.sale_ratio * house

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from jutaek.models import cash_flows as lines
-from jutaek.programmes.interface import FeeCeiling, Programme
+from jutaek.programmes.interface import Programme
 from jutaek.programmes.khfc.audit_formulas import AUDIT_FORMULAS
 from jutaek.programmes.khfc.kernel import KERNEL
 from jutaek.programmes.khfc.loans import LOAN_SCHEMA
+from jutaek.programmes.khfc.pricing.terms import FEE_CEILING
 from jutaek.programmes.khfc.review_keys import REVIEW_KEYS
 from jutaek.programmes.khfc.review_terms import KhfcReviewTerms
 from jutaek.programmes.khfc.tape_checks import TAPE_CHECKS
@@ -30,7 +31,7 @@ class Khfc(Programme):
     review_keys = REVIEW_KEYS
     # Those of the KHFC Act's decree and of the Act itself, as Song (KHFC) gives them.
     legal_multiples: ClassVar[Mapping[str, float]] = {"decree": 30.0, "law": 40.0}
-    fee_ceiling = FeeCeiling(0.02, "KHFC Act §43의8")
+    fee_ceiling = FEE_CEILING
 
     def sample(self, loans: int, seed: int) -> Sample:
         from jutaek.programmes.khfc.synthetic.sample import sample  # a review never needs it

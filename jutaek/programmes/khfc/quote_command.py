@@ -14,7 +14,7 @@ from jutaek.models.pricing.equivalence import PricingBasis, solve_basis
 from jutaek.programmes.khfc import quoting
 from jutaek.programmes.khfc.pricing.products import PREFERENTIAL
 from jutaek.programmes.khfc.pricing.quote import offer_label
-from jutaek.programmes.khfc.pricing.terms import LIMIT_AGE, KhfcTerms
+from jutaek.programmes.khfc.pricing.terms import FEE_CEILING, LIMIT_AGE, KhfcTerms
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 
 Flags = Mapping[str, Any]  # those that were given
@@ -138,11 +138,9 @@ def _quote(flags: Flags, contract: Contract, basis: PricingBasis) -> Document:
     if is_fair or "solve" in flags:
         document["basis"] = _stated(flags, basis)
     if "solve" in flags:
-        document["solved"] = {
-            "name": flags["solve"],
-            "value": vars(basis)[flags["solve"]],
-            **solved,
-        }
+        name, value = flags["solve"], vars(basis)[flags["solve"]]
+        past_ceiling = name.endswith("fee_rate") and bool(value > FEE_CEILING.rate)
+        document["solved"] = {"name": name, "value": value, "past_ceiling": past_ceiling, **solved}
     return document
 
 
@@ -219,6 +217,10 @@ def _print_quote(document: Document) -> None:
         print_table("\nBasis", ["", ""], stated)
     if solved := document.get("solved"):
         print(f"\nThe payment is fair at {solved['name']} = {solved['value']:.6g}.")
+        if solved["past_ceiling"]:
+            print(
+                f"That is past the legal ceiling of {FEE_CEILING.rate:.0%} ({FEE_CEILING.source})."
+            )
         if "ages" in solved:
             fits = ([f"{value:,.0f}" for value in fit.values()] for fit in solved["ages"])
             print_table("Level payments for each 100m won", ["Age", "KHFC", "Fair"], fits)

@@ -72,6 +72,14 @@ def test_the_refund(quote):
     assert 5 * refund == pytest.approx(5_140_000, abs=5_000)
 
 
+@pytest.mark.parametrize(("payment", "past"), [(360_000, False), (400_000, True)])
+def test_a_solved_fee_past_the_legal_ceiling_is_marked(quote, payment, past):
+    flags = f"{LOAN} --solve upfront_fee_rate --payment {payment}"
+    solved = quote(f"{flags} --json").json["solved"]
+    assert (solved["value"] > 0.02, solved["past_ceiling"]) == (past, past)
+    assert ("legal ceiling" in quote(flags).out) is past
+
+
 def test_a_mortgage_may_take_more_than_a_withdrawal(quote):
     assert "Take 26,3" in quote(f"{LOAN} --initial-draw 4e7").err
     document = quote(f"{LOAN} --initial-draw 4e7 --product mortgage_repayment --json").json

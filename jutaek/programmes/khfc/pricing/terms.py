@@ -12,8 +12,10 @@ from jutaek.models.bounds import Bounds
 from jutaek.models.contract.eras import Provenance, era_on
 from jutaek.models.ranges import AGE, AMOUNT, PRICE, RANGES, RATE, SHARE
 from jutaek.models.units import Floats, Ints, month_label
+from jutaek.programmes.interface import FeeCeiling
 from jutaek.programmes.khfc.pricing.products import PREFERENTIAL, REPAYMENT
 
+FEE_CEILING = FeeCeiling(0.02, "KHFC Act §43의8")  # on the upfront fee too
 LIMIT_AGE = 101  # the loan limit counts the payments made before this age
 TERM_RANGES = RANGES | {
     "minimum_age": AGE,
