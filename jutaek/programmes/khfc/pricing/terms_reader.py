@@ -60,8 +60,8 @@ def read_built_in(name: str, locate: Locate) -> Entry:
 
 
 def _typed(key: str, value: Any) -> Any:
-    if isinstance(value, list):
-        return tuple(tuple(each) if isinstance(each, list) else each for each in value)
+    if isinstance(value, list):  # a list within it is a fixed term with its ages
+        return tuple(tuple(map(int, each)) if isinstance(each, list) else each for each in value)
     return int(value) if key in TERM_RANGES and TERM_RANGES[key].whole else value
 
 
