@@ -55,7 +55,7 @@ def examples() -> pd.DataFrame:
     kinds = {
         "predicted": [
             ("Handbook: principal limit factor", HANDBOOK_FACTOR, solved.principal_limit_factor),
-            ("Handbook: tenure payment on that factor", HANDBOOK_PAYMENT, solved.monthly_payment),
+            ("Handbook: tenure payment, solved factor", HANDBOOK_PAYMENT, solved.monthly_payment),
         ],
         "worked out": [
             ("Handbook: net principal limit", 38_100, given.net_principal_limit),

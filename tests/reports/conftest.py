@@ -62,7 +62,8 @@ def _khfc(folder):
 
 
 def _hecm(folder):
-    return write_sample(folder, "hecm", loans=40, seed=3), FEW_PATHS
+    settings = FEW_PATHS | {"recovery.debenture_rate": 0.05}
+    return write_sample(folder, "hecm", loans=40, seed=3), settings
 
 
 def _awkward(folder):

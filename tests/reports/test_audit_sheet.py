@@ -51,6 +51,8 @@ KHFC_KINDS |= {
     "a term": {"payment_years": 10},
     "a term that is over": {"payment_years": 10, "start_date": "2014-03-10"},
     "a line": {"undrawn_line": 50_000_000},
+    "a line that waits": {"undrawn_line": 50_000_000, "line_wait_years": 10},
+    "just started": {"start_date": "2025-12-10"},
     "under water": {"balance": 400_000_000},
 }
 AWKWARD = {
