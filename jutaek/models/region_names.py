@@ -15,7 +15,7 @@ def matching_series(region: str, names: Iterable[str]) -> str | None:
     names = list(names)
     if region in names:
         return region
-    for spelling in (_letters, _province):
+    for spelling in (_letters, _former_name, _province):
         wanted = spelling(region or NATIONWIDE)
         found = [name for name in names if wanted in map(spelling, name.split(" / "))]
         if len(found) == 1:
@@ -25,6 +25,11 @@ def matching_series(region: str, names: Iterable[str]) -> str | None:
 
 def _letters(name: str) -> str:
     return re.sub(r"[\W_]", "", normalize("NFKC", name).casefold())
+
+
+def _former_name(name: str) -> str:
+    """제주특별자치도 → 제주도, which KB lists beside the city of 제주."""
+    return _letters(name).replace("특별자치", "")
 
 
 def _province(name: str) -> str:

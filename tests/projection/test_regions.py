@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from jutaek import InputError, run_review
+from jutaek.models.region_names import matching_series
 from jutaek.projection.analyses.trace import trace_by_id
 from jutaek.projection.scenarios.draws import blocks, draw
 from tests.support import QUICK, spec_of, tape_of, write_tape
@@ -158,3 +159,7 @@ def test_what_does_not_fit_the_tape_is_refused(regional, house_type, key, value,
     assert len(spec_of(regional).loans) == 3
     with pytest.raises(InputError, match=message):
         spec_of(regional, {f"stresses.x.economy.{key}": value})
+
+
+def test_a_province_is_told_from_the_city_of_its_name():
+    assert matching_series("제주특별자치도", ["제주도", "제주", "서울"]) == "제주도"

@@ -80,7 +80,9 @@ def _index(table: RawTable, loans: pd.DataFrame, rows: Mask, series: Series, mon
     early = rows & (start <= first - series.step_months)
     table.refuse(early, "house_value", f"{span}, and the loan started before it.", cure)
     if month - last > max(PUBLICATION_LAG, series.step_months - 1):
-        table.problems.add(Problem(f"{span}, which is short of the valuation date.", cure))
+        message = f"The index ends in {month_label(last)}, which is short of the valuation date."
+        if Problem(message, cure) not in table.problems.found:  # regions usually end together
+            table.problems.add(Problem(message, cure))
     elif month > last:
         korean = (
             f"{series.name} 지수가 {month_label(last)}에 끝나 이후 가격 변동은 없다고 보았습니다."

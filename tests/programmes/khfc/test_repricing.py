@@ -23,7 +23,7 @@ from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 from jutaek.programmes.khfc.repricing import job
 from jutaek.programmes.khfc.repricing.cohort import HOUSE_VALUE, Cohort
 from jutaek.programmes.khfc.repricing.document import repricing_document
-from jutaek.programmes.khfc.repricing.solution import STEPS
+from jutaek.programmes.khfc.repricing.solution import STEPS, is_priced
 from jutaek.projection.analyses.break_even import profit_margins, solve_scales, value_new_loans
 from tests.support import tape_of, write_tape
 
@@ -119,6 +119,22 @@ def test_on_the_pricing_basis_the_engine_gives_the_equivalence_principles_paymen
     fair = np.array([fair_payment(pricing, Contract(age, HOUSE_VALUE)) for age in range(60, 82)])
     solved = cohort.required_payments(ages, np.full(len(ages), 300_000.0), 0.0, "")
     np.testing.assert_allclose(solved, np.sqrt(fair[:-1] * fair[1:]), rtol=0.005)
+
+
+def test_a_house_type_is_priced_on_its_own_growth(example, engine):
+    basis = load_review(example, SETTINGS).spec.basis
+    mix, start = load_history().mix_at(basis.valuation_month), month("2026-01")
+
+    def margin(house_type, **economy):
+        changed = basis.changed("economy", **economy)
+        assert is_priced(changed, house_type)
+        cohort = Cohort(engine, changed, load_terms(), mix, False, start, house_type, points=32)
+        return cohort.margins(np.array([70]), np.array([300_000.0]), "")
+
+    own = margin("officetel", house_type_growth_spreads=(("officetel", -0.01),))
+    assert own == pytest.approx(margin("general", house_growth=Forecast((0.01,))), abs=0.005)
+    assert own < margin("general") - 0.1
+    assert not is_priced(basis, "officetel")
 
 
 def test_cohorts_on_the_repriced_tables_earn_the_margin_when_a_review_runs_them(repriced, engine):
@@ -246,18 +262,3 @@ def test_bad_flags_are_named(cli, example, arguments, words):
     outcome = cli("reprice", example, *arguments)
     assert outcome.status == 2
     assert words in outcome.err
-
-
-def test_a_house_type_with_growth_of_its_own_is_priced_on_it(example, engine):
-    write_tape(example, tape_of(example).assign(house_type="general"))
-
-    def payments(changes, rows):
-        found = job.reprice(engine, example, SETTINGS | changes, "2026-01")
-        return [row["new_payment"] for row in rows(repricing_document(found))]
-
-    officetels = payments(
-        {"economy.house_type_growth_spreads.officetel": -0.01},
-        lambda found: (r for r in found["other_house_types"] if r["house_type"] == "officetel"),
-    )
-    as_general_houses = payments({"economy.house_growth": 0.01}, lambda found: found["ages"])
-    assert officetels == pytest.approx(as_general_houses, rel=0.005)

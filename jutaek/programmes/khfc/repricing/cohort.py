@@ -99,4 +99,5 @@ class Cohort:
         loans = with_derived_columns(
             schedule, loans.drop(columns="priced_on").assign(synthetic=False)
         )
-        return self.basis.programme.loan_schema.conform(loans, "future")
+        loans = self.basis.programme.loan_schema.conform(loans, "future")
+        return loans.assign(house_type=self.house_type)  # priced as general, and growing as its own

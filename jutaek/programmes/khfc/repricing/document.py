@@ -75,8 +75,8 @@ def _notes(repricing: Repricing) -> Iterator[str]:
     )
     if following := ", ".join(tables["house_type"][~tables["priced"]].unique()):
         yield (
-            f"The review gives no growth of their own for these, so they are not priced, and keep "
-            f"their ratio to a general house: {following}."
+            f"economy.house_type_growth_spreads does not name these, so they are not priced, "
+            f"and keep their ratio to a general house: {following}."
         )
     if repricing.effect:
         yield "The fund's figures take demand to be the same on the new table as on the old."

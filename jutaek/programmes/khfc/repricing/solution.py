@@ -54,7 +54,7 @@ def solve(cohort: Cohort, rule: Rule) -> Solution:
     general = _required_by_year(cohort, rule, ages, current["general"])
     tables, margins = [], []
     for name, in_force in current.items():
-        own = replace(cohort, house_type=name, basis=_growing_as(cohort.basis, name))
+        own = replace(cohort, house_type=name)
         priced = is_priced(cohort.basis, name)
         required = general * in_force / current["general"]
         if priced and name != "general":
@@ -71,15 +71,7 @@ def solve(cohort: Cohort, rule: Rule) -> Solution:
 
 def is_priced(basis: Basis, house_type: str) -> bool:
     """A basis that does not tell a type from a general house would erase the gap between them."""
-    return house_type == "general" or house_type in dict(basis.economy.house_type_growth_spreads)
-
-
-def _growing_as(basis: Basis, house_type: str) -> Basis:
-    """Future loans count as general houses, so those are given the type's growth."""
-    spread = dict(basis.economy.house_type_growth_spreads).get(house_type)
-    return basis.changed(
-        "economy", house_type_growth_spreads=(("general", spread),) if spread else ()
-    )
+    return house_type in ("general", *dict(basis.economy.house_type_growth_spreads))
 
 
 def _required_by_year(cohort: Cohort, rule: Rule, ages: Ints, start: Floats) -> Floats:
