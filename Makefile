@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test fuzz lint validation docs
+.PHONY: install demo test fuzz lint versions validation docs
 
 install: .venv/installed
 
@@ -24,6 +24,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+versions: install
+	$(BIN)/python .ci/versions.py
 
 validation: install
 	$(BIN)/python -m validation
