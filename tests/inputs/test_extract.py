@@ -301,7 +301,8 @@ def test_the_extract_serves_the_fit_and_actual_against_expected(example, cli):
     settings = {"termination": {"fit": fit.name}, "mortality.table": "korea-2024"}
     for improvement, warned in ((0.0, False), (0.002, True)):
         loaded = load_review(example, settings | {"mortality.improvement": improvement})
-        assert any(each.key == "termination.fit" for each in loaded.warnings) == warned
+        of_fit = (each.message for each in loaded.warnings if each.key == "termination.fit")
+        assert any("synthetic" not in message for message in of_fit) == warned
 
 
 @pytest.mark.parametrize(

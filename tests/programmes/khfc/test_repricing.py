@@ -25,7 +25,6 @@ from jutaek.programmes.khfc.repricing.cohort import HOUSE_VALUE, Cohort
 from jutaek.programmes.khfc.repricing.document import repricing_document
 from jutaek.programmes.khfc.repricing.solution import STEPS, is_priced
 from jutaek.projection.analyses.break_even import profit_margins, solve_scales, value_new_loans
-from tests.support import tape_of, write_tape
 
 EXAMPLE = Path(__file__).parents[2] / "worked_example"
 SETTINGS = {
