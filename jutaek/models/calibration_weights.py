@@ -23,7 +23,10 @@ def rake(weights: Floats, features: Floats, totals: Floats, penalties: Floats) -
     present = spread > 0
     x, wanted = features[:, present] / spread[present], totals[present] / spread[present] / scale
     for easing in 10.0 ** np.arange(0, 24, 0.5):
-        moves = x @ _slopes(shares, x, wanted, easing * penalties[present])
+        try:
+            moves = x @ _slopes(shares, x, wanted, easing * penalties[present])
+        except np.linalg.LinAlgError:  # totals out of reach drove all weight onto a few units
+            continue
         if np.abs(moves).max(initial=0.0) <= np.log(MOST_MOVE):
             raked: Floats = weights * np.exp(moves)
             return raked

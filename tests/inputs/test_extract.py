@@ -301,8 +301,7 @@ def test_the_extract_serves_the_fit_and_actual_against_expected(example, cli):
     settings = {"termination": {"fit": fit.name}, "mortality.table": "korea-2024"}
     for improvement, warned in ((0.0, False), (0.002, True)):
         loaded = load_review(example, settings | {"mortality.improvement": improvement})
-        of_fit = (each.message for each in loaded.warnings if each.key == "termination.fit")
-        assert any("synthetic" not in message for message in of_fit) == warned
+        assert any("may not carry over" in each.message for each in loaded.warnings) == warned
 
 
 @pytest.mark.parametrize(

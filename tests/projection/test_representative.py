@@ -174,3 +174,10 @@ def test_raking_gives_post_stratification():
     groups = np.eye(2)[[0, 0, 1, 1, 1]]
     weights = rake(np.array([1.0, 3, 1, 1, 2]), groups, np.array([8.0, 2]), np.full(2, 1e-14))
     assert weights == pytest.approx([2, 6, 0.5, 0.5, 1], rel=1e-10)
+
+
+def test_totals_that_few_rows_cannot_reach_leave_usable_weights():
+    for seed in range(20):
+        random = np.random.default_rng(seed)
+        weights = rake(np.ones(4), random.random((4, 6)), 8 * random.random(6), np.full(6, 1e-12))
+        assert np.all((weights >= 0.1) & (weights <= 10))
