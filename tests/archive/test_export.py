@@ -110,6 +110,19 @@ def test_the_figures_are_the_stored_ones_and_still_add_up(planted):
     assert all("is withheld" in each and "row" not in each for each in sent["warnings"])
 
 
+def test_rolling_last_years_balance_forward_does_not_give_the_new_loan(planted):
+    def accrued(name):
+        steps = read(planted / name)["attribution"]["steps"]
+        parts = next(step["parts"] for step in steps if "parts" in step)
+        return [part["actual"] for part in parts if part["name"] in ("interest_accrued", "draws")]
+
+    headline = read(planted / "full/results.json")["attribution"]["headline"]
+    balance = next(row for row in headline if row["name"] == "guarantee_balance")
+    growth = balance["current"] - balance["previous"]
+    assert growth - sum(accrued("full/results.json")) == pytest.approx(BALANCE)
+    assert accrued("sent/figures.json") == [None, None]
+
+
 def test_the_record_ties_the_export_to_the_result(planted):
     def hashes(folder, names):
         return {name: sha256((planted / folder / name).read_bytes()).hexdigest() for name in names}

@@ -129,6 +129,11 @@ def _attribution(walk: Attribution) -> Attribution:
         new_business = steps["new_business"]
         steps = steps.mask(steps.index == "experience", steps + new_business).drop("new_business")
         steps = steps.rename({"experience": "experience_and_new_business"})
+    # Last year's balance, with interest and advances, gives that of the loans that continued, and
+    # this year's then gives the new ones'. Only the unknown balance of many exits prevents that.
+    if (rows["previous_loans"] - rows["loans"]).clip(lower=0).sum() < SMALLEST_GROUP:
+        accrued = parts["name"].isin(["interest_accrued", "draws"])
+        parts = parts.assign(**{side: parts[side].mask(accrued) for side in ("actual", "expected")})
     change = parts["change"].mask(other, parts["change"][joined | other].sum() + new_business)
     return replace(
         walk,
