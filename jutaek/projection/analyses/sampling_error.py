@@ -1,7 +1,7 @@
 """How far a review on representative loans may be from one on the whole book."""
 
 from dataclasses import dataclass
-from math import ceil, sqrt
+from math import ceil, hypot, sqrt
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class SamplingError:
     mean_error: float  # the standard error of that correction
     mean_bound: float
     path_error: float  # the root mean square of what is left on one checked path
-    path_bound: float
+    path_bound: float  # with room for the luck of single houses
     stress: str | None = None  # the one that lowers the value most
     stress_error: float | None = None  # its change on the sample, less that on the whole book
     stress_bound: float | None = None
@@ -73,6 +73,7 @@ def sampling_error(reruns: Reruns, stressed: StressTests | None) -> SamplingErro
     errors, sample, balance = sampling.path_errors, sampling.sample, reruns.book.guarantee_balance
     unchecked = 1 - len(errors) / model.paths
     name = error = bound = None
+    luck = _luck_of_houses(reruns, len(errors)) if unchecked else 0.0
     if stressed:
         name = min(stressed.changes, key=lambda each: stressed.changes[each].mean())
         changes = stressed.changes[name][: len(errors)]
@@ -92,8 +93,19 @@ def sampling_error(reruns: Reruns, stressed: StressTests | None) -> SamplingErro
         mean_error=(standard_error(errors, model.antithetic) or 0.0) * sqrt(unchecked),
         mean_bound=MEAN_BOUND * balance,
         path_error=float(np.sqrt(np.mean(errors**2))),
-        path_bound=PATH_BOUND * balance,
+        path_bound=hypot(PATH_BOUND * balance, sqrt(2) * luck),
         stress=name,
         stress_error=error,
         stress_bound=bound,
     )
+
+
+def _luck_of_houses(reruns: Reruns, paths: int) -> float:
+    """The standard deviation that single houses' own moves give economic value on a path.
+
+    The whole book and the sample each have this much, from different houses. So their paths differ
+    by √2 times it however good the sample is, and their distributions do not.
+    """
+    without = reruns.book_for_spread.closed().with_values(pooled_share=np.ones(1))
+    run = reruns.engine.project(reruns.spec.basis, without, paths, stage="luck of single houses")
+    return float(np.std(reruns.headline.economic_values[:paths] - run.economic_values))
