@@ -164,7 +164,7 @@ def _representative(results: Results) -> Exhibit | None:
         for name, error, bound in errors
         if error is not None and bound is not None
     )
-    kinds = {"of": Kind.TEXT, "error": Kind.MONEY, "share": Kind.PERCENT, "bound": Kind.MONEY}
+    kinds = {"of": Kind.TEXT, "error": Kind.MONEY, "share": Kind.RATE, "bound": Kind.MONEY}
     shown = tuple(
         Column(name, kind, Word(f"representative.{name}"))
         for name, kind in (kinds | {"verdict": Kind.TEXT}).items()
