@@ -7,6 +7,7 @@ import pytest
 
 from jutaek.errors import InputError
 from jutaek.inputs.config.load import load_review
+from jutaek.inputs.tabular.documents import read_json
 from tests.fuzz.readers import TESTS, verify_rehashed
 from tests.support import EXAMPLE
 
@@ -14,6 +15,11 @@ from tests.support import EXAMPLE
 def test_a_whole_number_too_large_for_a_float():
     with pytest.raises(InputError, match=r"mortality\.limiting_age: .* too many digits"):
         load_review(EXAMPLE, {"mortality.limiting_age": 10**400})
+
+
+def test_half_a_surrogate_pair_in_json():
+    with pytest.raises(InputError, match=r"ud800', which is only half a character"):
+        read_json(rb'[{"date": "\ud800"}]', "utf-8")
 
 
 @pytest.mark.parametrize(

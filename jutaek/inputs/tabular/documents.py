@@ -20,7 +20,12 @@ def read_json(utf8: bytes, encoding: str) -> Grid:
             Problem(f"This is not valid JSON ({error}).", "Download it again.")
         ) from None
     rows = [["" if cell is None else str(cell) for cell in row] for row in _json_rows(document)]
-    return Grid(columns_of(rows), "json", encoding, warnings=_truncation_warnings(document))
+    try:
+        columns = columns_of(rows)
+    except UnicodeEncodeError as error:  # JSON can escape half of a surrogate pair
+        message = f"The JSON holds {error.object[error.start]!a}, which is only half a character."
+        raise InputError(Problem(message, "Download it again.")) from None
+    return Grid(columns, "json", encoding, warnings=_truncation_warnings(document))
 
 
 def _truncation_warnings(document: Any) -> tuple[Problem, ...]:
