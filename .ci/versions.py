@@ -16,7 +16,13 @@ from tempfile import TemporaryDirectory
 ROOT = Path(__file__).parents[1]
 EXTRACT = ROOT / "docs" / "tutorial" / "synthetic-2025.xlsx"
 FEW_PATHS = [
-    f"--set={key}=16" for key in ("stochastic.paths", "analysis.paths", "analysis.stress_paths")
+    f"--set={key}=16"
+    for key in (
+        "stochastic.paths",
+        "analysis.paths",
+        "analysis.stress_paths",
+        "analysis.parameter_paths",
+    )
 ]
 # pip reads environment markers as on the machine that downloads, and so would leave these out.
 WINDOWS_ONLY = ("colorama", "tzdata")

@@ -35,7 +35,8 @@ def _described(name: str, run: Measured) -> str:
 def national(setup: Setup) -> None:
     """The sample review with new business and every study, against the release's own sample."""
     print("paths are those of the headline / the stresses / the other studies")
-    studies = dict.fromkeys(("analysis.paths", "analysis.stress_paths"), setup.study_paths)
+    counts = ("paths", "stress_paths", "parameter_paths")
+    studies = {f"analysis.{name}": setup.study_paths for name in counts}
     keys = with_keys({"stochastic.paths": setup.paths, **studies})
     compile_kernel(setup.folder, "khfc")
     run = review(sample(setup.folder, setup.loans), *keys, *setup.worker_flags)

@@ -144,8 +144,12 @@ class Book:
 
     def chunks(self, limiting_age: int) -> Iterator[Chunk]:
         for start, end in pairwise((0, self.existing_count, len(self.loans))):
-            for first in range(start, end, CHUNK):
+            firsts = range(start, end, CHUNK)
+            for number, first in enumerate(firsts):
                 span = np.arange(first, min(first + CHUNK, end))
+                if self.is_sample and end == self.existing_count:
+                    # It has few chunks, so each takes every age, and no thread is left waiting.
+                    span = np.arange(number, end, len(firsts))
                 # Neighbours then read the same house index, while it is still in the cache.
                 span = span[np.lexsort((self.loans["region"][span], self.segments[span]))]
                 loans = self.loans[span]

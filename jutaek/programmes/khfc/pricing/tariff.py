@@ -89,6 +89,7 @@ class Tariff:
     def __init__(self, schedule: KhfcSchedule) -> None:
         self.schedule = schedule
         self._published = Tariff(replace(schedule, proposals=())) if schedule.proposals else self
+        self._origins: dict[tuple[int, str], Origin] = {}
         self._sale_ratios: dict[PaymentTable, float] = {}
         self._log_type_ratios: dict[tuple[PaymentTable, int], Floats] = {}
         self._log_anchor_ratios: dict[Anchors, Floats] = {}
@@ -96,6 +97,11 @@ class Tariff:
         self._fair_rates: dict[tuple[object, ...], float] = {}
 
     def origin(self, month: int, house_type: str = "general") -> Origin:
+        if (month, house_type) not in self._origins:
+            self._origins[month, house_type] = self._find_origin(month, house_type)
+        return self._origins[month, house_type]
+
+    def _find_origin(self, month: int, house_type: str) -> Origin:
         schedule = self.schedule
         if proposal := schedule.proposal_on(month, house_type):
             return Origin("proposed", proposal)
