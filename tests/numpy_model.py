@@ -52,7 +52,7 @@ def project(basis, loans, block):
         discount[1:] *= pathwise_factors(basis, draws.short_rate)
     base_index = basis.house_index(months)
     gaps = np.exp(np.concatenate([0 * draws.log_house[:1], draws.log_house]))
-    survival = monthly_survival(basis, draws.mortality)
+    survival = monthly_survival(basis, draws.mortality, draws.parameters)
     sexes = [loans[name].isin(["F"]).to_numpy(int) for name in ("sex", "spouse_sex")]
     keys = pd.util.hash_array(loans["loan_id"].to_numpy(object), categorize=False)
     mean_lag = sum(lag.months * lag.share for lag in recovery.lags)
@@ -113,8 +113,8 @@ def project(basis, loans, block):
             for cause, betas in enumerate(termination.coefficients()):
                 logit = sum(beta * value for beta, value in zip(betas, covariates, strict=True))
                 if cause == 2 and (rule := termination.rate_incentive):
-                    spread = rule.reference_rate - rates[t - 1]
-                    logit = logit + rule.scale * np.arctan(rule.slope * spread)
+                    saving = rule.reference_rate - rates[t - 1]
+                    logit = logit + rule.scale * np.arctan(rule.slope * saving)
                 if termination.fitted and termination.fitted.couple_means_both_alive:
                     both = x * y / np.maximum(x + y - x * y, 1e-300) * (cause > 0)
                     as_one_life = logit - betas[2] * couple
@@ -184,21 +184,24 @@ def project(basis, loans, block):
     return values | {"npv": income - sum(values[name] for name in LINES[4:])}
 
 
-def monthly_survival(basis, walk):
+def monthly_survival(basis, walk, parameters=None):
     """[calendar year, sex, age, path], with 0 at the limiting age."""
     mortality = basis.mortality
     limit = mortality.limiting_age
     elapsed = (basis.valuation_month + 1) // 12 + np.arange(len(walk)) - mortality.table_year
     survival = np.zeros((len(walk), 2, limit + 1, walk.shape[1]))
+    drawn = parameters.values if parameters else {}
     for sex in range(2):
         q = np.minimum(mortality.table.q[sex] * (1 - mortality.improvement) ** elapsed[:, None], 1)
         change = np.zeros((len(walk), limit, walk.shape[1]))
         if mortality.trend:
             trend = mortality.trend[sex]
-            change += (trend.sensitivity(limit) * trend.drift * elapsed[:, None])[:, :, None]
+            drift = drawn["mortality.drift"][sex] if "mortality.drift" in drawn else trend.drift
+            change += (trend.sensitivity(limit) * elapsed[:, None])[:, :, None] * drift
         if basis.stochastic and basis.stochastic.mortality:
             trend = basis.stochastic.mortality[sex]
-            change += trend.sensitivity(limit)[:, None] * trend.volatility * walk[:, None]
+            volatility = drawn.get("mortality.volatility", [trend.volatility] * 2)[sex]
+            change += trend.sensitivity(limit)[:, None] * volatility * walk[:, None]
         power = mortality.force_multiplier * np.exp(change) / 12
         bands = mortality.factors.by_age[sex]
         own = [max((b for b in bands if b[0] <= age), default=bands[0])[1] for age in range(limit)]

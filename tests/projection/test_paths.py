@@ -187,6 +187,7 @@ def test_with_no_volatility_every_path_is_the_base_case(sample):
         "stochastic.mortality.volatility": 0,
         "stochastic.individual_house_volatility": 0,
         "stochastic.pathwise_discounting": True,
+        "stochastic.parameter_uncertainty": False,  # a drawn trend moves a path without any shock
     }
     results = run_review(sample, settings=QUICK | calm | {"stochastic.paths": 19})
     values = results.distribution.paths["economic_value"]

@@ -10,7 +10,7 @@ from jutaek import run_review
 from jutaek.inputs.fitted_models import DEMO_FITS, read_fit
 from jutaek.models.capital.shapley import coalitions, shapley_values
 from jutaek.projection.analyses.settling import unsettled_mean
-from tests.support import EXAMPLE
+from tests.support import EXAMPLE, tape_of, write_tape
 
 HOUSES, RATES, DEATHS = (
     DEMO_FITS / f"korea-{name}.json" for name in ("house-prices", "rates", "mortality")
@@ -153,9 +153,10 @@ def test_drivers_are_shown_as_they_are_projected(tmp_path):
     assert "3% at first, tending to 2.00%" in page
 
 
-def test_the_house_index_takes_in_growth_by_house_type():
+def test_the_house_index_takes_in_growth_by_house_type(example):
+    write_tape(example, tape_of(example).assign(house_type="general"))
     faster = {"economy.house_type_growth_spreads": {"general": 0.02}}
-    houses = run_review(EXAMPLE, settings=SHORT | faster).drivers[0]
+    houses = run_review(example, settings=SHORT | faster).drivers[0]
     assert (houses.start, houses.long_run) == pytest.approx((0.03, 0.03))
     assert houses.years["base"][3] == pytest.approx(1.03**3)
 

@@ -38,7 +38,9 @@ def test_every_sheet_is_marked_listed_frozen_and_set_for_a4(reported):
 
 def test_pandas_sees_the_formulas_values(reported):
     report = reported("minimal")
-    table = pd.read_excel(report.workbook(), "2.1 By component", header=3, index_col=0)
+    table = pd.read_excel(
+        report.workbook(), "2.1 By component", header=3, index_col=0, engine="openpyxl"
+    )
     shown = table["Base case\n(₩ million)"]["Economic value"]
     assert shown == pytest.approx(report.results.base.economic_value / 1e6)
 

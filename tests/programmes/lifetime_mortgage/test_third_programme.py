@@ -1,5 +1,7 @@
 """A programme that the package does not know runs through a whole review."""
 
+import re
+
 import openpyxl
 import pytest
 
@@ -82,7 +84,8 @@ def test_a_review_runs_with_its_reports_and_verifies(review):
 
     page = (out / "review.en.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("lifetime mortgage guarantee", "Costs of sale", "GBP"))
-    assert not any(text in page for text in ("KHFC", "FHA", "HECM", "decree"))
+    words = re.sub(r"base64,[\w+/=]+", "", page)  # the embedded font spells anything
+    assert not any(text in words for text in ("KHFC", "FHA", "HECM", "decree"))
     assert "매각비용" in (out / "review.ko.html").read_text(encoding="utf-8")
     book = openpyxl.load_workbook(out / "review.en.xlsx", data_only=True)
     ((sheet, cell),) = book.defined_names["audit_npv"].destinations
