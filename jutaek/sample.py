@@ -14,6 +14,7 @@ from jutaek.programmes.interface import Programme
 from jutaek.reports.results import FORMAT
 
 REVIEW = "review.toml"
+SMALL_BOOK = 10_000  # loans
 RECORD = "inputs/sample.json"  # so that a later `init` knows which files it may replace
 
 
@@ -44,7 +45,11 @@ def write_sample(path: Path, name: str, loans: int, seed: int) -> Path:
             undefined=StrictUndefined,
             keep_trailing_newline=True,
         )
-        text = templates.get_template(REVIEW).render(seed=seed, **sample.figures)
+        # Errors are judged against the luck of single houses, of which a small book has more.
+        rows = 1000 if loans <= SMALL_BOOK else 2000
+        text = templates.get_template(REVIEW).render(
+            seed=seed, representative_loans=rows, **sample.figures
+        )
         (folder.staging / REVIEW).write_text(text, encoding="utf-8", newline="\n")
         write_json(folder.staging / RECORD, {"format": FORMAT, "outputs": folder.staged_hashes()})
         folder.commit()
