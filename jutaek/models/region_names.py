@@ -28,7 +28,7 @@ def _letters(name: str) -> str:
 
 
 def _former_name(name: str) -> str:
-    """제주특별자치도 → 제주도, which KB lists beside the city of 제주."""
+    """제주특별자치도 → 제주도, for a file that also has a city of 제주."""
     return _letters(name).replace("특별자치", "")
 
 

@@ -332,3 +332,13 @@ def test_hecm_premiums_are_filled_where_the_terms_fix_them(review):
     settings |= {"portfolio.fill_from_terms": names, "servicing.assignment_share": 1}
     loans = load_review(path, settings).spec.loans
     np.testing.assert_allclose(loans[names], [[0.0125, np.nan], [0.005, 0.02 * 300e3]])
+
+
+def test_a_stray_series_of_one_month_is_not_taken_for_the_region(review):
+    path = review(house_value=None, initial_house_value=200e6, region="제주특별자치도")
+    months = pd.period_range("2020-03", "2025-12", freq="M").astype(str)
+    index = pd.DataFrame({"date": months, "제주도": np.nan, "제주": 100.0, "서울": 100.0})
+    index.loc[5, "제주도"], index.loc[len(index) - 1, "제주"] = 100.0, 150.0
+    index.to_csv(path.with_name("index.csv"), index=False, encoding="utf-8")
+    loans = load_review(path, {"portfolio.house_index": "index.csv"}).spec.loans
+    assert list(loans["house_value"]) == pytest.approx([300e6, 300e6])

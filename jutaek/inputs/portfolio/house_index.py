@@ -68,7 +68,8 @@ def warn_of_later_valuations(table: RawTable, loans: pd.DataFrame, valuation_mon
 def _series_for(region: str, series: dict[str, Series], index: Source) -> Series | None:
     if len(series) == 1:
         return next(iter(series.values()))
-    name = matching_series(region, series)
+    # KB's file has a stray 제주도 of one month beside the region's real series, 제주.
+    name = matching_series(region, [each for each in series if len(series[each].values) > 1])
     return series[name] if name else None
 
 
