@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test fuzz lint versions validation docs
+.PHONY: install demo test fuzz lint versions validation docs messages
 
 install: .venv/installed
 
@@ -33,3 +33,7 @@ validation: install
 
 docs: install
 	$(BIN)/python -m docs.loan_tape
+
+
+messages: install
+	$(BIN)/python -m tests.catalogues

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from jutaek.messages import joined, tr, translated, with_values
 from jutaek.printable import printable
 from jutaek.privacy import masked
 
@@ -24,17 +25,23 @@ class Problem:
     def __post_init__(self) -> None:
         """A message may quote any cell or header, and is copied into logs and reports."""
         for name in ("message", "cure", "column", "korean"):
-            object.__setattr__(self, name, masked(getattr(self, name)))
+            object.__setattr__(self, name, with_values(getattr(self, name), masked))
 
     @property
     def place(self) -> str:
-        row = "" if self.row is None else f"row {self.row}"
-        column = f"column {self.column}" if self.column else ""
-        return ", ".join(part for part in (self.file, row, column, self.key) if part)
+        row = "" if self.row is None else tr("row {row}", row=self.row)
+        column = tr("column {column}", column=self.column) if self.column else ""
+        return joined(", ", (part for part in (self.file, row, column, self.key) if part))
+
+    def text(self, language: str) -> str:
+        """The place, the message and the cure, as one line."""
+        parts = (self.place, self.message, self.cure)
+        place, message, cure = (translated(part, language) for part in parts)
+        said = masked(f"{message} {cure}".strip())
+        return printable(f"{place}: {said}" if place else said)
 
     def __str__(self) -> str:
-        text = f"{self.message} {self.cure}".strip()
-        return printable(f"{self.place}: {text}" if self.place else text)
+        return self.text("en")
 
 
 class InputError(ValueError):
@@ -78,4 +85,6 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     """A cure for an unknown name: the nearest known one, or else all of them."""
     known = sorted(choices)
     nearest = get_close_matches(word, known, n=1)
-    return f"Did you mean {nearest[0]}?" if nearest else f"Choose from: {', '.join(known)}."
+    if nearest:
+        return tr("Did you mean {name}?", name=nearest[0])
+    return tr("Choose from: {names}.", names=", ".join(known))

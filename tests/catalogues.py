@@ -1,0 +1,47 @@
+"""Brings the message catalogues into step with the source: `make messages`.
+
+Each package under jutaek has one catalogue. A new message is added with an empty translation,
+and one that is no longer used is dropped. Name packages to touch only theirs.
+"""
+
+import ast
+import sys
+from collections import defaultdict
+
+import polib
+
+from jutaek.messages import CATALOGUES, catalogue
+
+SOURCE = CATALOGUES.parent
+
+
+def marked_messages():
+    """{catalogue's name: its messages, in the order of the source}"""
+    found = defaultdict(dict)
+    for path in sorted(SOURCE.rglob("*.py")):
+        first, *rest = path.relative_to(SOURCE).parts
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        calls = [n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "id", "") == "tr"]
+        for call in sorted(calls, key=lambda call: (call.lineno, call.col_offset)):
+            text = call.args[0]
+            assert isinstance(text, ast.Constant), f"{path}:{call.lineno}: tr takes a literal"
+            found[first if rest else "jutaek"][text.value] = None
+    return {name: list(messages) for name, messages in found.items()}
+
+
+def update(names):
+    known = catalogue("ko")
+    for name, messages in marked_messages().items():
+        if names and name not in names:
+            continue
+        file = polib.POFile(wrapwidth=0)
+        file.header = "Korean messages. A model's translation, which no person has reviewed."
+        file.metadata = {"Language": "ko", "Content-Type": "text/plain; charset=UTF-8"}
+        file.extend(polib.POEntry(msgid=each, msgstr=known.get(each, "")) for each in messages)
+        (CATALOGUES / "ko").mkdir(parents=True, exist_ok=True)
+        file.save(str(CATALOGUES / "ko" / f"{name}.po"), newline="\n")
+        print(f"{name}.po: {len(file.untranslated_entries())} of {len(file)} to translate")
+
+
+if __name__ == "__main__":
+    update(sys.argv[1:])

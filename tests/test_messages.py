@@ -1,0 +1,53 @@
+import pickle
+from string import Formatter
+
+import pytest
+
+from jutaek.errors import Problem, suggest
+from jutaek.messages import catalogue, joined, tr, translated
+from jutaek.particles import with_particles
+from tests.catalogues import marked_messages
+
+
+def fields(template):
+    return {field[1:] for field in Formatter().parse(template) if field[1] is not None}
+
+
+def test_every_message_has_a_korean_translation_with_the_same_fields():
+    korean = catalogue("ko")
+    messages = [each for found in marked_messages().values() for each in found]
+    assert [each for each in messages if each not in korean] == [], "Run: make messages"
+    assert [each for each in messages if fields(each) != fields(korean[each])] == []
+
+
+@pytest.mark.parametrize(
+    ("written", "read"),
+    [
+        ("0.58은(는)", "0.58은"),
+        ("0.52은(는)", "0.52는"),
+        ("780억원을(를)", "780억원을"),
+        ("2.0%이(가)", "2.0%가"),
+        ("40배과(와)", "40배와"),
+        ("30(으)로", "30으로"),
+        ("7(으)로", "7로"),
+        ('"서울"(으)로', '"서울"로'),
+        ("seed은(는)", "seed은(는)"),
+    ],
+)
+def test_a_particle_follows_the_sound(written, read):
+    assert with_particles(written) == read
+
+
+def test_a_message_is_english_until_it_is_shown_however_it_was_put_together():
+    cure = suggest("seeed", ["seed"])
+    whole = pickle.loads(pickle.dumps("{a} " + joined(" ", [cure, "b"]) + "!"))
+    assert whole == translated(whole, "en") == "{a} Did you mean seed? b!"
+    assert translated(whole, "ko") == "{a} 혹시 seed입니까? b!"
+
+
+def test_a_resident_number_is_masked_in_every_language():
+    for number in ("450312-2345678", 4503122345678):
+        problem = Problem(tr("Did you mean {name}?", name=number), file="a.csv", row=2)
+        assert "345678" not in problem.message + problem.text("ko")
+    quoted = Problem(tr("Did you mean {name}?", name="450312-2345678"), file="a.csv", row=2)
+    assert quoted.text("ko") == "a.csv, 2행: 혹시 450312-2******입니까?"
