@@ -1,7 +1,7 @@
 """Try the wheel on the oldest libraries that it claims, and on the newest Python that is here.
 
-Each is installed as on a closed network, from a folder of wheels. docs/installing.md gives users
-the same commands. Run it with `make versions`.
+Each is installed as on a closed network, from a folder of wheels. docs/tasks/installing.md gives
+users the same commands. Run it with `make versions`.
 """
 
 import os

@@ -1,1 +1,1 @@
-"""Timings and memory, on synthetic loans. docs/performance.md gives the current figures."""
+"""Timings and memory, on synthetic loans. docs/reference/performance.md gives the figures."""

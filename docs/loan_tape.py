@@ -8,7 +8,7 @@ from jutaek.models.loans import LoanColumn
 from jutaek.programmes import programme_named
 from validation.markdown import table
 
-PAGE = Path(__file__).with_name("loan-tape.md")
+PAGE = Path(__file__).parent / "reference" / "loan-tape.md"
 _TYPES = {"id": "text", "category": "text", "month": "date", "flag": "yes or no"}
 
 

@@ -1,6 +1,6 @@
 """The annual actuarial review of a reverse-mortgage guarantee fund.
 
-The names in `__all__` are the public API; docs/python.md describes them. Each is imported when it
+The names in `__all__` are the public API (docs/reference/python.md). Each is imported when it
 is first used, so that the command starts quickly. Type checkers and editors see ordinary imports.
 """
 

@@ -1,4 +1,4 @@
-"""docs/accounts.md worked month by month in plain Python: the yardstick for the statements.
+"""docs/method/accounts.md worked month by month in plain Python: the yardstick for the statements.
 
 It reads the worked example's files itself, and shares no code with the package.
 """

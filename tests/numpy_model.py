@@ -1,4 +1,4 @@
-"""docs/model.md in plain NumPy, over arrays [loan, path]: the yardstick for the compiled kernel.
+"""docs/method/model.md in plain NumPy, over arrays [loan, path]: the yardstick for the kernel.
 
 It shares nothing with the engine but the basis and the random paths. It covers KHFC's rules.
 """

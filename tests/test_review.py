@@ -208,7 +208,7 @@ def test_bad_input_raises_with_its_problems():
 
 
 def test_the_public_api_is_what_the_docs_list():
-    page = (EXAMPLE.parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+    page = (EXAMPLE.parents[2] / "docs" / "reference" / "python.md").read_text(encoding="utf-8")
     for name in jutaek.__all__:
         assert callable(getattr(jutaek, name))
         assert f"`{name}" in page

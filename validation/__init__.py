@@ -1,4 +1,4 @@
-"""Published figures beside jutaek's own. `python -m validation` writes docs/validation.md.
+"""Published figures beside jutaek's own. `python -m validation` writes docs/method/validation.md.
 
 Each module that defines `section()`, or `section(data)` if it needs the public data files, adds a
 section. The tests call the same calculations.

@@ -1,4 +1,4 @@
-"""Write docs/validation.md from every module here that defines `section`."""
+"""Write docs/method/validation.md from every module here that defines `section`."""
 
 import pkgutil
 import re
@@ -12,14 +12,14 @@ import validation
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
-PAGE = ROOT / "docs" / "validation.md"
+PAGE = ROOT / "docs" / "method" / "validation.md"
 FIRST = ("payment_tables", "pricing", "options", "capital")  # the others follow alphabetically
 
 INTRODUCTION = """# Validation
 
 Published figures beside jutaek's own. `python -m validation` computes every table and writes this
 page, so do not edit it. The tests run the same calculations. The sources are credited in
-[validation/published](../validation/published/README.md)."""
+[validation/published](../../validation/published/README.md)."""
 
 Section = Callable[..., str]
 

@@ -1,6 +1,6 @@
 """The loan schema: every column of the tables of loans that pass between the layers.
 
-Reading a tape, the kernel's records and the tables in docs/loan-tape.md all follow from these
+Reading a tape, the kernel's records and docs/reference/loan-tape.md all follow from these
 declarations. Money is in the programme's currency, and is for one of a row's `count` loans. Rates
 are yearly fractions. A month is 12 × year + month − 1, and −1 where there is none.
 """

@@ -1,7 +1,7 @@
 """Representative loans: a weighted sample that stands for the book on random paths.
 
 Which loans are chosen follows from the book and the seed alone. Their weights also use each loan's
-mean values on the checked paths. docs/random-paths.md describes the method.
+mean values on the checked paths. docs/method/random-paths.md describes the method.
 """
 
 from collections.abc import Iterator

@@ -75,7 +75,7 @@ class ExposureRatio:
 
 @dataclass(frozen=True)
 class ValuationResults:
-    """docs/results.md describes each table. None means that the review did not ask for it."""
+    """docs/reference/results.md describes each table. None is one that was not asked for."""
 
     base: Valuation
     headline: Valuation  # the mean over paths where there are any; otherwise the base case

@@ -27,7 +27,7 @@ FORMAT = 1  # of results.json, manifest.json and the snapshot, which move togeth
 
 @dataclass(frozen=True)
 class Results(ValuationResults):
-    """What `run_review` returns. docs/python.md lists the attributes that are public."""
+    """What `run_review` returns. docs/reference/python.md lists the attributes that are public."""
 
     review: LoadedReview
 

@@ -53,7 +53,7 @@ def quarterly(flows):
 
 @pytest.mark.parametrize("psa", [50, 165, 700])
 def test_average_life_is_the_area_under_the_balance(psa):
-    """The textbook prints lives about 0.014 years shorter: docs/validation.md shows the gap."""
+    """The textbook prints lives about 0.014 years shorter: see docs/method/validation.md."""
     months, growth = np.arange(357), 1 + 0.08125 / 12
     scheduled = (growth**357 - growth**months) / (growth**357 - 1)
     yearly = psa / 100 * np.minimum(0.002 * (months + 3), 0.06) * (months > 0)

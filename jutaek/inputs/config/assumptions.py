@@ -1,4 +1,4 @@
-"""The sections of a review file that state its basis. docs/review-file.md describes each key."""
+"""The sections of a review file that state its basis: see docs/reference/review-file.md."""
 
 from typing import Annotated, Any, Literal, Self
 

@@ -1,4 +1,4 @@
-"""The [risk_transfer] section of a review file. docs/risk-transfer.md describes each key."""
+"""The [risk_transfer] section of a review file. docs/method/risk-transfer.md describes each key."""
 
 from collections.abc import Iterator, Mapping
 from itertools import combinations

@@ -1,4 +1,4 @@
-"""The review file as a whole. docs/review-file.md describes each key."""
+"""The review file as a whole. docs/reference/review-file.md describes each key."""
 
 from datetime import date, timedelta
 from typing import Annotated, Any, Literal, Self

@@ -1,4 +1,4 @@
-"""The keys that KHFC adds to the review file. docs/review-file.md describes each."""
+"""The keys that KHFC adds to the review file. docs/reference/review-file.md describes each."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""Closing the fund's books at each year's end. docs/accounts.md states the same rules.
+"""Closing the fund's books at each year's end. docs/method/accounts.md states the same rules.
 
 Every array is by year, the first row being the valuation date. It may have a path axis after that.
 """

@@ -36,7 +36,7 @@ class Part(NamedTuple):
 @dataclass(frozen=True)
 class Experience:
     parts: pd.DataFrame  # of `Part`s, with "other" last. Their changes add up to the step
-    caveats: tuple[str, ...]  # why a part is absent or holds more; docs/capital.md lists them
+    caveats: tuple[str, ...]  # why a part is absent or holds more: see docs/method/capital.md
 
 
 @dataclass(frozen=True)

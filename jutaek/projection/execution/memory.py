@@ -12,7 +12,7 @@ from jutaek.projection.execution.workers import BLOCKS_AT_ONCE, available_cores
 from jutaek.projection.kernel.records import INDEX, LANES, VALUES
 from jutaek.projection.scenarios.horizon import Horizon
 
-# Rough on purpose, and on the high side. docs/performance.md has the real figures.
+# Rough on purpose, and on the high side. docs/reference/performance.md has the real figures.
 _FIXED_BYTES = 600e6
 _BYTES_PER_LOAN = 8 * 8 * len(VALUES) + 400  # besides three copies of its record
 _BYTES_PER_REGION_MONTH = INDEX.itemsize + 8 * LANES  # of one block: the kernel's index, and draws

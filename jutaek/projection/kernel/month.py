@@ -1,4 +1,4 @@
-"""The steps of a loan's month that every programme shares. docs/model.md states the same rules.
+"""The steps of a loan's month that every programme shares, as docs/method/model.md states them.
 
 Each step works on one loan and all the paths `p` of a block. `loan` is what the tape says,
 `state` what the loan carries between months, and `rates` this month's chances of exit.

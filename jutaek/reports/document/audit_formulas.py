@@ -1,4 +1,4 @@
-"""One loan's month as spreadsheet formulas, for an auditor to lay beside docs/model.md.
+"""One loan's month as spreadsheet formulas, for an auditor to lay beside docs/method/model.md.
 
 A column has a name, a kind, a formula, and another formula for the valuation date. One with no
 formula is an input. Names that start with loan_ are the loan's constants.

@@ -232,7 +232,7 @@ def test_a_non_borrowing_spouse_defers_repayment_and_is_advanced_nothing(tmp_pat
     ends = np.select([t == dies_in, t > dies_in], [1 - y[1:], -np.diff(y)]) * -np.diff(x)[:, None]
     claim = np.clip(balance - 0.85 * 260_000 * 1.03 ** (t / 12), 0, 250_000)
     exact = (ends * claim * 1.04 ** (-t / 12)).sum()
-    # The engine carries the mean of those balances. docs/hecm.md states these two excesses.
+    # The engine carries the mean of those balances. docs/method/hecm.md states these two excesses.
     excess = [each.present_values["claims"] / exact - 1 for each in (deferring, both)]
     assert [round(each, 2) for each in excess] == [0.06, 0.19]
 
