@@ -202,9 +202,8 @@ def test_each_assumption_is_marked_and_an_override_loses_its_source(sample):
 def test_every_key_is_in_the_manual():
     from jutaek.inputs.config.document import models_in
 
-    names = ("reference/review-file.md", "method/risk-transfer.md")
-    pages = (EXAMPLE.parents[2] / "docs" / name for name in names)
-    page = "".join(each.read_text(encoding="utf-8") for each in pages)
+    manual = EXAMPLE.parents[2] / "docs" / "reference" / "review-file.md"
+    page = manual.read_text(encoding="utf-8")
 
     def keys(model):
         for name, field in model.model_fields.items():

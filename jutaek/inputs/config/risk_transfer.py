@@ -1,4 +1,4 @@
-"""The [risk_transfer] section of a review file. docs/method/risk-transfer.md describes each key."""
+"""The [risk_transfer] section of a review file. See docs/reference/review-file.md."""
 
 from collections.abc import Iterator, Mapping
 from itertools import combinations

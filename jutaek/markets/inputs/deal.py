@@ -1,4 +1,4 @@
-"""A deal file. docs/method/mbs.md describes each key."""
+"""A deal file. docs/reference/calculators.md describes each key."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace

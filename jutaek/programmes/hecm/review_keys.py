@@ -1,4 +1,4 @@
-"""The keys that HECM adds to the review file. docs/method/hecm.md describes each."""
+"""The keys that HECM adds to the review file. docs/reference/review-file.md describes each."""
 
 from typing import Annotated
 
