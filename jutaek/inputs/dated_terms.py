@@ -9,6 +9,7 @@ import numpy as np
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.built_in import DATA, BuiltInFile, Locate
+from jutaek.messages import tr
 from jutaek.models.assumptions.mortality import LifeTable
 from jutaek.models.contract.eras import Provenance
 from jutaek.models.units import month_of
@@ -25,8 +26,10 @@ def month(value: str | date) -> int:
     try:
         return month_of(date.fromisoformat(text + "-01" * bool(re.fullmatch(r"\d{4}-\d\d", text))))
     except ValueError:
-        cure = "Write YYYY-MM or YYYY-MM-DD."
-        raise InputError(Problem(f"{text} is not a date.", cure, key="date")) from None
+        cure = tr("Write YYYY-MM or YYYY-MM-DD.")
+        raise InputError(
+            Problem(tr("{value} is not a date.", value=text), cure, key="date")
+        ) from None
 
 
 def day_of(when: When) -> int | None:

@@ -8,6 +8,8 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.inputs.library_messages import library_message, unreadable
+from jutaek.messages import tr
 from jutaek.models.assumptions import fit_errors, fits
 from jutaek.models.assumptions.demand import demand_paths
 from jutaek.models.assumptions.fits import FORMAT, MODELS, Fit, impossible
@@ -59,21 +61,26 @@ def is_fit_file(path: Path) -> bool:
 
 
 def _load(path: Path) -> dict[str, object]:
-    cure = "Name a file written by `jutaek fit … --out FILE`."
+    cure = tr("Name a file written by `jutaek fit … --out FILE`.")
     try:
         document = json.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
-        raise InputError(Problem(f"The file cannot be read: {error.strerror}.", cure)) from None
+        raise InputError(Problem(unreadable(error), cure)) from None
     except (ValueError, RecursionError) as error:
-        raise InputError(Problem(f"The file is damaged or not JSON: {error}.", cure)) from None
+        message = tr("The file is damaged or not JSON: {reason}.", reason=library_message(error))
+        raise InputError(Problem(message, cure)) from None
     if not isinstance(document, dict) or document.pop("written_by", None) != WRITTEN_BY:
-        raise InputError(Problem("This is not a fitted file.", cure))
+        raise InputError(Problem(tr("This is not a fitted file."), cure))
     version = document.pop("format", None)
     if type(version) is not int or version < 1:
-        raise impossible("format", "The format number is missing or damaged.")
+        raise impossible("format", tr("The format number is missing or damaged."))
     if version > FORMAT:
-        message = f"The file has format {version}, and this jutaek reads up to {FORMAT}."
-        raise InputError(Problem(message, "Upgrade jutaek.", key="format"))
+        message = tr(
+            "The file has format {version}, and this jutaek reads up to {newest}.",
+            version=version,
+            newest=FORMAT,
+        )
+        raise InputError(Problem(message, tr("Upgrade jutaek."), key="format"))
     return document
 
 
@@ -82,17 +89,23 @@ def _parse(document: dict[str, object], kind: str) -> Fit:
         fit = _Checked.model_validate_json(json.dumps({"fit": document})).fit
     except ValidationError as error:
         first = error.errors()[0]
-        raise impossible(".".join(map(str, first["loc"][1:])), f"{first['msg']}.") from None
+        key = ".".join(map(str, first["loc"][1:]))
+        raise impossible(key, library_message(first["msg"]) + ".") from None
     if fit.kind != kind:
-        message = f"This is a fit of {fit.kind}, where one of {kind} is needed."
-        raise InputError(Problem(message, f"Name a file from `jutaek fit {kind}`.", key="kind"))
+        message = tr(
+            "This is a fit of {kind}, where one of {needed} is needed.", kind=fit.kind, needed=kind
+        )
+        raise InputError(
+            Problem(message, tr("Name a file from `jutaek fit {kind}`.", kind=kind), key="kind")
+        )
     if fit.model not in MODELS[kind]:
-        raise impossible("model", f"{fit.model} is unknown. {suggest(fit.model, MODELS[kind])}")
+        hint = suggest(fit.model, MODELS[kind])
+        raise impossible("model", tr("{model} is unknown. {hint}", model=fit.model, hint=hint))
     if len({estimate.name for estimate in fit.estimates}) < len(fit.estimates):
-        raise impossible("estimates", "An estimate is given twice.")
+        raise impossible("estimates", tr("An estimate is given twice."))
     if any((estimate.standard_error or 0) < 0 for estimate in fit.estimates):
-        raise impossible("estimates", "A standard error is negative.")
+        raise impossible("estimates", tr("A standard error is negative."))
     for table in fit.tables:
         if any(len(row) != len(table.columns) for row in table.rows):
-            raise impossible(f"tables.{table.name}", "A row does not match the columns.")
+            raise impossible(f"tables.{table.name}", tr("A row does not match the columns."))
     return fit

@@ -13,6 +13,7 @@ from jutaek.inputs.config.document import Document, validated
 from jutaek.inputs.config.fields import Filled, Section, refusal
 from jutaek.inputs.dated_terms import month
 from jutaek.inputs.toml_files import read_toml
+from jutaek.messages import tr
 from jutaek.models.contract.eras import Status
 
 FORMAT = 1
@@ -41,7 +42,10 @@ def headed(kind: str) -> BeforeValidator:
 
     def check(entries: Any) -> Any:
         if not isinstance(entries, list) or not all(isinstance(each, dict) for each in entries):
-            raise refusal("This is not a list of entries.", f"Head each entry with [[{kind}]].")
+            raise refusal(
+                tr("This is not a list of entries."),
+                tr("Head each entry with [[{kind}]].", kind=kind),
+            )
         return entries
 
     return BeforeValidator(check)
@@ -65,10 +69,10 @@ def read_terms_file(path: Path, schema: type[Section], opening_month: int) -> Do
 
 def _format_problem(version: object) -> Problem:
     if type(version) is int and version > FORMAT:
-        message = f"Format {version} is newer than this jutaek reads."
-        return Problem(message, "Upgrade jutaek.", key="format")
-    cure = f"Start it with: format = {FORMAT}"
-    return Problem("The file does not give its format.", cure, key="format")
+        message = tr("Format {version} is newer than this jutaek reads.", version=version)
+        return Problem(message, tr("Upgrade jutaek."), key="format")
+    cure = tr("Start it with: format = {version}", version=FORMAT)
+    return Problem(tr("The file does not give its format."), cure, key="format")
 
 
 def _before_opening(document: Document, opening_month: int) -> Iterator[Problem]:
@@ -76,5 +80,5 @@ def _before_opening(document: Document, opening_month: int) -> Iterator[Problem]
         for number, entry in enumerate(entries if isinstance(entries, list) else (), 1):
             with suppress(InputError, KeyError, TypeError):  # the schema reports those faults
                 if month(entry["from"]) < opening_month:
-                    message = f"{entry['from']} is before the programme began."
-                    yield Problem(message, "Give a later month.", key=f"{kind}[{number}].from")
+                    message = tr("{month} is before the programme began.", month=entry["from"])
+                    yield Problem(message, tr("Give a later month."), key=f"{kind}[{number}].from")

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.library_messages import library_message
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.decoding import decode
 from jutaek.inputs.tabular.files import naming, read_bytes
+from jutaek.messages import tr
 
 # Comments and the other kinds of string are matched too, so that their quotes mislead nothing.
 TOKEN = re.compile(r'''#.*|"""(?s:.*?)"""|\'\'\'(?s:.*?)\'\'\'|'.*?'|"((?:[^"\\\n]|\\.)*)"''')
@@ -32,7 +34,7 @@ def toml_bytes(path: Path) -> bytes:
 
 def parse_toml(content: bytes, path: Path) -> dict[str, Any]:
     with naming(path):
-        utf8, _ = decode(content, cure="Save it as UTF-8.")
+        utf8, _ = decode(content, cure=tr("Save it as UTF-8."))
         text = re.sub(r"\r\n?", "\n", utf8.decode("utf-8"))
         _refuse_backslash_paths(text)
         try:
@@ -42,7 +44,7 @@ def parse_toml(content: bytes, path: Path) -> dict[str, Any]:
         except tomllib.TOMLDecodeError as error:
             raise InputError(_syntax_problem(text, str(error))) from None
         except (RecursionError, ValueError):
-            raise InputError(Problem("A value is too long or too deeply nested.")) from None
+            raise InputError(Problem(tr("A value is too long or too deeply nested."))) from None
 
 
 def loads_within_limits(text: str) -> dict[str, Any]:
@@ -65,8 +67,16 @@ def _refuse_backslash_paths(text: str) -> None:
             forward = re.sub(r"\\+", "/", string)
             problems.append(
                 Problem(
-                    f'A backslash between double quotes starts an escape, which spoils "{string}".',
-                    f"Use forward slashes, \"{forward}\", or single quotes, '{string}'.",
+                    tr(
+                        "A backslash between double quotes starts an escape, which spoils "
+                        '"{path}".',
+                        path=string,
+                    ),
+                    tr(
+                        "Use forward slashes, \"{forward}\", or single quotes, '{path}'.",
+                        forward=forward,
+                        path=string,
+                    ),
                     row=text.count("\n", 0, token.start()) + 1,
                 )
             )
@@ -80,16 +90,20 @@ def _syntax_problem(text: str, error: str) -> Problem:
     row = int(place[1]) if place else len(lines)
     line = lines[row - 1].strip()
     cures = {
-        r"[“”‘’]": 'Replace the curly quotes with straight ones (").',
-        r"\\": "Write a path with forward slashes, or between single quotes.",
-        r"=\s*[-\d.]+\s*%": "Write a rate as a fraction: 0.035 for 3.5%.",
-        r"=\s*[-\d]+,\d": "Write a number without commas: 1_000_000, or 0.035.",
-        r"[\u00a0\u3000]": "Replace the full-width or non-breaking space with an ordinary one.",
-        r"": 'Write each line as key = value, each key once, and text in "quotes".',
+        r"[“”‘’]": tr('Replace the curly quotes with straight ones (").'),
+        r"\\": tr("Write a path with forward slashes, or between single quotes."),
+        r"=\s*[-\d.]+\s*%": tr("Write a rate as a fraction: 0.035 for 3.5%."),
+        r"=\s*[-\d]+,\d": tr("Write a number without commas: 1_000_000, or 0.035."),
+        r"[\u00a0\u3000]": tr("Replace the full-width or non-breaking space with an ordinary one."),
+        r"": tr('Write each line as key = value, each key once, and text in "quotes".'),
     }
     cure = next(cure for sign, cure in cures.items() if re.search(sign, lines[row - 1]))
-    reason = error.split(" (at ")[0]
-    return Problem(f"This is not valid TOML ({reason}): {line[:80]}", cure, row=row)
+    reason = library_message(error.split(" (at ")[0])
+    return Problem(
+        tr("This is not valid TOML ({reason}): {line}", reason=reason, line=line[:80]),
+        cure,
+        row=row,
+    )
 
 
 def toml_value(value: Any) -> str:

@@ -32,6 +32,7 @@ from jutaek.inputs.config.fields import (
     within,
 )
 from jutaek.inputs.tabular.source import Source
+from jutaek.messages import tr
 from jutaek.models.assumptions.accounts import ProvisionMethod
 from jutaek.models.ranges import RANGES
 
@@ -45,8 +46,10 @@ SmallRate = Annotated[Number, fraction(0, 0.04)]
 
 def _not_zero(years: Any) -> Any:
     if years == 0:
-        cure = "Give the years over which a fee is earned, or leave the key out to earn it at once."
-        raise refusal("A deferral period of zero defers nothing.", cure)
+        cure = tr(
+            "Give the years over which a fee is earned, or leave the key out to earn it at once."
+        )
+        raise refusal(tr("A deferral period of zero defers nothing."), cure)
     return years
 
 
@@ -59,7 +62,7 @@ class MortalityFactorsSection(Section):
     @model_validator(mode="after")
     def _stated_or_fitted(self) -> Self:
         if self.fit:
-            self.forbids("beside a fit", "male", "female", "duration")
+            self.forbids(tr("beside a fit"), "male", "female", "duration")
         return self
 
 
@@ -87,8 +90,8 @@ class PayoffCurveSection(Section):
     @model_validator(mode="after")
     def _own_keys(self) -> Self:
         keys = {"ramp": ("rate", "months"), "schwartz_torous": ("gamma", "rho")}
-        self.needs(f"The {self.model} curve", *keys.pop(self.model))
-        self.forbids(f"on the {self.model} curve", *keys.popitem()[1])
+        self.needs(tr("The {model} curve", model=self.model), *keys.pop(self.model))
+        self.forbids(tr("on the {model} curve", model=self.model), *keys.popitem()[1])
         return self
 
 
@@ -120,7 +123,7 @@ class TerminationSection(Section):
     def _one_model(self) -> Self:
         self.one_of("voluntary_rate", "payoff_curve", "fit")
         if self.fit:
-            self.forbids("beside a fitted model", "move_out_factor", "payoff_response")
+            self.forbids(tr("beside a fitted model"), "move_out_factor", "payoff_response")
             return self
         return self.one_of("move_out_factor", "fit")
 
@@ -158,8 +161,8 @@ class RecoverySection(Section):
     def _whole(cls, lags: list[LagSection]) -> list[LagSection]:
         total = sum(lag.share for lag in lags)
         if abs(total - 1) > 1.1e-6:
-            cure = "Make them sum to 1. For thirds, write 0.333333 and 0.666667."
-            raise refusal(f"The shares sum to {total:.7g}, not 1.", cure)
+            cure = tr("Make them sum to 1. For thirds, write 0.333333 and 0.666667.")
+            raise refusal(tr("The shares sum to {total:.7g}, not 1.", total=total), cure)
         return lags
 
 
@@ -186,9 +189,9 @@ class ProvisionSection(Section):
     @model_validator(mode="after")
     def _own_keys(self) -> Self:
         if self.method == "rate":
-            self.needs("The rate method", "rate")
+            self.needs(tr("The rate method"), "rate")
         else:
-            self.forbids(f"on the {self.method} method", "rate")
+            self.forbids(tr("on the {method} method", method=self.method), "rate")
         return self
 
 
@@ -215,11 +218,11 @@ class HousePriceSection(Section):
     def _own_keys(self) -> Self:
         self.one_of("model", "fit")
         if self.model:
-            self.needs(f"The {self.model} model", "volatility")
+            self.needs(tr("The {model} model", model=self.model), "volatility")
         if self.model == "momentum":
-            self.needs("The momentum model", "momentum", "reversion")
+            self.needs(tr("The momentum model"), "momentum", "reversion")
         if self.model == "gbm":
-            self.forbids("on the gbm model", "momentum", "reversion")
+            self.forbids(tr("on the gbm model"), "momentum", "reversion")
         return self
 
 
@@ -234,7 +237,7 @@ class ShortRateSection(Section):
     def _own_keys(self) -> Self:
         self.one_of("model", "fit")
         if self.model:
-            self.needs(f"The {self.model} model", "speed", "mean", "volatility")
+            self.needs(tr("The {model} model", model=self.model), "speed", "mean", "volatility")
         return self
 
 
@@ -245,10 +248,10 @@ class RandomMortalitySection(Section):
     @model_validator(mode="after")
     def _own_keys(self) -> Self:
         if self.model == "uniform":
-            self.needs("The uniform model", "volatility")
+            self.needs(tr("The uniform model"), "volatility")
             if (self.volatility or 0) > 0.2:
-                cure = "Give the yearly deviation of log death rates, such as 0.01."
-                raise refusal("This is above 0.2.", cure, key="volatility")
+                cure = tr("Give the yearly deviation of log death rates, such as 0.01.")
+                raise refusal(tr("This is above 0.2."), cure, key="volatility")
         return self
 
 
@@ -279,8 +282,9 @@ class StochasticSection(Section):
     @model_validator(mode="after")
     def _regions_need_a_model(self) -> Self:
         if self.house_price is None:
-            self.forbids("without house_price", "region_correlation", "region_volatilities")
-            self.forbids("without house_price", "region_series", "regional_momentum")
+            reason = tr("without house_price")
+            self.forbids(reason, "region_correlation", "region_volatilities")
+            self.forbids(reason, "region_series", "regional_momentum")
         return self
 
 

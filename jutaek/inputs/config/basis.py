@@ -15,7 +15,9 @@ from jutaek.inputs.config.random_paths import build_stochastic
 from jutaek.inputs.market_data.curves import read_curve
 from jutaek.inputs.market_data.forecasts import read_forecast
 from jutaek.inputs.market_data.life_tables import read_life_table
+from jutaek.inputs.tabular.labels import SEX_NAMES
 from jutaek.inputs.tabular.source import Source
+from jutaek.messages import joined, tr
 from jutaek.models.assumptions import fits
 from jutaek.models.assumptions.accounts import Accounts
 from jutaek.models.assumptions.basis import (
@@ -68,8 +70,10 @@ class BasisBuilder:
         with problems.gathering():
             fund = self._fund(config.fund)
         if config.mortality.factors.fit and config.termination.fit:
-            message = "termination.fit already measures deaths against the table."
-            problems.add(Problem(message, "Keep one of the two fits.", key="mortality.factors.fit"))
+            message = tr("termination.fit already measures deaths against the table.")
+            problems.add(
+                Problem(message, tr("Keep one of the two fits."), key="mortality.factors.fit")
+            )
         problems.add(*key_faults(config, self.programme))
         if config.termination.upfront_fee_refund and REFUNDS not in self.programme.cash_lines:
             problems.add(no_effect("termination.upfront_fee_refund", self.programme))
@@ -111,8 +115,8 @@ class BasisBuilder:
             except InputError as error:
                 raise InputError(replace(error.problems[0], key="mortality.limiting_age")) from None
             if np.any(~np.isnan(q) & ~np.isnan(rates)):
-                cure = "Name one table for both sexes, or one for each."
-                message = "Two tables give rates for the same sex."
+                cure = tr("Name one table for both sexes, or one for each.")
+                message = tr("Two tables give rates for the same sex.")
                 raise InputError(Problem(message, cure, key="mortality.table"))
             q = np.fmax(q, rates)
         return Mortality(
@@ -142,8 +146,9 @@ class BasisBuilder:
             for pair in fits.lee_carter(self.files.fit(key, name, "mortality")).items()
         ]
         if sorted(sex for sex, _ in found) != sorted(SEXES):
-            message = f"This gives a trend for {', '.join(sex for sex, _ in found)}."
-            cure = "Name one fit of both sexes (leave out --sex), or a list of one for each."
+            sexes = joined(", ", (SEX_NAMES[sex] for sex, _ in found))
+            message = tr("This gives a trend for {sexes}.", sexes=sexes)
+            cure = tr("Name one fit of both sexes (leave out --sex), or a list of one for each.")
             raise InputError(Problem(message, cure, key=key))
         return tuple(dict(found)[sex] for sex in SEXES)
 
@@ -154,9 +159,9 @@ class BasisBuilder:
             fit = self.files.fit("termination.fit", config.fit, "terminations")
             fitted = fits.competing_risks(fit)
             if fit.settings.get("no_payoff_under_water") and not config.no_payoff_under_water:
-                message = "The fitted model assumes that no loan under water is paid off."
+                message = tr("The fitted model assumes that no loan under water is paid off.")
                 key = "termination.no_payoff_under_water"
-                raise InputError(Problem(message, "Set this to true.", key=key))
+                raise InputError(Problem(message, tr("Set this to true."), key=key))
         return _built(
             Termination,
             config,
@@ -199,8 +204,12 @@ class BasisBuilder:
         first = (self.valuation_month + 1) // 12
         years = range(first, max(first, *config) + 1)
         if missing := [str(year) for year in years if year not in config]:
-            cure = f"Give every calendar year from {first}. The last one given holds thereafter."
-            raise InputError(Problem(f"There is no rate for {', '.join(missing)}.", cure, key=key))
+            cure = tr(
+                "Give every calendar year from {first}. The last one given holds thereafter.",
+                first=first,
+            )
+            message = tr("There is no rate for {years}.", years=", ".join(missing))
+            raise InputError(Problem(message, cure, key=key))
         return Forecast(tuple(config[year] for year in years), first)
 
     def _curve(self, config: float | dict[float, float] | Source) -> Curve:
@@ -216,8 +225,10 @@ class BasisBuilder:
     def _fund(self, config: sections.FundSection) -> Fund:
         first = self.programme.fiscal_year(self.valuation_month + 1)
         if past := [str(year) for year in config.injections if year < first]:
-            message = f"Fiscal year {', '.join(past)} is over by the valuation date."
-            cure = "Count that money in base_capital, and list only planned injections here."
+            message = tr(
+                "Fiscal year {years} is over by the valuation date.", years=", ".join(past)
+            )
+            cure = tr("Count that money in base_capital, and list only planned injections here.")
             raise InputError(Problem(message, cure, key="fund.injections"))
         # "from_tape" is worked out once the tape has been read.
         unearned_fees = config.unearned_fees if isinstance(config.unearned_fees, float) else 0.0

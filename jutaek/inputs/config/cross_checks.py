@@ -8,7 +8,9 @@ import pandas as pd
 
 from jutaek.errors import Problem
 from jutaek.inputs.config.assumptions import Assumptions
+from jutaek.inputs.tabular.labels import SEX_NAMES
 from jutaek.inputs.tabular.reading import list_rows, naming_rows
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.fits import Fit, baseline_gap, mortality_factors
 from jutaek.models.assumptions.mortality import SEXES, Mortality, MortalityFactors
@@ -50,7 +52,9 @@ class Loans:
 
 
 def counted(rows: list[int]) -> str:
-    return f"{len(rows):,} loan(s), in row {list_rows(rows)}" if rows else "New business"
+    if not rows:
+        return tr("New business")
+    return tr("{count:,} loan(s), in row {rows}", count=len(rows), rows=list_rows(rows))
 
 
 def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]:
@@ -61,8 +65,14 @@ def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]
     for key in basis.programme.review_keys:
         name = key.needs_column if basis.own.get(key.key) else ""
         if name and (rows := loans.rows(table[name].isna() | (table[name] == ""))):
-            message = f"{counted(rows)}: this is not given, yet {key.key} turns on it."
-            cure = "Give it for every loan, mapping any codes with `values`, or remove that key."
+            message = tr(
+                "{loans}: this is not given, yet {key} turns on it.",
+                loans=counted(rows),
+                key=key.key,
+            )
+            cure = tr(
+                "Give it for every loan, mapping any codes with `values`, or remove that key."
+            )
             yield Problem(message, cure, file=loans.file, row=rows[0], column=name)
     if loans.book == "future":
         return
@@ -70,25 +80,27 @@ def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]
     needed = {
         "initial_house_value": (
             np.full(len(table), basis.termination.uses_house_growth),
-            "payoffs respond to the growth of the house since the start",
+            tr("payoffs respond to the growth of the house since the start"),
         ),
         "upfront_fee": (
             basis.termination.upfront_fee_refund & (refundable_until > basis.valuation_month + 1),
-            "part of the upfront fee is refunded on payoff",
+            tr("part of the upfront fee is refunded on payoff"),
         ),
     }
     for column, (applies, reason) in needed.items():
         if rows := loans.rows(applies & table[column].isna()):
-            message = f"{counted(rows)}: this is not given, yet {reason}."
-            cure = "Add it to the tape, or turn that feature off under [termination]."
+            message = tr(
+                "{loans}: this is not given, yet {reason}.", loans=counted(rows), reason=reason
+            )
+            cure = tr("Add it to the tape, or turn that feature off under [termination].")
             yield Problem(message, cure, file=loans.file, row=rows[0], column=column)
 
 
 def missing_draw_rate(loans: Loans) -> Iterator[Problem]:
     """For a review that states none."""
     if "undrawn_line" in loans.table and (undrawn := loans.table["undrawn_line"] > 0).any():
-        message = f"{counted(loans.rows(undrawn))}: a line is still undrawn."
-        cure = "Under [servicing], give the share of it that is drawn in a year."
+        message = tr("{loans}: a line is still undrawn.", loans=counted(loans.rows(undrawn)))
+        cure = tr("Under [servicing], give the share of it that is drawn in a year.")
         yield Problem(message, cure, key="servicing.draw_rate")
 
 
@@ -101,8 +113,13 @@ def _missing_rates(loans: Loans, basis: Basis) -> Iterator[Problem]:
                 rows = loans.rows(lacking)
                 age = int(unknown[unknown >= ages[lacking].min()][0])
                 yield Problem(
-                    f"{counted(rows)}: the life table has no {sex} rate at age {age}.",
-                    "Check the birth date, or use a life table that covers it.",
+                    tr(
+                        "{loans}: the life table has no {sex} rate at age {age}.",
+                        loans=counted(rows),
+                        sex=SEX_NAMES[sex],
+                        age=age,
+                    ),
+                    tr("Check the birth date, or use a life table that covers it."),
                     file=loans.file,
                     row=rows[0] if rows else None,
                     column=column if rows else "",
@@ -115,20 +132,21 @@ def warnings(loans: Loans, basis: Basis) -> Iterator[Problem]:
     alone = np.where(spouse_ages < 0, limit, spouse_ages)
     past = (ages >= limit) | (spouse_ages >= limit)
     all_past = (ages >= limit) & (alone >= limit)
-    for chosen, english, korean in (
-        (all_past, "every borrower is", "모든 가입자가"),
-        (past & ~all_past, "one of a couple is", "부부 중 한 명이"),
-    ):
+    loan_ends = tr(
+        "every borrower is at or past the limiting age of {limit}. The loan ends in month 1.",
+        limit=limit,
+    )
+    life_ends = tr(
+        "one of a couple is at or past the limiting age of {limit}. That life ends in month 1.",
+        limit=limit,
+    )
+    for chosen, effect in ((all_past, loan_ends), (past & ~all_past, life_ends)):
         if rows := loans.rows(chosen):
-            effect = "The loan ends" if chosen is all_past else "That life ends"
             yield Problem(
-                f"{counted(rows)}: {english} at or past the limiting age of {limit}. "
-                f"{effect} in month 1.",
-                "Check the birth date, or raise mortality.limiting_age.",
+                counted(rows) + ": " + effect,
+                tr("Check the birth date, or raise mortality.limiting_age."),
                 file=loans.file,
                 row=rows[0],
-                korean=f"{len(rows):,}건({list_rows(rows)}행)은 {korean} 한계연령 "
-                f"{limit}세 이상이어서 첫 달에 사망하는 것으로 처리했습니다.",
             )
 
 
@@ -143,20 +161,18 @@ def forecast_warnings(basis: Basis, prefix: str = "") -> Iterator[Problem]:
     forecast = basis.economy.house_growth
     if forecast.first_year is not None and abs(last := forecast.rates[-1]) >= _LASTING_GROWTH:
         yield Problem(
-            f"The forecast's last rate, {last:.1%}, holds in every later year.",
-            "If it was meant for one year, add the next year with the long-run rate.",
+            tr("The forecast's last rate, {last:.1%}, holds in every later year.", last=last),
+            tr("If it was meant for one year, add the next year with the long-run rate."),
             key=f"{prefix}economy.house_growth",
-            korean=f"전망의 마지막 상승률 {last:.1%}가 이후 모든 연도에 적용됩니다.",
         )
 
 
 def move_out_warnings(basis: Basis) -> Iterator[Problem]:
     if basis.termination.survival_power < 1:
         yield Problem(
-            "Below 1, fewer loans end than households die.",
-            "Give 1 for no moves. For longer lives, use mortality.force_multiplier.",
+            tr("Below 1, fewer loans end than households die."),
+            tr("Give 1 for no moves. For longer lives, use mortality.force_multiplier."),
             key="termination.move_out_factor",
-            korean="1보다 작으면 종료되는 계약이 사망하는 가구보다 적어집니다.",
         )
 
 
@@ -164,18 +180,16 @@ def fit_warnings(fits: Mapping[str, Fit], basis: Basis) -> Iterator[Problem]:
     """A fitted model holds only on the basis on which it was fitted."""
     for key, fit in fits.items():
         if fit.synthetic:
-            korean = "합성 자료로 추정한 모형입니다."
-            cure = "Fit it to real data before relying on the results."
-            yield Problem("This was fitted to synthetic data.", cure, key=key, korean=korean)
+            cure = tr("Fit it to real data before relying on the results.")
+            yield Problem(tr("This was fitted to synthetic data."), cure, key=key)
     mortality = basis.mortality
     if basis.termination.fitted:
         yield from _baseline_warnings("termination.fit", fits["termination.fit"], mortality)
         if set(mortality.factors.by_duration) != {1.0}:
             yield Problem(
-                "Deaths were fitted without these factors, which now apply on top of that fit.",
-                "Remove them, and fit death on duration instead.",
+                tr("Deaths were fitted without these factors, which now apply on top of that fit."),
+                tr("Remove them, and fit death on duration instead."),
                 key="mortality.factors.duration",
-                korean="종료모형의 사망률에 경과기간별 조정계수가 중복 적용됩니다.",
             )
     elif (own := fits.get("mortality.factors")) and mortality.factors == mortality_factors(own):
         unadjusted = replace(mortality, factors=MortalityFactors())
@@ -185,19 +199,26 @@ def fit_warnings(fits: Mapping[str, Fit], basis: Basis) -> Iterator[Problem]:
 def _baseline_warnings(key: str, fit: Fit, mortality: Mortality) -> Iterator[Problem]:
     if (gap := baseline_gap(fit, mortality)) > _BASELINE_TOLERANCE:
         yield Problem(
-            f"Deaths were fitted against a life table that differs from this review's by up to "
-            f"{gap:.1%}, so the fitted ratio of actual to expected deaths may not carry over.",
-            "Fit again with this review's life table and trend, and remove any force_multiplier.",
+            tr(
+                "Deaths were fitted against a life table that differs from this review's by up "
+                "to {gap:.1%}, so the fitted ratio of actual to expected deaths may not carry "
+                "over.",
+                gap=gap,
+            ),
+            tr(
+                "Fit again with this review's life table and trend, and remove any "
+                "force_multiplier."
+            ),
             key=key,
-            korean=f"사망률을 추정할 때 쓴 생명표가 이 평가의 생명표와 최대 {gap:.1%} 다릅니다.",
         )
     elif _other_improvement(fit, mortality):
         yield Problem(
-            "Deaths were fitted with another improvement in mortality than this review's, so the "
-            "fitted ratio of actual to expected deaths may not carry over.",
-            "Fit again with this review's --improvement or --trend.",
+            tr(
+                "Deaths were fitted with another improvement in mortality than this review's, so "
+                "the fitted ratio of actual to expected deaths may not carry over."
+            ),
+            tr("Fit again with this review's --improvement or --trend."),
             key=key,
-            korean="사망률을 추정할 때 쓴 사망률 개선 가정이 이 평가의 가정과 다릅니다.",
         )
 
 
@@ -220,8 +241,14 @@ def path_faults(basis: Basis, config: Assumptions, tables: list[pd.DataFrame]) -
         needed = youngest + 12 * basis.mortality.limiting_age - basis.valuation_month
         if months < needed:
             yield Problem(
-                f"The supplied paths last {months} months, and the last loan may last {needed}.",
-                "Supply longer paths, or set extend_supplied_paths = true to carry each on in "
-                "parallel with the base case.",
+                tr(
+                    "The supplied paths last {months} months, and the last loan may last {needed}.",
+                    months=months,
+                    needed=needed,
+                ),
+                tr(
+                    "Supply longer paths, or set extend_supplied_paths = true to carry each on "
+                    "in parallel with the base case."
+                ),
                 key="stochastic.supplied_paths",
             )

@@ -12,8 +12,10 @@ from pydantic_core import ErrorDetails
 
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.inputs.config.fields import InRange, Unit
+from jutaek.inputs.library_messages import library_message
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.toml_files import loads_within_limits
+from jutaek.messages import tr
 
 Document = dict[str, Any]
 Model = TypeVar("Model", bound=BaseModel)
@@ -21,15 +23,18 @@ Model = TypeVar("Model", bound=BaseModel)
 TO_FILL = "<fill in>"  # what `init` writes for a value that only the user knows
 
 _WRONG_KIND = {
-    "float": ("a number", "Write it like 0.035 or 1_000: without quotes, commas or a % sign."),
-    "int": ("a whole number", "Write it without quotes or a decimal point."),
-    "bool": ("true or false", "Write one of those, without quotes."),
-    "date": ("a date", "Write it as 2025-12-31."),
-    "string": ("text", "Write it in quotes."),
-    "path": ("a file's path", "Write it in quotes."),
-    "list": ("a list", "Write it in [ ]."),
-    "dict": ("a table", "Write it as { key = value }."),
-    "model": ("a table", "Write it as { key = value }, or as a [section]."),
+    "float": (
+        tr("a number"),
+        tr("Write it like 0.035 or 1_000: without quotes, commas or a % sign."),
+    ),
+    "int": (tr("a whole number"), tr("Write it without quotes or a decimal point.")),
+    "bool": (tr("true or false"), tr("Write one of those, without quotes.")),
+    "date": (tr("a date"), tr("Write it as 2025-12-31.")),
+    "string": (tr("text"), tr("Write it in quotes.")),
+    "path": (tr("a file's path"), tr("Write it in quotes.")),
+    "list": (tr("a list"), tr("Write it in [ ].")),
+    "dict": (tr("a table"), tr("Write it as {{ key = value }}.")),
+    "model": (tr("a table"), tr("Write it as {{ key = value }}, or as a [section].")),
 }
 
 
@@ -37,8 +42,8 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     """`--set a.b=VALUE`. The value is read as TOML, or else as plain text."""
     key, equals, text = setting.partition("=")
     if not equals or not key.strip():
-        cure = "Write it as section.key=VALUE, such as economy.house_growth=0.01."
-        raise InputError(Problem(f"{setting} sets nothing.", cure, key="--set"))
+        cure = tr("Write it as section.key=VALUE, such as economy.house_growth=0.01.")
+        raise InputError(Problem(tr("{setting} sets nothing.", setting=setting), cure, key="--set"))
     try:
         return key.strip(), loads_within_limits(f"value = {text}")["value"]
     except (ValueError, RecursionError):
@@ -57,15 +62,19 @@ def with_settings(document: Document, settings: Mapping[str, Any]) -> Document:
         for parent in parents:
             table = table.setdefault(parent, {})
             if not isinstance(table, dict):
-                message = f"{parent} is a single value, so it has no key {name}."
-                raise InputError(Problem(message, f"Set {parent} as a whole.", key=dotted))
+                message = tr(
+                    "{parent} is a single value, so it has no key {name}.", parent=parent, name=name
+                )
+                raise InputError(
+                    Problem(message, tr("Set {parent} as a whole.", parent=parent), key=dotted)
+                )
         if value is not None:
             table[name] = deepcopy(value)
         elif name in table:
             del table[name]
         else:
-            cure = suggest(name, table) if table else "Check the name of its section."
-            raise InputError(Problem("There is no such key to remove.", cure, key=dotted))
+            cure = suggest(name, table) if table else tr("Check the name of its section.")
+            raise InputError(Problem(tr("There is no such key to remove."), cure, key=dotted))
     return changed
 
 
@@ -123,19 +132,19 @@ def _problem(schema: type[BaseModel], error: ErrorDetails, document: Mapping[str
         message, cure = context["text"], context["cure"]
         place += [context["key"]] if context["key"] else []
     elif kind == "missing":
-        message, cure = "This key is missing.", "State it: it has no default."
+        message, cure = tr("This key is missing."), tr("State it: it has no default.")
     elif kind == "extra_forbidden":
-        message, cure = "Unknown key.", suggest(str(place[-1]), _keys_at(schema, place[:-1]))
+        message, cure = tr("Unknown key."), suggest(str(place[-1]), _keys_at(schema, place[:-1]))
     elif kind == "literal_error":
         choices = re.findall(r"'(.*?)'", context["expected"])
-        message, cure = f"{value} is not known.", suggest(str(value), choices)
+        message, cure = tr("{value} is not known.", value=value), suggest(str(value), choices)
     elif kind == "too_short":
-        message, cure = "This is empty.", "Give at least one entry."
+        message, cure = tr("This is empty."), tr("Give at least one entry.")
     elif kind.split("_")[0] in _WRONG_KIND:
         wanted, cure = _WRONG_KIND[kind.split("_")[0]]
-        message = f"{value!r} is not {wanted}."
+        message = tr("{value!r} is not {wanted}.", value=value, wanted=wanted)
     else:
-        message, cure = f"{error['msg']}.", "Correct it."
+        message, cure = library_message(error["msg"]) + ".", tr("Correct it.")
     return Problem(message, cure, key=_dotted(place, document))
 
 

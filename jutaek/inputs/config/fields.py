@@ -21,6 +21,7 @@ from pydantic_core import CoreSchema, InitErrorDetails, PydanticCustomError, cor
 
 from jutaek.errors import Problem
 from jutaek.inputs.tabular.source import Source
+from jutaek.messages import joined, tr
 from jutaek.models.bounds import Bounds
 
 
@@ -53,7 +54,7 @@ class InRange:
 
     def _checked(self, value: float) -> float:
         for problem in self.bounds.problems("", value):
-            raise refusal(problem.message, problem.cure or "Check the value and its unit.")
+            raise refusal(problem.message, problem.cure or tr("Check the value and its unit."))
         return value
 
 
@@ -70,7 +71,7 @@ def fraction(lowest: float, highest: float, positive: bool = False, unit: Unit =
 
 def _not_blank(name: str) -> str:
     if not name.strip():
-        raise refusal("This names no file.", "Give its path, or leave the key out.")
+        raise refusal(tr("This names no file."), tr("Give its path, or leave the key out."))
     return name
 
 
@@ -100,19 +101,27 @@ class Section(BaseModel):
     def one_of(self, *keys: str) -> Self:
         found = self.given(*keys)
         if not found:
-            others = " or ".join(keys[1:])
-            raise refusal("This key is missing.", f"State it, or give {others}.", key=keys[0])
+            others = joined(tr(" or "), keys[1:])
+            raise refusal(
+                tr("This key is missing."),
+                tr("State it, or give {others}.", others=others),
+                key=keys[0],
+            )
         if len(found) > 1:
-            raise refusal(f"{' and '.join(found)} are alternatives.", "Keep one.", key=found[1])
+            message = tr("{keys} are alternatives.", keys=joined(tr(" and "), found))
+            raise refusal(message, tr("Keep one."), key=found[1])
         return self
 
-    def needs(self, reason: str, *keys: str) -> None:
+    def needs(self, subject: str, *keys: str) -> None:
         if missing := [key for key in keys if getattr(self, key) is None]:
-            raise refusal(f"{reason} needs {', '.join(missing)}.", "Add it.", key=missing[0])
+            message = tr("{subject} needs {keys}.", subject=subject, keys=", ".join(missing))
+            raise refusal(message, tr("Add it."), key=missing[0])
 
     def forbids(self, reason: str, *keys: str) -> None:
         if found := self.given(*keys):
-            raise refusal(f"This has no effect {reason}.", "Remove it.", key=found[0])
+            raise refusal(
+                tr("This has no effect {reason}.", reason=reason), tr("Remove it."), key=found[0]
+            )
 
 
 class FitFile(Section):
@@ -151,8 +160,8 @@ def _form(allowed: str) -> Callable[[Any], str]:
 
 def _whole_keys(curve: dict[Any, Any]) -> dict[Any, Any]:
     if any(isinstance(rate, dict) for rate in curve.values()):
-        cure = 'Put such a term in quotes: { "0.5" = 0.025, 10 = 0.034 }.'
-        raise refusal("TOML splits a key at its decimal point.", cure)
+        cure = tr('Put such a term in quotes: {{ "0.5" = 0.025, 10 = 0.034 }}.')
+        raise refusal(tr("TOML splits a key at its decimal point."), cure)
     return curve
 
 

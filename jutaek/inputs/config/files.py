@@ -10,10 +10,12 @@ from typing import Any, TypeVar
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.built_in import BuiltInFile
 from jutaek.inputs.fitted_models import read_fit
+from jutaek.inputs.library_messages import unreadable
 from jutaek.inputs.market_data.life_tables import BUILT_IN
 from jutaek.inputs.portfolio.masking import Masking
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source, locate, portable_name, respelt
+from jutaek.messages import tr
 from jutaek.models.assumptions.fits import Fit
 
 Value = TypeVar("Value")
@@ -80,7 +82,10 @@ class Files:
         if self.copies is not None:
             if portable not in self.copies.named:
                 raise InputError(
-                    Problem(f"The snapshot holds no copy of {portable}.", "Restore it.")
+                    Problem(
+                        tr("The snapshot holds no copy of {name}.", name=portable),
+                        tr("Restore it."),
+                    )
                 )
             return self.copies.named[portable]
         if portable in BUILT_IN:
@@ -96,8 +101,8 @@ class Files:
             try:
                 self.built_in_used[file.name] = UsedFile.of(path)
             except OSError as error:
-                message = f"The file cannot be read: {error.strerror}."
-                raise InputError(Problem(message, "Restore it.", file=str(path))) from None
+                cure = tr("Restore it.")
+                raise InputError(Problem(unreadable(error), cure, file=str(path))) from None
         return path
 
     def path(self, name: str | Path, key: str) -> Path:
@@ -108,9 +113,8 @@ class Files:
         except InputError as error:
             raise InputError(*(replace(each, key=key) for each in error.problems)) from None
         except OSError as error:
-            message = f"The file cannot be read: {error.strerror}."
-            cure = "Close any program that holds it, and check its permissions."
-            raise InputError(Problem(message, cure, file=str(name), key=key)) from None
+            cure = tr("Close any program that holds it, and check its permissions.")
+            raise InputError(Problem(unreadable(error), cure, file=str(name), key=key)) from None
         return found
 
     def source(self, source: Source, key: str) -> Source:

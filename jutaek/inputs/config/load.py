@@ -46,6 +46,7 @@ from jutaek.inputs.portfolio.dated_fill import FILL_KEY
 from jutaek.inputs.portfolio.tape import Completion, Tape, read_tape
 from jutaek.inputs.tabular.source import locate
 from jutaek.inputs.toml_files import parse_toml, toml_bytes
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.extract import Extract
 from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, ValuationSpec
@@ -102,23 +103,29 @@ def load(origin: Origin) -> LoadedReview:
 
 def _every_row_valued(refusal: InputError) -> Problem:
     return Problem(
-        "This stored result is opened as it was run, with every row of its tape as a live loan. "
-        f"A new review of it would be refused: {refusal.problems[0].message}",
-        "Run `jutaek check` on its review file.",
+        tr(
+            "This stored result is opened as it was run, with every row of its tape as a live "
+            "loan. A new review of it would be refused: {reason}",
+            reason=refusal.problems[0].message,
+        ),
+        tr("Run `jutaek check` on its review file."),
         key="portfolio.loans",
-        korean="저장된 결과를 당시와 같이 모든 행을 유지 중인 계약으로 보고 열었습니다.",
     )
 
 
 def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     document = with_settings(origin.document, origin.settings)
     if type(document.get("format")) is int and document["format"] > FORMAT:
-        message = f"The file has format {document['format']}; this jutaek reads up to {FORMAT}."
-        raise InputError(Problem(message, "Upgrade jutaek.", key="format"))
+        message = tr(
+            "The file has format {version}; this jutaek reads up to {newest}.",
+            version=document["format"],
+            newest=FORMAT,
+        )
+        raise InputError(Problem(message, tr("Upgrade jutaek."), key="format"))
     if unfilled := keys_to_fill(document):
-        cure = "Put the value in its place. The comment above it says where to find that."
+        cure = tr("Put the value in its place. The comment above it says where to find that.")
         raise InputError(
-            *(Problem("This is still to be filled in.", cure, key=k) for k in unfilled)
+            *(Problem(tr("This is still to be filled in."), cure, key=k) for k in unfilled)
         )
     files = Files(origin.path.parent, origin.copies)
     problems = Problems()
@@ -220,8 +227,9 @@ def _read_tape(header: Header, document: Document, files: Files, every_row: bool
     index = config.house_index and files.source(config.house_index, "portfolio.house_index")
     fillable = programme.terms.fillable
     if unknown := [name for name in config.fill_from_terms if name not in fillable]:
-        message = f"The dated terms do not fix {', '.join(unknown)}."
-        cure = f"Choose from: {', '.join(fillable)}." if fillable else "Remove it."
+        message = tr("The dated terms do not fix {columns}.", columns=", ".join(unknown))
+        names = ", ".join(fillable)
+        cure = tr("Choose from: {names}.", names=names) if fillable else tr("Remove it.")
         raise InputError(Problem(message, cure, key=FILL_KEY))
     terms = programme.terms(header, files) if config.fill_from_terms else None
 
@@ -273,14 +281,16 @@ def _study_faults(config: ReviewFile) -> Iterator[Problem]:
     if config.stochastic is None:
         for key in ("paths", "stress_paths", "risk_shares", "parameter_ranges", "parameter_paths"):
             if getattr(config.analysis, key):
-                message = "This needs random paths."
-                yield Problem(message, "Add [stochastic], or remove it.", key=f"analysis.{key}")
+                message = tr("This needs random paths.")
+                yield Problem(message, tr("Add [stochastic], or remove it."), key=f"analysis.{key}")
     if (
         not programme_named(config.programme).legal_multiples
         and config.capital.appropriate_multiple
     ):
-        message = f"{config.programme} is not managed by an operating multiple."
-        yield Problem(message, "Remove it.", key="capital.appropriate_multiple")
+        message = tr(
+            "{programme} is not managed by an operating multiple.", programme=config.programme
+        )
+        yield Problem(message, tr("Remove it."), key="capital.appropriate_multiple")
 
 
 def _capital(config: ReviewFile, basis: Basis) -> Capital:

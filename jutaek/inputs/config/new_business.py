@@ -5,6 +5,7 @@ from jutaek.inputs.config.cross_checks import Loans
 from jutaek.inputs.config.files import Files
 from jutaek.inputs.config.schema import NewBusinessSection
 from jutaek.inputs.portfolio.tape import read_tape
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.demand import Demand, demand_paths
 from jutaek.models.spec import Fiscal
@@ -45,7 +46,10 @@ def read_demand(config: NewBusinessSection, basis: Basis, fiscal: Fiscal, files:
     plan = config.contracts or {}
     last = max(plan)
     if missing := [str(y) for y in range(years[0], max(last, years[0]) + 1) if y not in plan]:
-        cure = f"Give every calendar year from {years[0]}. The last one given holds thereafter."
-        message = f"There is no count for {', '.join(missing)}."
+        cure = tr(
+            "Give every calendar year from {first}. The last one given holds thereafter.",
+            first=years[0],
+        )
+        message = tr("There is no count for {years}.", years=", ".join(missing))
         raise InputError(Problem(message, cure, key="new_business.contracts"))
     return Demand({year: plan[min(year, last)] * scale for year in years}, ())

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from jutaek.errors import Problem
 from jutaek.inputs.config.assumptions import Assumptions
 from jutaek.inputs.config.cross_checks import Loans, counted
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.contract.new_loan import unexpired_share
 from jutaek.models.units import Floats
@@ -35,21 +36,25 @@ def _notes_balance(loans: Loans, basis: Basis) -> float:
 def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]:
     if basis.accounts.deferral_years:
         if config.fund.unearned_fees is None:
-            cure = f'Give the figure in the accounts (선수보증료), or "{FROM_TAPE}" to work it out.'
-            message = "Deferral needs the unearned fees with which the fund opens."
+            cure = tr(
+                'Give the figure in the accounts (선수보증료), or "{from_tape}" to work it out.',
+                from_tape=FROM_TAPE,
+            )
+            message = tr("Deferral needs the unearned fees with which the fund opens.")
             yield Problem(message, cure, key="fund.unearned_fees")
         fees = loans.table["upfront_fee"]
         unknown = fees.isna() & (_unearned_shares(loans, basis) > 0)
         none_at_all = not (fees > 0).any()
         if rows := loans.rows(unknown | none_at_all):
-            message = (
-                f"{counted(rows)}: no upfront fee is given, yet accounts.deferral_years defers it."
+            message = tr(
+                "{loans}: no upfront fee is given, yet accounts.deferral_years defers it.",
+                loans=counted(rows),
             )
-            cure = "Add the fee that each loan paid to the tape, or remove that key."
+            cure = tr("Add the fee that each loan paid to the tape, or remove that key.")
             yield Problem(message, cure, file=loans.file, row=rows[0], column="upfront_fee")
     if basis.fund.assigned_notes and not _notes_balance(loans, basis):
-        cure = "Mark the assigned loans on the tape, or write 0."
-        message = "The fund carries assigned notes, but the tape has none."
+        cure = tr("Mark the assigned loans on the tape, or write 0.")
+        message = tr("The fund carries assigned notes, but the tape has none.")
         yield Problem(message, cure, key="fund.assigned_notes")
 
 
@@ -57,24 +62,28 @@ def warnings(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Proble
     fund, notes = basis.fund, _notes_balance(loans, basis)
     if config.fund.unearned_fees is not None and not basis.accounts.deferral_years:
         yield Problem(
-            "No fees are deferred, so any that are unearned become income in the first year.",
-            "Give accounts.deferral_years, or remove this key.",
+            tr("No fees are deferred, so any that are unearned become income in the first year."),
+            tr("Give accounts.deferral_years, or remove this key."),
             key="fund.unearned_fees",
-            korean="보증료를 이연하지 않으므로 선수보증료는 모두 첫해의 수익이 됩니다.",
         )
     if notes and fund.assigned_notes is None:
         yield Problem(
-            f"The tape has assigned notes with a balance of {notes:,.0f}, and the review gives no "
-            "book value for them. If capital includes them, economic value counts them twice.",
-            "Give the book value that capital resources include, or 0 if they include none.",
+            tr(
+                "The tape has assigned notes with a balance of {balance:,.0f}, and the review "
+                "gives no book value for them. If capital includes them, economic value counts "
+                "them twice.",
+                balance=notes,
+            ),
+            tr("Give the book value that capital resources include, or 0 if they include none."),
             key="fund.assigned_notes",
-            korean=f"명세에 잔액 {notes:,.0f}의 양도채권이 있으나 장부가액이 주어지지 않았습니다. "
-            "자본에 이 채권이 들어 있다면 경제적 가치에 두 번 반영됩니다.",
         )
     if notes and (fund.assigned_notes or 0.0) > notes * (1 + 1e-6):
         yield Problem(
-            f"The notes are carried at more than their balance on the tape, which is {notes:,.0f}.",
-            "Check the figure, and that the tape lists every assigned loan.",
+            tr(
+                "The notes are carried at more than their balance on the tape, which is "
+                "{balance:,.0f}.",
+                balance=notes,
+            ),
+            tr("Check the figure, and that the tape lists every assigned loan."),
             key="fund.assigned_notes",
-            korean=f"양도채권의 장부가액이 명세상 잔액({notes:,.0f})보다 큽니다.",
         )

@@ -12,6 +12,7 @@ from pydantic import create_model
 
 from jutaek.errors import Problem
 from jutaek.inputs.config.document import Model, models_in
+from jutaek.messages import tr
 from jutaek.programmes import all_programmes
 from jutaek.programmes.interface import Programme, ReviewKey
 
@@ -55,8 +56,16 @@ def key_faults(config: object, programme: Programme) -> Iterator[Problem]:
         if given and each.key not in own:
             yield no_effect(each.key, programme)
         elif not given and each.key in own and own[each.key].required:
-            yield Problem(f"A {programme.name} review needs this key.", "State it.", key=each.key)
+            yield Problem(
+                tr("A {programme} review needs this key.", programme=programme.name),
+                tr("State it."),
+                key=each.key,
+            )
 
 
 def no_effect(key: str, programme: Programme) -> Problem:
-    return Problem(f"This has no effect on {programme.name}.", "Remove it.", key=key)
+    return Problem(
+        tr("This has no effect on {programme}.", programme=programme.name),
+        tr("Remove it."),
+        key=key,
+    )

@@ -12,6 +12,7 @@ from jutaek.inputs.config.files import Files
 from jutaek.inputs.config.schema import ReviewFile, SourceNote
 from jutaek.inputs.market_data.life_tables import BUILT_IN
 from jutaek.inputs.tabular.source import portable_name
+from jutaek.messages import tr
 from jutaek.models.spec import Stated
 
 SECTIONS = (*Assumptions.model_fields, "new_business", "options", "capital", "risk_transfer")
@@ -76,10 +77,9 @@ def outdated_notes(document: Document, notes: Mapping[str, SourceNote]) -> tuple
 
 def outdated_note(name: str) -> Problem:
     return Problem(
-        "This note was written for another value, so the reports leave it out.",
-        "Remove it, or write a note for today's figure and give that figure as its value.",
+        tr("This note was written for another value, so the reports leave it out."),
+        tr("Remove it, or write a note for today's figure and give that figure as its value."),
         key=f"sources.{name}",
-        korean="이 출처 설명은 다른 값에 대한 것이므로 보고서에 싣지 않았습니다.",
     )
 
 
@@ -116,5 +116,5 @@ def stray_sources(original: Document, config: ReviewFile) -> Iterator[Problem]:
         if config.sources[name].sample:  # an invented figure may be removed without its note
             continue
         if not any(_under(key, name) for key in keys):
-            cure = f"{suggest(name, keys)} Or remove the note."
-            yield Problem("The review states no such assumption.", cure, key=f"sources.{name}")
+            cure = tr("{hint} Or remove the note.", hint=suggest(name, keys))
+            yield Problem(tr("The review states no such assumption."), cure, key=f"sources.{name}")

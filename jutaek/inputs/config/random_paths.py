@@ -9,6 +9,7 @@ from jutaek.inputs.config import assumptions as sections
 from jutaek.inputs.config.fields import FitFile
 from jutaek.inputs.config.files import Files
 from jutaek.inputs.market_data.supplied_paths import read_paths
+from jutaek.messages import tr
 from jutaek.models.assumptions import fits
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
@@ -52,8 +53,10 @@ def build_stochastic(
         regions=regions,
     )
     if model.national_volatility and model.region_correlation == 0 and not files.in_stored_result:
-        message = "Regions with nothing in common cannot make up the fitted national index."
-        cure = "Give a correlation above 0, or state each region's volatility in place of the fit."
+        message = tr("Regions with nothing in common cannot make up the fitted national index.")
+        cure = tr(
+            "Give a correlation above 0, or state each region's volatility in place of the fit."
+        )
         raise _refuse("region_correlation", message, cure)
     if unstressed and unstressed.stochastic:
         supplied = unstressed.stochastic.supplied
@@ -72,11 +75,13 @@ def _refuse_what_supplied_paths_replace(model: Stochastic, supplied: Departures)
         if paths is None:
             continue
         if getattr(model, driver):
-            raise _refuse(driver, "The supplied paths already give this.", "Remove the model.")
+            raise _refuse(
+                driver, tr("The supplied paths already give this."), tr("Remove the model.")
+            )
         for name in correlations:
             if getattr(model.correlations, name):
-                message = "Nothing can be correlated with supplied paths."
-                raise _refuse(f"correlations.{name}", message, "Remove it.")
+                message = tr("Nothing can be correlated with supplied paths.")
+                raise _refuse(f"correlations.{name}", message, tr("Remove it."))
 
 
 def _house_prices(config: sections.HousePriceSection, files: Files) -> HousePrices:
@@ -87,8 +92,8 @@ def _house_prices(config: sections.HousePriceSection, files: Files) -> HousePric
     else:
         prices = HousePrices(**values)
     if prices.explosive:
-        message = "This momentum and reversion make prices explosive."
-        raise _refuse("house_price", message, "Keep momentum between −1 and 1.")
+        message = tr("This momentum and reversion make prices explosive.")
+        raise _refuse("house_price", message, tr("Keep momentum between −1 and 1."))
     return prices
 
 
@@ -99,15 +104,20 @@ def _regions(
     fit = files.fit("stochastic.house_price", name, "house-prices") if name else None
     if not (indices := fits.regional_indices(fit) if fit else ()):
         if given := config.given("region_series", "regional_momentum"):
-            cure = "Name a fit from `jutaek fit house-prices --regions`, or remove this."
-            raise _refuse(given[0], "This has no effect without a fit by region.", cure)
+            cure = tr("Name a fit from `jutaek fit house-prices --regions`, or remove this.")
+            raise _refuse(given[0], tr("This has no effect without a fit by region."), cure)
         return None
     if config.region_correlation is not None:
-        raise _refuse("region_correlation", "The fit by region already gives this.", "Remove it.")
+        raise _refuse(
+            "region_correlation", tr("The fit by region already gives this."), tr("Remove it.")
+        )
     fading = prices if prices.momentum and config.regional_momentum is not False else None
     if fading and (last := max(each.last_month for each in indices)) > basis.valuation_month:
-        message = f"The fit's momentum is that of {month_label(last)}, after the valuation date."
-        cure = "Fit it to data up to the valuation date, or set this to false."
+        message = tr(
+            "The fit's momentum is that of {month}, after the valuation date.",
+            month=month_label(last),
+        )
+        cure = tr("Fit it to data up to the valuation date, or set this to false.")
         raise _refuse("regional_momentum", message, cure)
     return RegionalPrices(indices, tuple(sorted((config.region_series or {}).items())), fading)
 
@@ -120,8 +130,8 @@ def _short_rate(config: sections.ShortRateSection, basis: Basis, files: Files) -
     else:
         model = (Cir if config.model == "cir" else Vasicek)(**values)
     if isinstance(model, Cir) and (model.mean <= 0 or basis.economy.short_rate.rates[0] < 0):
-        message = "CIR needs a mean above zero, and a starting rate that is not below zero."
-        raise _refuse("short_rate", message, 'For negative rates, use model = "vasicek".')
+        message = tr("CIR needs a mean above zero, and a starting rate that is not below zero.")
+        raise _refuse("short_rate", message, tr('For negative rates, use model = "vasicek".'))
     return model
 
 
@@ -129,8 +139,10 @@ def _mortality(config: sections.RandomMortalitySection, basis: Basis) -> tuple[L
     if config.model == "uniform":
         return (LeeCarter(0, (1.0,), 0.0, config.volatility or 0.0),) * len(SEXES)
     if not basis.mortality.trend:
-        cure = 'Name a fit in mortality.trend, or use { model = "uniform", volatility = 0.01 }.'
-        raise _refuse("mortality", "Lee-Carter needs a fitted trend, for its b by age.", cure)
+        cure = tr(
+            'Name a fit in mortality.trend, or use {{ model = "uniform", volatility = 0.01 }}.'
+        )
+        raise _refuse("mortality", tr("Lee-Carter needs a fitted trend, for its b by age."), cure)
     values = config.model_dump(exclude_none=True, exclude={"model"})
     return tuple(replace(trend, **values) for trend in basis.mortality.trend)
 
@@ -144,11 +156,13 @@ def _correlations(config: sections.CorrelationsSection, files: Files) -> Correla
     if not correlations.possible:
         a, b = house_rate, config.house_mortality
         room = np.sqrt((1 - a**2) * (1 - b**2))
-        cure = (
-            f"With the other two as they are, rate_mortality must lie between "
-            f"{a * b - room:.3f} and {a * b + room:.3f}."
+        cure = tr(
+            "With the other two as they are, rate_mortality must lie between {lowest:.3f} and "
+            "{highest:.3f}.",
+            lowest=a * b - room,
+            highest=a * b + room,
         )
-        raise _refuse("correlations", "No three risks can be correlated like this.", cure)
+        raise _refuse("correlations", tr("No three risks can be correlated like this."), cure)
     return correlations
 
 
@@ -161,8 +175,12 @@ def _departures(
     rates, index = supplied.short_rate, supplied.house_index
     for values in (rates, index):
         if values is not None and values.shape[1] != config.paths:
-            message = f"The supplied file holds {values.shape[1]} paths, not {config.paths}."
-            raise _refuse("paths", message, f"Write paths = {values.shape[1]}.")
+            message = tr(
+                "The supplied file holds {count} paths, not {stated}.",
+                count=values.shape[1],
+                stated=config.paths,
+            )
+            raise _refuse("paths", message, tr("Write paths = {count}.", count=values.shape[1]))
     calm = basis.without_shocks()  # those that the review states apply on top of supplied paths
     return Departures(
         None if rates is None else rates - calm.short_rates(len(rates))[:, None],

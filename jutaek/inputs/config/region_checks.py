@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from jutaek.errors import Problem, suggest
 from jutaek.inputs.config.cross_checks import Loans, counted
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 
 _WEAK_CORRELATION = 0.25  # at which a region is twice as volatile as the national index
@@ -21,16 +22,25 @@ def faults(books: list[Loans], basis: Basis) -> Iterator[Problem]:
     }
     for key, stated in by_region.items():
         for name in (name for name, _ in stated if name not in regions):
-            yield Problem("No loan is in this region.", suggest(name, regions), key=f"{key}.{name}")
+            yield Problem(
+                tr("No loan is in this region."), suggest(name, regions), key=f"{key}.{name}"
+            )
     if fitted:
         names = [each.name for each in fitted.indices]
         for region in sorted(region for region in regions if not fitted.find(region)):
             wanted = dict(fitted.series).get(region, region)
             near = suggest(wanted, names)
-            hint = near if near.startswith("Did") else "The fit's table `regions` lists them."
+            hint = near if near.startswith("Did") else tr("The fit's table `regions` lists them.")
             yield Problem(
-                f'The fit has no series "{wanted}", which some loans need for their region.',
-                f'{hint} Name the one to follow: {{ "{region}" = "SERIES" }}.',
+                tr(
+                    'The fit has no series "{wanted}", which some loans need for their region.',
+                    wanted=wanted,
+                ),
+                tr(
+                    '{hint} Name the one to follow: {{ "{region}" = "SERIES" }}.',
+                    hint=hint,
+                    region=region,
+                ),
                 key="stochastic.region_series",
             )
     yield from _house_type_faults(books[0], basis)
@@ -41,13 +51,17 @@ def _house_type_faults(tape: Loans, basis: Basis) -> Iterator[Problem]:
     if not (spreads := dict(basis.economy.house_type_growth_spreads)):
         return
     if not types:
-        yield Problem(f"{basis.programme.name} has no house types.", "Remove it.", key=key)
+        yield Problem(
+            tr("{programme} has no house types.", programme=basis.programme.name),
+            tr("Remove it."),
+            key=key,
+        )
         return
     for name in (name for name in spreads if name not in types):
-        yield Problem("This is not a house type.", suggest(name, types), key=f"{key}.{name}")
+        yield Problem(tr("This is not a house type."), suggest(name, types), key=f"{key}.{name}")
     if rows := tape.rows(~tape.table["house_type"].isin(types)):
-        message = f"{counted(rows)}: this is not given, yet growth depends on it."
-        cure = f"Add it to the tape, or remove {key}."
+        message = tr("{loans}: this is not given, yet growth depends on it.", loans=counted(rows))
+        cure = tr("Add it to the tape, or remove {key}.", key=key)
         yield Problem(message, cure, file=tape.file, row=rows[0], column="house_type")
 
 
@@ -55,10 +69,10 @@ def warnings(basis: Basis) -> Iterator[Problem]:
     model = basis.stochastic
     if model and model.national_volatility and model.region_correlation < _WEAK_CORRELATION:
         yield Problem(
-            "At so low a correlation, regions must be more than twice as volatile as the fitted "
-            "national index in order to make it up.",
-            "Check the correlation, or fit the regions' own indices.",
+            tr(
+                "At so low a correlation, regions must be more than twice as volatile as the "
+                "fitted national index in order to make it up."
+            ),
+            tr("Check the correlation, or fit the regions' own indices."),
             key="stochastic.region_correlation",
-            korean="지역 간 상관계수가 이처럼 낮으면 추정한 전국 지수에 맞추기 위해 지역별 "
-            "변동성이 전국의 두 배를 넘어야 합니다.",
         )

@@ -17,6 +17,7 @@ from jutaek.inputs.config.fields import (
     fraction,
     within,
 )
+from jutaek.messages import tr
 from jutaek.models.risk_transfer.deals import Deals
 from jutaek.models.risk_transfer.loss_tranches import LossTranche
 from jutaek.models.risk_transfer.survivor_bond import SurvivorBond
@@ -41,7 +42,7 @@ class BondSection(Section):
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
         if self.coupon is not None:
-            self.forbids("beside a stated coupon", "loading")
+            self.forbids(tr("beside a stated coupon"), "loading")
         return self.one_of("attachment", "attachment_multiple")
 
     def build(self, pool: float) -> SurvivorBond:
@@ -66,9 +67,9 @@ class TrancheSection(Section):
     @model_validator(mode="after")
     def _one_price(self) -> Self:
         if not self.sold:
-            self.forbids("on a tranche that the fund keeps", "spread", "loading")
+            self.forbids(tr("on a tranche that the fund keeps"), "spread", "loading")
         if self.spread is not None:
-            self.forbids("beside a stated spread", "loading")
+            self.forbids(tr("beside a stated spread"), "loading")
         return self
 
     def build(self, name: str, pool: float) -> LossTranche:
@@ -86,14 +87,14 @@ class TransferSection(Section):
     def _a_deal(self) -> Self:
         if self.tranches is None:
             self.one_of("survivor_bond", "tranches")
-            self.forbids("without tranches", "tranche_years")
+            self.forbids(tr("without tranches"), "tranche_years")
         return self
 
     def build(self, guarantee_balance: float) -> Deals:
         pool = self.pool or guarantee_balance
         if pool <= 0:
-            message = "The guarantee balance is zero, so it cannot size the deals."
-            cure = "State the pool as an amount."
+            message = tr("The guarantee balance is zero, so it cannot size the deals.")
+            cure = tr("State the pool as an amount.")
             raise InputError(Problem(message, cure, key="risk_transfer.pool"))
         ordered = sorted((self.tranches or {}).items(), key=lambda item: item[1].attachment)
         bond = self.survivor_bond.build(pool) if self.survivor_bond else None
@@ -108,8 +109,10 @@ class TransferSection(Section):
 
 def _too_large(key: str, share: float) -> Iterator[Problem]:
     if share > 1:
-        message = f"The deal is larger than its pool: this is {share:g} times the pool."
-        yield Problem(message, "Give a share of the pool, such as 0.3 for 30%.", key=key)
+        message = tr(
+            "The deal is larger than its pool: this is {share:g} times the pool.", share=share
+        )
+        yield Problem(message, tr("Give a share of the pool, such as 0.3 for 30%."), key=key)
 
 
 def _bond_faults(bond: BondSection | None) -> Iterator[Problem]:
@@ -119,11 +122,17 @@ def _bond_faults(bond: BondSection | None) -> Iterator[Problem]:
     yield from _too_large("survivor_bond.cap", bond.cap)
     levels, key = bond.attachment or [], "survivor_bond.attachment"
     if levels and max(levels) >= bond.cap:
-        message = f"An attachment of {max(levels):g} is not below the cap of {bond.cap:g}."
-        yield Problem(message, "Lower it, or raise the cap.", key=key)
+        message = tr(
+            "An attachment of {attachment:g} is not below the cap of {cap:g}.",
+            attachment=max(levels),
+            cap=bond.cap,
+        )
+        yield Problem(message, tr("Lower it, or raise the cap."), key=key)
     if len(levels) > bond.years:
-        message = f"There are {len(levels)} levels for {bond.years} years."
-        yield Problem(message, "Give at most one for each year.", key=key)
+        message = tr(
+            "There are {count} levels for {years} years.", count=len(levels), years=bond.years
+        )
+        yield Problem(message, tr("Give at most one for each year."), key=key)
 
 
 def _tranche_faults(tranches: Mapping[str, TrancheSection]) -> Iterator[Problem]:
@@ -131,11 +140,19 @@ def _tranche_faults(tranches: Mapping[str, TrancheSection]) -> Iterator[Problem]
         key = f"tranches.{name}.detachment"
         yield from _too_large(key, tranche.detachment)
         if tranche.detachment <= tranche.attachment:
-            message = f"It is not above the attachment of {tranche.attachment:g}."
-            yield Problem(message, "Give the level at which the tranche is used up.", key=key)
+            message = tr(
+                "It is not above the attachment of {attachment:g}.", attachment=tranche.attachment
+            )
+            yield Problem(message, tr("Give the level at which the tranche is used up."), key=key)
     for (first, a), (second, b) in combinations(tranches.items(), 2):
         bottom, top = max(a.attachment, b.attachment), min(a.detachment, b.detachment)
         if bottom < top:
-            message = f"Tranches {first} and {second} overlap, from {bottom:g} to {top:g}."
-            cure = "Let each attach no lower than the one below it detaches."
+            message = tr(
+                "Tranches {first} and {second} overlap, from {bottom:g} to {top:g}.",
+                first=first,
+                second=second,
+                bottom=bottom,
+                top=top,
+            )
+            cure = tr("Let each attach no lower than the one below it detaches.")
             yield Problem(message, cure, key=f"tranches.{second}")

@@ -13,6 +13,7 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.document import Document, value_at
 from jutaek.inputs.config.files import Files
 from jutaek.inputs.config.schema import ReviewFile, SourceNote
+from jutaek.messages import tr
 from jutaek.models.units import three_digits
 from jutaek.programmes import programme_named
 
@@ -98,10 +99,7 @@ class SampleRemains:
 
 
 def left_from_sample(key: str) -> Problem:
-    is_figure = key.startswith(("fund.", "new_business.scale"))
-    return Problem(
-        "This is still the sample's, though the tape is real.",
-        "Replace or remove it." + is_figure * " If it is your own, rewrite its note in [sources].",
-        key=key,
-        korean="실제 명세를 평가하고 있으나 이 항목은 예시의 것 그대로입니다.",
-    )
+    cure: str = tr("Replace or remove it.")
+    if key.startswith(("fund.", "new_business.scale")):
+        cure += " " + tr("If it is your own, rewrite its note in [sources].")
+    return Problem(tr("This is still the sample's, though the tape is real."), cure, key=key)

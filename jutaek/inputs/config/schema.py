@@ -35,6 +35,7 @@ from jutaek.inputs.config.fields import (
 )
 from jutaek.inputs.config.risk_transfer import TransferSection
 from jutaek.inputs.tabular.source import Source
+from jutaek.messages import tr
 from jutaek.models.capital import basel
 from jutaek.models.options import black_scholes
 from jutaek.programmes import programme_names
@@ -70,9 +71,9 @@ class NewBusinessSection(Section):
         if self.loans:
             sources = ("loans", "contracts", "demand", "demand_path")
             pricing = (key for key in type(self).model_fields if key not in sources)
-            self.forbids("on a file of new loans", *pricing)
+            self.forbids(tr("on a file of new loans"), *pricing)
         if not self.demand:
-            self.forbids("without a demand fit", "demand_path")
+            self.forbids(tr("without a demand fit"), "demand_path")
         return self
 
 
@@ -149,7 +150,7 @@ class StressSection(Section):
 
 def _no_number(value: Any) -> Any:
     if type(value) in (int, float):  # pydantic would take it for seconds since 1970
-        raise refusal(f"{value} is not a date.", "Write it as 2025-12-31.")
+        raise refusal(tr("{value} is not a date.", value=value), tr("Write it as 2025-12-31."))
     return value
 
 
@@ -165,24 +166,33 @@ class Header(Section):
     @classmethod
     def _known_format(cls, number: int) -> int:
         if number != FORMAT:
-            raise refusal(f"There is no format {number}.", f"Write format = {FORMAT}.")
+            raise refusal(
+                tr("There is no format {number}.", number=number),
+                tr("Write format = {version}.", version=FORMAT),
+            )
         return number
 
     @field_validator("programme")
     @classmethod
     def _known_programme(cls, name: str) -> str:
         if name not in programme_names():
-            raise refusal(f"{name} is not a programme.", suggest(name.lower(), programme_names()))
+            raise refusal(
+                tr("{name} is not a programme.", name=name),
+                suggest(name.lower(), programme_names()),
+            )
         return name
 
     @field_validator("valuation_date")
     @classmethod
     def _month_end(cls, day: date) -> date:
         if not 1950 <= day.year <= 2200:
-            raise refusal(f"{day} is not between 1950 and 2200.", "Check the year.")
+            raise refusal(tr("{day} is not between 1950 and 2200.", day=day), tr("Check the year."))
         last = (day.replace(day=28) + timedelta(days=4)).replace(day=1) - timedelta(days=1)
         if day != last:
-            raise refusal(f"{day} is not the end of a month.", f"That month ends on {last}.")
+            raise refusal(
+                tr("{day} is not the end of a month.", day=day),
+                tr("That month ends on {last}.", last=last),
+            )
         return day
 
 
@@ -204,6 +214,8 @@ class ReviewFile(Assumptions, Header):
     def _sound_deals(cls, deals: TransferSection, review: ValidationInfo) -> TransferSection:
         problems = list(deals.faults())
         if review.data.get("stochastic", "given, but faulty") is None:
-            problems.append(Problem("This needs random paths.", "Add [stochastic], or remove it."))
+            problems.append(
+                Problem(tr("This needs random paths."), tr("Add [stochastic], or remove it."))
+            )
         refuse_all(problems)
         return deals

@@ -17,6 +17,7 @@ from jutaek.inputs.config.schema import (
     ReviewFile,
     StressSection,
 )
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.spec import Stress
 
@@ -87,14 +88,14 @@ def in_stress(name: str, problems: Iterable[Problem]) -> list[Problem]:
 def _overrides(section: StressSection, basis: Basis) -> Document:
     overrides = section.model_extra or {}
     if not overrides:
-        cure = "Give it a key to override, such as economy.house_price_shock = -0.3."
-        raise InputError(Problem("This stress changes nothing.", cure))
+        cure = tr("Give it a key to override, such as economy.house_price_shock = -0.3.")
+        raise InputError(Problem(tr("This stress changes nothing."), cure))
     random = overrides.get("stochastic", {})
     if random and basis.stochastic is None:
-        message = "The review has no random paths."
-        raise InputError(Problem(message, "Remove this override.", key="stochastic"))
+        message = tr("The review has no random paths.")
+        raise InputError(Problem(message, tr("Remove this override."), key="stochastic"))
     for key in _FIXED_IN_A_STRESS:
         if isinstance(random, dict) and key in random:
-            message = "A stress shares the review's random numbers."
-            raise InputError(Problem(message, "Remove this override.", key=f"stochastic.{key}"))
+            message = tr("A stress shares the review's random numbers.")
+            raise InputError(Problem(message, tr("Remove this override."), key=f"stochastic.{key}"))
     return overrides

@@ -8,6 +8,9 @@ import pandas as pd
 from jutaek.inputs.tabular.grid import parse_distinct
 from jutaek.inputs.tabular.headers import choose, spelling_key
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
+
+SEX_NAMES = {"male": tr("male"), "female": tr("female")}  # as a message calls them
 
 
 def label_text(table: RawTable, position: int, merged: bool) -> pd.Series:
