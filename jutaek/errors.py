@@ -24,6 +24,8 @@ class Problem:
 
     def __post_init__(self) -> None:
         """A message may quote any cell or header, and is copied into logs and reports."""
+        if not self.korean and (korean := translated(self.message, "ko")) != self.message:
+            object.__setattr__(self, "korean", korean)
         for name in ("message", "cure", "column", "korean"):
             object.__setattr__(self, name, with_values(getattr(self, name), masked))
 
