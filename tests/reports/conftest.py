@@ -41,6 +41,7 @@ class Published:
     def text(self, language="en"):
         """What a reader of the page sees."""
         body = sub(r"<head>.*</head>", "", self.page(language), flags=DOTALL)
+        body = sub(r'<span style="white-space:nowrap">([^<]*)</span>', r"\1", body)
         return " ".join(unescape(sub(r"<[^>]+>", " ", body)).split())
 
     def workbook(self, language="en"):

@@ -34,7 +34,8 @@ def test_the_worked_examples_figures_head_the_report(reported):
     assert f"{expected['operating_multiple']:.1f}× Balance ÷ capital resources of ₩65.0" in english
     assert f"{expected['strict_multiple']:.1f}× Balance ÷ base capital alone, ₩20.0" in english
     assert "1 of the 3 limits below is breached" in english
-    assert f"보증잔액은 {expected['guarantee_balance'] / 1e8:.2f}억원" in report.text("ko")
+    eok, man = divmod(round(expected["guarantee_balance"] / 1e4), 10_000)
+    assert f"보증잔액은 {eok}억 {man:,}만원" in report.text("ko")
 
 
 def test_no_line_can_end_between_a_minus_sign_and_its_amount(reported):

@@ -7,6 +7,7 @@ from jutaek.errors import InputError
 from jutaek.programmes.hecm.programme import PROGRAMME as HECM
 from jutaek.programmes.khfc.programme import PROGRAMME as KHFC
 from jutaek.projection.analyses.analysis_of_change import assumption_steps
+from jutaek.reports.document.elements import Kind
 from jutaek.reports.document.notation import ticks
 from jutaek.reports.document.wording import Wording
 from jutaek.review import check_review
@@ -48,15 +49,46 @@ def test_every_assumption_and_check_has_a_name(any_report):
     [
         (KHFC, 60_000, "60,000원", "₩60,000"),
         (KHFC, 45_000_000, "4,500만원", "₩45.0 million"),
-        (KHFC, -19_300_000_000, "−193억원", "−₩19.3 billion"),
-        (KHFC, 14_260_000_000_000, "14.3조원", "₩14.3 trillion"),
+        (KHFC, -19_300_000_000, "△193억원", "−₩19.3 billion"),
+        (KHFC, 14_260_000_000_000, "14조 2,600억원", "₩14.3 trillion"),
         (KHFC, -0.2, "0원", "₩0"),
-        (HECM, 2_500_000_000, "25.0억 달러", "$2.50 billion"),
+        (HECM, 2_500_000_000, "25억 달러", "$2.50 billion"),
+        (KHFC, -1_341_000_000_000, "△1조 3,410억원", "−₩1.34 trillion"),
+        (KHFC, 1_930_420_000, "19억 3,042만원", "₩1.93 billion"),
+        (KHFC, 2_000_700_000_000, "2조 7억원", "₩2.00 trillion"),
+        (KHFC, 1_999_970_000_000, "2조원", "₩2.00 trillion"),
+        (KHFC, 999_970_000_000, "1조원", "₩1,000 billion"),
+        (KHFC, 143_260_000_000_000, "143조원", "₩143 trillion"),
+        (HECM, -134_100_000, "△1억 3,410만 달러", "−$134 million"),
     ],
 )
 def test_money(programme, amount, korean, english):
     written = [Wording(language, programme, {}).notation.money(amount) for language in ("ko", "en")]
     assert written == [korean, english]
+
+
+def test_every_korean_figure_has_the_same_sign():
+    notation = Wording("ko", KHFC, {}).notation
+    eok = notation.unit_for([5e10])
+    assert eok.bare(-5e10) == "△500.0" and eok.bare(-1.0) == "0.0"
+    assert notation.written(-0.012, Kind.PERCENT) == "△1.2%"
+    assert notation.written(-2e-7, Kind.NUMBER) == "△2.0e−07"
+    assert (notation.level(-0.2), notation.plain(-0.5)) == ("△20%", "△0.5")
+    assert notation.excel_format(1.0, Kind.MONEY, eok, False) == '#,##0.0;"△"#,##0.0'
+    assert Wording("en", KHFC, {}).notation.excel_format(1.0, Kind.MONEY, eok, False) == "#,##0.0"
+
+
+def test_a_users_wording_can_go_back_to_a_minus_and_decimals(tmp_path):
+    write(tmp_path, {"ko/ours.toml": 'notation.minus = "−"\nnotation.between_units = ""'})
+    translate = Wording("ko", KHFC, {}, own=tmp_path)
+    assert translate.notation.money(-1.341e12) == "−1.34조원"
+    assert translate.word("notation.legend") == ""
+
+
+def test_a_particle_follows_the_sound_of_a_computed_value(tmp_path):
+    write(tmp_path, {"ko/ours.toml": 'summary.text = "{{ x|plain }}은(는) {{ y|money }}을(를)"'})
+    assert Wording("ko", KHFC, {}, tmp_path).word("summary.text", x=0.58, y=5) == "0.58은 5원을"
+    assert Wording("ko", HECM, {}, tmp_path).word("summary.text", x=0.52, y=5) == "0.52는 5달러를"
 
 
 @pytest.mark.parametrize(("low", "high"), [(0, 0), (-3e12, 7e11), (0.011, 0.019), (-5, -5), (0, 1)])

@@ -1,12 +1,13 @@
-"""How figures are written: 억원 and 조원 in Korean, millions and billions in English."""
+"""How figures are written: △1조 3,410억원 in Korean, −₩1.34 trillion in English."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from jutaek.reports.document.elements import Figure, Kind, Table, number
 
 NO_VALUE = "–"
+MINUS = "−"
 _DECIMALS = {
     Kind.PERCENT: 1,
     Kind.RATE: 2,
@@ -25,22 +26,23 @@ class Unit:
     prefix: str
     suffix: str
     decimals: int = 0
+    minus: str = MINUS
 
     @property
     def name(self) -> str:
         return (self.prefix + self.suffix).strip()
 
     def bare(self, amount: float) -> str:
-        return digits(amount / self.size, self.decimals)
+        return digits(amount / self.size, self.decimals, self.minus)
 
     def whole(self, amount: float) -> str:
-        bare = self.bare(amount)
-        return f"{'−' * bare.startswith('−')}{self.prefix}{bare.lstrip('−')}{self.suffix}"
+        sign = self.minus if self.bare(amount).startswith(self.minus) else ""
+        return f"{sign}{self.prefix}{self.bare(abs(amount))}{self.suffix}"
 
 
-def digits(value: float, decimals: int = 0) -> str:
+def digits(value: float, decimals: int = 0, minus: str = MINUS) -> str:
     """With commas and a true minus sign, and never −0."""
-    return f"{value:z,.{decimals}f}".replace("-", "−")
+    return f"{value:z,.{decimals}f}".replace("-", minus)
 
 
 def significant_decimals(value: float, wanted: int) -> int:
@@ -53,25 +55,62 @@ class Notation:
 
     units: tuple[Unit, ...]  # smallest first
     times: str  # follows a multiple
+    minus: str = MINUS
+    between_units: str = ""  # as in 1조 3,410억원. If blank, an amount has one unit and decimals
+
+    def digits(self, value: float, decimals: int = 0) -> str:
+        return digits(value, decimals, self.minus)
+
+    def percent(self, fraction: float | None, decimals: int = 1) -> str:
+        return NO_VALUE if fraction is None else self.digits(100 * fraction, decimals) + "%"
+
+    def level(self, fraction: float) -> str:
+        """A percentage that somebody chose, with just the digits that it has: 2%, 99.5%."""
+        return self._signed(f"{100 * fraction:z.6g}%")
+
+    def plain(self, value: float) -> str:
+        """A number as it was given. One that may be a year takes no comma."""
+        return self._signed(f"{value:,.10g}" if abs(value) >= 1e4 else f"{value:z.10g}")
+
+    def _signed(self, text: str) -> str:
+        """An exponent keeps the mathematician's sign."""
+        return self.minus * text.startswith("-") + text.removeprefix("-").replace("-", MINUS)
 
     def money(self, amount: float | None) -> str:
         """For a sentence: three digits or more, in the largest unit that fits."""
         if amount is None:
             return NO_VALUE
-        return self.unit_near(amount).whole(amount)
+        unit = self.unit_near(amount)
+        smaller = [each for each in self.units if each.size < unit.size]
+        if not (self.between_units and smaller):
+            return unit.whole(amount)
+        # Rounded first, since 9,999.7억원 is 1조원.
+        step = smaller[-1].size if unit.decimals else unit.size
+        sign = self.minus if amount < 0 else ""
+        return sign + self._in_two_units(round(abs(amount) / step) * step)
+
+    def _in_two_units(self, amount: float) -> str:
+        smaller, larger = [unit for unit in self.units if unit.size <= amount][-2:]
+        count, rest = divmod(amount, larger.size)
+        if not rest:
+            return larger.whole(amount)
+        endings = (larger.suffix[at:] for at in range(len(larger.suffix) + 1))
+        currency = next(filter(smaller.suffix.endswith, endings))  # said once, at the end
+        first = larger.prefix + digits(count) + larger.suffix.removesuffix(currency)
+        return first + self.between_units + smaller.bare(rest) + smaller.suffix
 
     def unit_near(self, amount: float) -> Unit:
         fitting = [unit for unit in self.units if max(unit.size, _IN_FULL_BELOW) <= abs(amount)]
         unit = fitting[-1] if fitting else self.units[0]
         decimals = significant_decimals(amount / unit.size, 3) if unit.size > 1 else 0
-        return Unit(unit.size, unit.prefix, unit.suffix, decimals)
+        return replace(unit, decimals=decimals)
 
     def unit_for(self, amounts: Iterable[float]) -> Unit:
         largest = max(map(abs, amounts), default=0.0)
         unit = [unit for unit in self.units if _TABLE_FROM.get(unit.size, 0) <= largest][-1]
         scaled = largest / unit.size
         decimals = 0 if unit.size == 1 or scaled >= 1e4 else 1 if scaled >= 100 else 2
-        return Unit(unit.size, unit.prefix, unit.suffix, decimals)
+        return replace(unit, decimals=decimals)
 
     def unit_of(self, table: Table) -> Unit:
         amounts = (
@@ -94,15 +133,22 @@ class Notation:
             case Kind.WHOLE:
                 return f"{value:.0f}"
             case Kind.PERCENT | Kind.RATE:
-                return digits(100 * value, _DECIMALS[kind]) + "%"
+                return self.percent(value, _DECIMALS[kind])
             case Kind.MULTIPLE | Kind.FINE_MULTIPLE:
-                return digits(value, _DECIMALS[kind]) + self.times
+                return self.digits(value, _DECIMALS[kind]) + self.times
             case Kind.NUMBER | Kind.TEXT if 0 < abs(value) < 1e-5:
-                return f"{value:.1e}".replace("-", "−")
-        return digits(value, _decimals(value, kind))
+                return self._signed(f"{value:.1e}")
+        return self.digits(value, _decimals(value, kind))
 
     def excel_format(self, value: float | None, kind: Kind, unit: Unit, with_unit: bool) -> str:
         """The number format that shows what `written` does. Money is stored in `unit`s."""
+        return self.excel_signed(self._excel_unsigned(value, kind, unit, with_unit))
+
+    def excel_signed(self, pattern: str) -> str:
+        """A number format with this language's sign. Excel supplies a minus by itself."""
+        return pattern if self.minus == MINUS else f'{pattern};"{self.minus}"{pattern}'
+
+    def _excel_unsigned(self, value: float | None, kind: Kind, unit: Unit, with_unit: bool) -> str:
         if kind in (Kind.MONEY, Kind.AMOUNT):
             unit = unit if kind is Kind.MONEY else self.units[0]
             pattern = _pattern(unit.decimals)

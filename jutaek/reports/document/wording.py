@@ -1,7 +1,7 @@
 """Every word of the reports: TOML files whose strings are Jinja templates.
 
 Later files override earlier ones key by key: the language's own, the programme's, and last the
-user's.
+user's. After a computed value a Korean template writes 은(는) and the like, and one form is chosen.
 """
 
 import re
@@ -15,9 +15,10 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.toml_files import read_toml
+from jutaek.particles import with_particles
 from jutaek.programmes.interface import Programme
 from jutaek.reports.document.elements import Cell, Figure, Kind, Text, Word
-from jutaek.reports.document.notation import NO_VALUE, Notation, Unit, digits
+from jutaek.reports.document.notation import MINUS, Notation, Unit
 
 LANGUAGES = ("ko", "en")
 BUILT_IN = Path(__file__).parents[2] / "templates" / "report"
@@ -102,7 +103,7 @@ class Wording:
         try:
             if source not in self._compiled:
                 self._compiled[source] = self.environment.from_string(source)
-            return self._compiled[source].render(self._context | dict(word.facts))
+            return with_particles(self._compiled[source].render(self._context | dict(word.facts)))
         except InputError:
             raise
         except Exception as error:  # a template can raise anything
@@ -115,9 +116,13 @@ class Wording:
 
     def _notation(self, currency: str) -> Notation:
         written = ((size, self.strings.get(f"money.{currency}.{n}")) for n, size in _SIZES.items())
-        units = (Unit(size, *pattern.partition("#")[::2]) for size, pattern in written if pattern)
+        patterns = {size: pattern for size, pattern in written if pattern} or {1.0: f"# {currency}"}
+        minus = self.strings["notation.minus"] or MINUS  # a deficit must never lose its sign
         return Notation(
-            tuple(units) or (Unit(1.0, "", f" {currency}"),), self.strings["units.times"]
+            tuple(Unit(size, *p.partition("#")[::2], minus=minus) for size, p in patterns.items()),
+            self.strings["units.times"],
+            minus,
+            self.strings["notation.between_units"],
         )
 
     def _environment(self) -> Environment:
@@ -128,24 +133,10 @@ class Wording:
         environment.filters |= {
             "money": self.notation.money,
             "multiple": partial(self.notation.written, kind=Kind.MULTIPLE),
-            "percent": _percent,
-            "level": _level,
-            "number": digits,
-            "plain": _plain,
+            "percent": self.notation.percent,
+            "level": self.notation.level,
+            "number": self.notation.digits,
+            "plain": self.notation.plain,
             "say": self,
         }
         return environment
-
-
-def _percent(fraction: float | None, decimals: int = 1) -> str:
-    return NO_VALUE if fraction is None else digits(100 * fraction, decimals) + "%"
-
-
-def _level(fraction: float) -> str:
-    """A percentage that somebody chose, with just the digits that it has: 2%, 99.5%."""
-    return f"{100 * fraction:.6g}%".replace("-", "−")
-
-
-def _plain(value: float) -> str:
-    """A number as it was given. One that may be a year takes no comma."""
-    return (f"{value:,.10g}" if abs(value) >= 1e4 else f"{value:.10g}").replace("-", "−")

@@ -102,7 +102,7 @@ class _Drawn:
             "name": heading_of(translate, column, self._placed.unit).replace("\n", " ").lstrip("="),
             "name_font": self._font,
             "num_font": self._font,
-            "num_format": formats.get(column.kind, "General"),
+            "num_format": translate.notation.excel_signed(formats.get(column.kind, "General")),
             "label_position": "low",
             "line": {"color": colours.GREY},
             "major_gridlines": {"visible": False},
@@ -119,7 +119,7 @@ class _Drawn:
         if chart.shape is Shape.COLUMNS:
             axis["interval_unit"] = axis["interval_tick"] = len(places) // 12 + 1
             if table.columns[table.position(chart.x)].kind is Kind.MONEY:
-                axis["num_format"] = "#,##0.0"
+                axis["num_format"] = self._sheet.book.translate.notation.excel_signed("#,##0.0")
         return axis
 
     def _up(self) -> Options:
@@ -136,7 +136,7 @@ class _Drawn:
         size = self._placed.unit.size if kind is Kind.MONEY else 1
         figures = [number(cell) or 0.0 for each in chart.series for cell in table.cells(each)]
         if kind in (Kind.MONEY, Kind.COUNT) and max(map(abs, figures)) >= 500 * size:
-            axis["num_format"] = "#,##0"
+            axis["num_format"] = self._sheet.book.translate.notation.excel_signed("#,##0")
         low, high = min(0.0, *figures), max(figures)
         shown = max(low, chart.floor or low), min(high, chart.ceiling or high)
         if shown != (low, high):

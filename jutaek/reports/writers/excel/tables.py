@@ -46,7 +46,7 @@ def _width(translate: Wording, table: Table, column: Column) -> float:
             text = translate(cell)
             texts.append(text[:34] if is_hash(text) else text)  # a hash takes two lines
     figure = (
-        "−000,000.0"
+        translate.notation.minus + "000,000.0"
         if column.kind is Kind.MONEY
         else translate.notation.written(-largest, column.kind)
     )

@@ -17,7 +17,8 @@ from jutaek.reports.writers.html.font import font_face
 from jutaek.reports.writers.html.tables import lay_out
 
 LAYOUT_FILES = ("page.html", "parts.html", "style.css")
-_NEGATIVE = re.compile(r"−[₩$][\d,.]*\d(?![^<]*>)")  # in text, and not within a tag
+# A negative figure, or an amount in two units: in text, and not within a tag.
+_UNBROKEN = re.compile(r"(?:△?[\d,]+[조억] [\d,]+[억만]원?|(?:−[₩$]|△)[\d,.]*\d)(?![^<]*>)")
 
 
 def page_environment(own: Path | None) -> Environment:
@@ -52,7 +53,7 @@ def write_pages(
 def _with_signs_held(page: str) -> str:
     """Browsers break a line between − and ₩ or $, which leaves a deficit looking like a surplus."""
     head, end, body = page.partition("</head>")
-    return head + end + _NEGATIVE.sub(r'<span style="white-space:nowrap">\g<0></span>', body)
+    return head + end + _UNBROKEN.sub(r'<span style="white-space:nowrap">\g<0></span>', body)
 
 
 def _render(

@@ -13,7 +13,7 @@ import numpy as np
 from jutaek.models.units import Floats
 from jutaek.reports.document import colours
 from jutaek.reports.document.elements import Chart, Kind, Shape, Table, number
-from jutaek.reports.document.notation import digits, ticks
+from jutaek.reports.document.notation import ticks
 from jutaek.reports.document.wording import Wording
 
 
@@ -84,7 +84,7 @@ def _scale(
     elif kind is Kind.WHOLE:
         return "", lambda value: f"{value:.0f}"
     decimals = max(-math.floor(math.log10((marks[1] - marks[0]) / size) + 1e-9), 0)
-    return name, lambda value: digits(value / size, decimals) + ending
+    return name, lambda value: translate.notation.digits(value / size, decimals) + ending
 
 
 def _upright(translate: Wording, chart: Chart, table: Table, values: dict[str, Floats]) -> Drawing:
