@@ -1,4 +1,4 @@
-"""Write docs/method/validation.md from every module here that defines `section`."""
+"""Write docs/method/validation.md and its CSV files from the modules here."""
 
 import pkgutil
 import re
@@ -7,28 +7,42 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from inspect import signature
 from pathlib import Path
+from types import ModuleType
 
 import validation
+from validation.cells import FOLDER, Cells
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 PAGE = ROOT / "docs" / "method" / "validation.md"
-FIRST = ("payment_tables", "pricing", "options", "capital")  # the others follow alphabetically
+# The others follow alphabetically. pricing_2012 is a subsection of pricing.
+FIRST = ("payment_tables", "pricing", "pricing_2012", "options", "capital")
 
 INTRODUCTION = """# Validation
 
-Published figures beside jutaek's own. `python -m validation` computes every table and writes this
-page, so do not edit it. The tests run the same calculations. The sources are credited in
-[validation/published](../../validation/published/README.md)."""
+Published figures beside jutaek's own. `python -m validation` writes this page and its CSV files, so
+do not edit them. The tests run the same calculations. The sources are credited in
+[validation/published](../../validation/published/README.md).
+
+A long comparison is summed up here, and given cell by cell in a CSV file. A gap is computed less
+published; in percent, it is a share of the published figure. A miss is a gap beyond the tolerance.
+Tolerances are the project's own."""
 
 Section = Callable[..., str]
 
 
-def sections() -> list[Section]:
+def _modules() -> list[ModuleType]:
     names = {found.name for found in pkgutil.iter_modules(validation.__path__)} - {"__main__"}
     ordered = [name for name in FIRST if name in names] + sorted(names - set(FIRST))
-    modules = [import_module(f"validation.{name}") for name in ordered]
-    return [module.section for module in modules if hasattr(module, "section")]
+    return [import_module(f"validation.{name}") for name in ordered]
+
+
+def sections() -> list[Section]:
+    return [module.section for module in _modules() if hasattr(module, "section")]
+
+
+def all_cells() -> list[Cells]:
+    return [module.cells() for module in _modules() if hasattr(module, "cells")]
 
 
 def write_page(makers: Sequence[Section], data: Path, page: Path) -> None:
@@ -54,4 +68,6 @@ def _contents(texts: Sequence[str]) -> str:
 
 if __name__ == "__main__":
     write_page(sections(), DATA, PAGE)
-    print(f"Wrote {PAGE.relative_to(ROOT)}")
+    for cells in all_cells():
+        cells.write(PAGE.with_name(FOLDER))
+    print(f"Wrote {PAGE.relative_to(ROOT)} and its CSV files")

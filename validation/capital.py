@@ -3,10 +3,15 @@
 import csv
 from dataclasses import dataclass
 
+import pandas as pd
+
 from jutaek.models.capital.basel import bis_multiple, k_function
 from validation import PUBLISHED
+from validation.cells import Cells
 from validation.markdown import table
 
+BASEL = "Basel Committee on Banking Supervision, Basel II, Annex 5"
+BASEL_TOLERANCE = 0.01  # the last printed digit
 SONG_RISK_WEIGHT = 0.5
 SONG_MULTIPLES = {0.105: 19.0, 0.13: 15.4}  # by capital ratio
 
@@ -62,31 +67,26 @@ def basel_cells() -> dict[Exposure, list[Cell]]:
     }
 
 
-def _cell(exposure: Exposure, pd: float, published: float) -> Cell:
-    capital = k_function(pd, exposure.lgd, exposure.asset_class, sales=exposure.sales)
-    return Cell(pd, published, 100 * capital.risk_weight)
+def _cell(exposure: Exposure, default_rate: float, published: float) -> Cell:
+    capital = k_function(default_rate, exposure.lgd, exposure.asset_class, sales=exposure.sales)
+    return Cell(default_rate, published, 100 * capital.risk_weight)
+
+
+def cells() -> Cells:
+    rows = [
+        (f"{exposure.name}, LGD {exposure.lgd:.0%}", cell.pd, cell.published, cell.computed)
+        for exposure, column in basel_cells().items()
+        for cell in column
+    ]
+    frame = pd.DataFrame(rows, columns=["case", "pd", "published", "computed"])
+    credited = frame.assign(tolerance=BASEL_TOLERANCE, source=BASEL)
+    return Cells("basel_risk_weights", credited, relative=False)
 
 
 def section() -> str:
     multiples = table(
         ("Capital ratio", "Published", "Computed"),
         [(f"{ratio:.1%}", printed, f"{ours:.2f}") for ratio, printed, ours in song_multiples()],
-    )
-    columns = basel_cells()
-    names = [f"{exposure.name}, LGD {exposure.lgd:.0%}" for exposure in columns]
-    summary = table(
-        ("Exposure", "Cells", "Largest gap"),
-        [
-            (name, len(cells), f"{max(cell.gap for cell in cells):.4f}")
-            for name, cells in zip(names, columns.values(), strict=True)
-        ],
-    )
-    detail = table(
-        ("PD", *names),
-        [
-            (f"{row[0].pd:.2%}", *(f"{cell.published:.2f} / {cell.computed:.2f}" for cell in row))
-            for row in zip(*columns.values(), strict=True)
-        ],
     )
     return f"""## Regulatory capital
 
@@ -101,10 +101,4 @@ Song's multiples, at a risk weight of 50% and a credit conversion factor of 100%
 Risk weights in percent, against Annex 5 of Basel II, at a maturity of 2.5 years and with no 1.06
 scaling. The corporate has sales of 50 million euros, and the SME of 5. No input is fitted.
 
-{summary}
-
-<details><summary>All {sum(map(len, columns.values()))} cells, published / computed</summary>
-
-{detail}
-
-</details>"""
+{cells().summary()}"""

@@ -179,9 +179,8 @@ def _fan_table(data: Path) -> str:
 def section(data: Path) -> str:
     return f"""## Fitted models: backtests
 
-Each model is fitted to earlier years and set against later ones. \
-[fitting.md](../tasks/fitting.md) has the
-methods.
+Each model is fitted to earlier years and set against later ones. [Estimation](estimation.md) has
+the methods.
 
 ### Mortality
 

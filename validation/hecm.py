@@ -1,5 +1,6 @@
 """HUD's worked example, and the synthetic HECM book beside HUD's published figures."""
 
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -19,6 +20,7 @@ from jutaek.programmes.hecm.synthetic.sample import assumed_fund
 from jutaek.programmes.hecm.synthetic.tape import Endorsements, generate_tape
 from jutaek.sample import write_sample
 from validation import PUBLISHED
+from validation.cells import Cells
 from validation.markdown import table
 
 HANDBOOK_FACTOR, HANDBOOK_PAYMENT = 0.416, 356.613
@@ -26,6 +28,8 @@ CLAIM_LIMITS = {"2008-11-06": 417_000, "2009-02-24": 625_500, "2026-01-01": 1_24
 ANNUAL_PREMIUMS = {"2009-06-01": 0.5, "2010-10-04": 1.25, "2017-10-02": 0.5}
 LOANS, DEMO_LOANS, PATHS = 200_000, 10_000, 64
 VALUATION_MONTH = 12 * 2025 + 8
+# Four standard errors of the smallest year, which has about 5,800 of the loans.
+VINTAGE_TOLERANCES = {"endorsements": 0.053, "age": 0.0052, "max_claim": 0.028}
 # Each row of the comparison, and the measure in fha_hecm_results.csv that it is set beside.
 MEASURES = {
     "Balances held by lenders, $bn": "insurance in force",
@@ -115,6 +119,21 @@ def vintages() -> pd.DataFrame:
     )
 
 
+@cache
+def cells() -> Cells:
+    years = vintages()
+    labels = {"endorsements": "Endorsements", "age": "Mean age", "max_claim": "Mean maximum claim"}
+    rows = [
+        (labels[name], year, published, synthetic, tolerance)
+        for name, tolerance in VINTAGE_TOLERANCES.items()
+        for year, published, synthetic in years[[name, f"synthetic_{name}"]].itertuples()
+    ]
+    columns = ["case", "fiscal_year", "published", "computed", "tolerance"]
+    credit = "HUD's report for fiscal 2025, at second hand"
+    frame = pd.DataFrame(rows, columns=columns).assign(source=credit)
+    return Cells("hecm_endorsements", frame, relative=True)
+
+
 def fha_results() -> dict[str, float]:
     """FHA's figures at September 2025, in $bn, under the names of MEASURES."""
     rows = pd.read_csv(PUBLISHED / "fha_hecm_results.csv", encoding="utf-8")
@@ -146,10 +165,7 @@ def demo_results(factors: TableFactors | None, loans: int, paths: int) -> dict[s
 
 
 def section(data: Path) -> str:
-    forms = (",.0f", ",.0f", ".2f", ".2f", ",.0f", ",.0f")
-    years = [(year, *map(format, row, forms)) for year, *row in vintages().itertuples()]
-    measures = ("Endorsements", "Mean age", "Mean maximum claim")
-    headers = [name for measure in measures for name in (measure, "Synthetic")]
+    looked_up = examples().query("kind == 'looked up'")["miss"].abs()
     hud = TableFactors(read_limit_factors(Source(path=data / "us" / "hecm_plf_2017.json"))[0])
     funds = (fha_results(), *(demo_results(each, DEMO_LOANS, PATHS) for each in (None, hud)))
     beside_fha = [(name, *(f"{fund[name]:.1f}" for fund in funds)) for name in MEASURES]
@@ -170,14 +186,13 @@ they apply 24 CFR 206.25(f)(1) to a house of $300,000, an expected rate of 6.5% 
 
 {_examples_table("worked out")}
 
-**Looked up** in the dated terms. These show only that a quote finds the right era.
-
-{_examples_table("looked up")}
+**Looked up** in the dated terms: {len(looked_up)} claim limits and premiums, with a worst gap of
+{looked_up.max():.2%}. They show only that a quote finds the right era.
 
 The synthetic book is drawn to follow HUD's endorsements, so the next table checks the generator
 and is no evidence for the model. It takes {LOANS:,} loans at closing, scaled to the national total.
 
-{table(("Fiscal year", *headers), years)}
+{cells().summary()}
 
 The last table sets the demo, scaled to the nation and on the mean of {PATHS} paths, beside FHA's
 fund at September 2025. FHA's figures are at second hand: its notes are an outside estimate, and its

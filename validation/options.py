@@ -1,14 +1,16 @@
 """The two published valuations of 주택연금's options, and two textbook values."""
 
 import csv
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import exp, sqrt
+
+import pandas as pd
 
 from jutaek.models.options.black_scholes import black_scholes
 from jutaek.models.options.sensitivity import OptionBasis, sensitivity
 from jutaek.models.options.strikes import LevelLoan
 from validation import PUBLISHED
+from validation.cells import Cells
 from validation.markdown import table
 
 # Thousands of won. The volatility is recovered: the paper states 0.86% a month.
@@ -119,72 +121,31 @@ def textbook_values() -> dict[str, Figure]:
     }
 
 
-def _largest_gap(rows: Sequence[Row]) -> float:
-    return max(max(row.put.gap, row.call.gap) for row in rows)
-
-
-def _wang_kim_text() -> str:
+def cells() -> Cells:
+    """Misprints stay as printed, so they are misses."""
+    put_paper, straddle_paper = "Wang and Kim (2015)", "Choi, Lim and Park (2020)"
     rows = []
+
+    def add(case: str, inputs: str, row: Row, tolerances: dict[str, float], source: str) -> None:
+        for name, tolerance in tolerances.items():
+            figure = getattr(row, name)
+            if figure.published is not None:
+                figures = (figure.published, figure.computed, tolerance, source)
+                rows.append((case, name, inputs.format(*row.case), *figures))
+
     for row in wang_kim_rows():
-        right = WANG_KIM_MISPRINTS.get(row.put.published)
-        note = f"Misprint for {right:,}" if right else ""
-        rows.append((*row.case, *row.strike.cells(0), *row.put.cells(0), note))
-    headers = ("Loan rate", "Years", "Strike, published", "Computed", "Put, published", "Computed")
-    contract = WANG_KIM.strike(replace(WANG_KIM_LOAN, strike_method="contract").strike)
-    stated = replace(WANG_KIM, volatility=0.0086 * sqrt(12)).arguments(WANG_KIM_LOAN.strike)
-    return f"""### The put of Wang and Kim (2015)
-
-Thousands of won: a house of 300,000, a payment of 822, fees of 2% and 0.5% and a risk-free rate
-of 2.65%. The base case is 5.27% for 22 years.
-
-{table((*headers, "Note"), rows)}
-
-- Two misprints have swapped digits. The third, 16, is 18 on the inputs that give every other row.
-- The monthly volatility of 0.85% is recovered by fitting the paper's figures. The 0.86% that it
-  states gives a base put of {black_scholes(*stated).put:,.0f}.
-- The paper's strike (`--strike-method wang-kim`) is not the contract's balance. That is
-  {contract:,.0f}, and its put is {black_scholes(*WANG_KIM.arguments(contract)).put:,.0f}."""
-
-
-def _straddle_text() -> str:
-    by_age, moved = straddle_rows(), straddle_sensitivity_rows()
-    figures = ("Call, published", "Computed", "Put, published", "Computed")
-    by_age_table = table(
-        ("Age", "House", "Balance, published", "Computed", *figures),
-        [(*r.case, *r.strike.cells(1), *r.call.cells(2), *r.put.cells(2)) for r in by_age],
-    )
-    groups = {name: [row for row in moved if row.case[0] == name] for name in _VARIED}
-    summary = table(
-        ("Varied", "Rows", "Largest gap"),
-        [(f"`{name}`", len(rows), f"{_largest_gap(rows):.2f}") for name, rows in groups.items()],
-    )
-    detail = table(
-        ("Varied", "Age", "Value", *figures),
-        [(*row.case, *row.call.cells(1), *row.put.cells(1)) for row in moved],
-    )
-    return f"""### The straddle of Choi, Lim and Park (2020)
-
-Millions of won (the paper's "100 million" is a misprint), with fees of 1.5% and 0.75%. Four inputs
-are recovered by fitting its figures: a term of life expectancy plus one year, a loan rate of
-5.18%, a risk-free rate of 1.825% and a monthly volatility of 0.516%. Its formulas (4) and (5) lose
-the minus sign in the discount factor; its figures do not.
-
-Balances follow the contract's recursion, and the largest gap is
-{max(row.strike.gap for row in by_age):.2f}. Options are struck at the printed balances, and the
-largest gap is {_largest_gap(by_age):.2f}.
-
-{by_age_table}
-
-The sensitivities are for a house of 300. They are struck at the recursion's unrounded balances,
-and agree less closely.
-
-{summary}
-
-<details><summary>All {len(moved)} rows</summary>
-
-{detail}
-
-</details>"""
+        add("Wang and Kim", "{} for {} years", row, {"strike": 1, "put": 1}, put_paper)
+    for row in straddle_rows():
+        inputs = "age {}, house {}"
+        add("Straddle: balances", inputs, row, {"strike": 0.5}, straddle_paper)
+        add("Straddle: options", inputs, row, {"call": 0.06, "put": 0.06}, straddle_paper)
+    for row in straddle_sensitivity_rows():
+        varied = row.case[0]
+        tolerances = dict.fromkeys(("call", "put"), 2 if varied == "loan_rate" else 0.8)
+        case = f"Straddle: by {varied.replace('_', ' ')}"
+        add(case, "age {1}, {0} {2}", row, tolerances, straddle_paper)
+    columns = ["case", "figure", "inputs", "published", "computed", "tolerance", "source"]
+    return Cells("option_values", pd.DataFrame(rows, columns=columns), relative=False)
 
 
 def section() -> str:
@@ -192,14 +153,38 @@ def section() -> str:
         ("Case", "Published", "Computed"),
         [(case, *figure.cells(4)) for case, figure in textbook_values().items()],
     )
+    contract = WANG_KIM.strike(replace(WANG_KIM_LOAN, strike_method="contract").strike)
+    stated = replace(WANG_KIM, volatility=0.0086 * sqrt(12)).arguments(WANG_KIM_LOAN.strike)
     return f"""## Option values
 
-Both papers use Black-Scholes with no yield, and a yearly volatility of √12 × the monthly one. A
-recovered input was fitted to the figures that it is compared with, so the textbook values are the
-independent check of the formula.
+Two papers value 주택연금's options by Black-Scholes with no yield, and a yearly volatility of √12 ×
+the monthly one. A recovered input was fitted to the figures that it is compared with, so the
+textbook values are the independent check of the formula.
 
 {textbook}
 
-{_wang_kim_text()}
+{cells().summary()}
 
-{_straddle_text()}"""
+All three are taken to be misprints. Two have swapped digits, and 16 is 18 on the inputs that give
+every other row.
+
+### The put of Wang and Kim (2015)
+
+Thousands of won: a house of 300,000, a payment of 822, fees of 2% and 0.5% and a risk-free rate
+of 2.65%. The base case is 5.27% for 22 years.
+
+- The monthly volatility of 0.85% is recovered by fitting the paper's figures. The 0.86% that it
+  states gives a base put of {black_scholes(*stated).put:,.0f}, against its 3,616.
+- The paper's strike (`--strike-method wang-kim`) is not the contract's balance. That is
+  {contract:,.0f}, and its put is {black_scholes(*WANG_KIM.arguments(contract)).put:,.0f}.
+
+### The straddle of Choi, Lim and Park (2020)
+
+Millions of won (the paper's "100 million" is a misprint), with fees of 1.5% and 0.75%. Four inputs
+are recovered by fitting its figures: a term of life expectancy plus one year, a loan rate of
+5.18%, a risk-free rate of 1.825% and a monthly volatility of 0.516%. Its formulas (4) and (5) lose
+the minus sign in the discount factor; its figures do not.
+
+Balances follow the contract's recursion, and options are struck at the printed balances. The
+sensitivities are for a house of 300. They are struck at the recursion's unrounded balances, and
+agree less closely."""

@@ -11,11 +11,14 @@ from jutaek.models.contract.new_loan import Contract
 from jutaek.programmes.khfc.pricing.quote import Quote, tariff_quote
 from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
+from validation.cells import Cells
 from validation.markdown import table
 from validation.pricing import AGES, PUBLISHED, payments, side_by_side, with_gap, worst_cells
 
 LOOKED_UP, FITTED, PREDICTED = "Looked up", "Fitted", "Predicted"
 FITTED_CAPS = ("2022-02", "2023-09")  # these months' capped payments gave their pricing rates
+TOLERANCE = 0.002
+CREDIT = "Korea Housing Finance Corporation"
 REFUNDS = {12: 5_140_000, 24: 2_570_000}  # KHFC's example, on an upfront fee of 7.5m won
 
 
@@ -34,21 +37,21 @@ def table_cells() -> pd.DataFrame:
     """Every cell of a published table."""
     rows = []
     for when, age, house, paid in payments().itertuples(index=False):
-        rows.append((f"{LOOKED_UP}: {when}", age, paid, _quote(when, age, house).monthly_payment))
+        quoted = _quote(when, age, house).monthly_payment
+        rows.append((LOOKED_UP, "level payment", when, age, house, paid, quoted))
     by_type = pd.read_csv(PUBLISHED / "khfc_payments_by_house_type.csv")
     for when, house_type, age, house, paid in by_type.itertuples(index=False):
-        quote = _quote(when, age, house, house_type=house_type)
-        case = f"{LOOKED_UP}: {when}, KHFC's own page, {house_type}"
-        if house not in _tariff().origin(month(when), house_type).table.house_values:
-            case = f"{PREDICTED}: {when}, {'capped' if quote.capped else 'other'} house values"
-        rows.append((case, age, paid, quote.monthly_payment))
+        quoted = _quote(when, age, house, house_type=house_type).monthly_payment
+        is_held = house in _tariff().origin(month(when), house_type).table.house_values
+        kind, figure = LOOKED_UP if is_held else PREDICTED, f"level payment, {house_type} house"
+        rows.append((kind, figure, when, age, house, paid, quoted))
     raised = pd.read_csv(PUBLISHED / "khfc_withdrawal_and_preferential.csv")
     for when, age, house, largest, paid in raised.itertuples(index=False):
         quoted = _quote(when, age, house, "preferential").monthly_payment
-        rows.append((f"{LOOKED_UP}: {when}, 우대형", age, paid, quoted))
+        rows.append((LOOKED_UP, "우대형 payment", when, age, house, paid, quoted))
         allowed = _quote(when, age, house).max_withdrawal
-        rows.append((f"{FITTED}: {when}, largest withdrawals", age, largest, allowed))
-    return with_gap(rows, "case", "age").sort_values("case", kind="stable")
+        rows.append((FITTED, "largest withdrawal", when, age, house, largest, allowed))
+    return with_gap(rows, "kind", "figure", "month", "age", "house_value")
 
 
 def examples() -> pd.DataFrame:
@@ -138,68 +141,50 @@ def estimates() -> pd.DataFrame:
     return with_gap(rows, "case", "age")
 
 
-def _examples_table(frame: pd.DataFrame) -> str:
-    def percent(gap: float) -> str:
-        return "" if np.isnan(gap) else f"{round(gap, 4) + 0:+.2%}"
+def _figure(example) -> str:
+    if example.payment_years:
+        return f"payment for {example.payment_years} years"
+    if example.measure == "max_withdrawal":
+        return "우대형 largest withdrawal"
+    return "우대형 payment" if example.product == "preferential" else "level payment"
 
-    def figure(row) -> str:
-        if row.payment_years:
-            return f"{row.payment_years}-year term"
-        if row.measure == "max_withdrawal":
-            return "우대형 withdrawal"
-        return "우대형" if row.product == "preferential" else "Level"
 
-    rows = (
-        [
-            *(row.month, figure(row), row.age, f"{row.house_value / 1e6:,.0f}m", row.kind),
-            *(f"{row.published:,.0f}", f"{row.computed:,.0f}"),
-            *map(percent, (row.gap, row.without_age, row.without_year)),
-        ]
-        for row in frame.itertuples()
-    )
-    headers = ["Month", "Figure", "Age", "House", "Kind", "Published", "Quoted", "Gap"]
-    return table([*headers, "Without this age", "Without this year"], rows)
+def cells() -> Cells:
+    singles = examples()
+    singles["figure"] = [_figure(each) for each in singles.itertuples()]
+    singles["source"] = f"{CREDIT}, through " + singles["source"]
+    rows = pd.concat([table_cells().assign(source=CREDIT), singles], ignore_index=True)
+    rows = rows.assign(case=rows["kind"], tolerance=TOLERANCE)
+    names = ["case", "figure", "month", "age", "house_value"]
+    figures = ["published", "computed", "tolerance", "source"]
+    return Cells("khfc_payments", rows[names + figures], relative=True)
+
+
+def _hidden_anchors_table() -> str:
+    anchors = examples().dropna(subset="without_age")
+    rows = []
+    for ages, own in anchors.groupby(np.where(anchors["age"] < 60, "Under 60", "60 and over")):
+        worst = (own[hidden].abs().max() for hidden in ("without_age", "without_year"))
+        rows.append((ages, len(own), *(f"{gap:.2%}" for gap in worst)))
+    return table(["Ages", "Anchors", "Worst gap without it", "Without its year's"], rows)
 
 
 def section() -> str:
-    cells, singles = table_cells(), examples()
-    gaps = pd.concat([cells["gap"], singles["gap"]]).abs()
-    kinds = pd.concat([cells["case"].str.split(":").str[0], singles["kind"]])
-    meanings = {
-        LOOKED_UP: "It is in jutaek's data, so meeting it shows only that it was copied rightly",
-        FITTED: "A rule gives it, with one rate or share that was recovered from such figures",
-        PREDICTED: "A rule gives it, and nothing was fitted to it",
-    }
-    summary = (
-        [kind, meaning, len(own), int((own > 0.01).sum()), f"{own.max():.2%}"]
-        for kind, meaning in meanings.items()
-        for own in [gaps[(kinds == kind).to_numpy()]]
-    )
     return f"""## KHFC's published payments
 
 Every published payment and withdrawal that the project holds, in won, against `jutaek quote`.
 
-{table(["Kind", "Meaning", "Figures", "Over 1% out", "Worst gap"], summary)}
+- **{LOOKED_UP}:** it is in jutaek's data, so meeting it shows only that it was copied rightly.
+- **{FITTED}:** a rule gives it, with one rate or share that was recovered from such figures.
+- **{PREDICTED}:** a rule gives it, and nothing was fitted to it. Most are the 2026 table's other
+  columns: jutaek holds it for general houses at 100m and 500m won. The capped ones use a pricing
+  rate that was recovered from withdrawals.
 
-### Whole tables
+{cells().summary()}
 
-jutaek holds the 2026 table for general houses at 100m and 500m won. Its other columns are
-predicted, the capped ones with a pricing rate that was recovered from withdrawals.
-
-{worst_cells(cells, "Table")}
-
-### Single figures
-
-In a year with no table, the level payments below the cap are anchors: the year's estimated table is
-moved to meet them. The last two columns hide an anchor, and then all of its year's, and give the
-gap of the estimate that is left. Where a year has one anchor the two agree. Ages under 60 are the
-least sure before 2019, as the 2014 table has none. No figure checks a date before 2012-02.
-
-The 20-year term misses by more than 1%. The rule takes a compulsory line of 5% of the limit, and
-spreads the rest at the pricing rate plus the annual fee. KHFC's own formula is not in the
-sources, and no rate was recovered for 2013.
-
-{_examples_table(singles)}
+For a fixed term, the rule takes a compulsory line of 5% of the limit, and spreads the rest at the
+pricing rate plus the annual fee. KHFC's own formula is not in the sources, and no rate was
+recovered for 2013.
 
 The refund of a 7.5m won fee is fitted too: it is whole for one month, and then falls in a line.
 
@@ -207,10 +192,17 @@ The refund of a 7.5m won fee is fitted too: it is whole for one month, and then 
 
 ### Estimates where no table applies
 
-Each case hides published payments for 100m won and estimates them, with no anchor unless named.
-This measures the estimates; it is no test that they pass. The first and last tables are reached by
-repricing across years in which KHFC's growth assumption and life table are not known. The cases
-with one payment show how far to trust the other ages of an anchored year.
+In a year with no table, the published level payments below the cap are anchors: the year's
+estimated table is moved to meet them. Hiding an anchor, and then all of its year's, leaves these
+gaps. Ages under 60 are the least sure before 2019, as the 2014 table has none. No figure checks a
+date before 2012-02.
+
+{_hidden_anchors_table()}
+
+Each case below hides published payments for 100m won and estimates them, with no anchor unless
+named. This measures the estimates; it is no test that they pass. The first and last tables are
+reached by repricing across years in which KHFC's growth assumption and life table are not known.
+The cases with one payment show how far to trust the other ages of an anchored year.
 
 {worst_cells(estimates(), "Case")}
 """

@@ -13,7 +13,6 @@ from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.equivalence import PricingBasis, fair_draw, fair_payment, solve_basis
 from jutaek.programmes.khfc.pricing.actuarial_multiple import actuarial_multiple
 from jutaek.programmes.khfc.pricing.loan_limit import LoanLimit
-from jutaek.programmes.khfc.pricing.tariff import Tariff
 from jutaek.programmes.khfc.pricing.terms_reader import load_terms
 from validation.markdown import table
 
@@ -46,15 +45,6 @@ def capped_cells() -> pd.DataFrame:
         for cell in row[~uncapped].itertuples():
             computed = limit.rate * limit.counted(cell.house_value)
             rows.append((effective, age, cell.house_value, cell.monthly_payment, computed))
-    return with_gap(rows, "table", "age", "house_value")
-
-
-def withdrawals() -> pd.DataFrame:
-    tariff, rows = Tariff(load_terms()), []
-    for cell in pd.read_csv(PUBLISHED / "khfc_withdrawal_and_preferential.csv").itertuples():
-        limit = tariff.limit(month(cell.effective), cell.age)
-        computed = cell.house_value * limit.net_share * limit.terms.withdrawal_share
-        rows.append((cell.effective, cell.age, cell.house_value, cell.max_withdrawal, computed))
     return with_gap(rows, "table", "age", "house_value")
 
 
@@ -163,14 +153,11 @@ and 2024 and 2026 at second hand.
 Each capped cell is computed from its row's uncapped ones. The pricing rates (5.90%, 5.18% and
 4.813%) were recovered from these same cells, one rate for each table. Wang and Kim state 6.33%,
 which was the rate of 2012.
-The capped cells of 2026 are [predicted](#khfcs-published-payments).
 
 {worst_cells(capped_cells(), "Table")}
 
 The largest withdrawal is half of the limit less the upfront fee. The 2026 rate, 4.89%, was
-recovered from these figures.
-
-{worst_cells(withdrawals(), "Table")}
+recovered from [the published withdrawals](#khfcs-published-payments).
 
 ### Plans
 

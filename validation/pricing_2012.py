@@ -18,7 +18,7 @@ def recovered_basis(data: Path) -> PricingBasis:
 
 def section(data: Path) -> str:
     basis = recovered_basis(data)
-    return f"""## KHFC's 2014 table on its recovered basis
+    return f"""### The 2014 table on its recovered basis
 
 Fair payments for 300m won at 5.90%, growth of 2.9%, Statistics Korea's 2012 female table and no
 moves. The sale ratio is solved at age 70 ({basis.sale_ratio:.3f}), so only the other ages test it.

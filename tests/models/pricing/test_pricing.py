@@ -28,12 +28,6 @@ def test_every_capped_cell_follows_from_the_uncapped_ones():
     assert cells["gap"].abs().max() < 0.001
 
 
-def test_every_published_withdrawal():
-    cells = published.withdrawals()
-    assert len(cells) == 72
-    assert cells["gap"].abs().max() < 0.001
-
-
 def test_wang_and_kims_stated_basis_pays_four_to_eight_percent_more():
     assert published.fair_payments(published.wang_kim_basis())["gap"].between(0.04, 0.08).all()
 

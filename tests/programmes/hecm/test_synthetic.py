@@ -23,10 +23,8 @@ def test_the_built_in_figures_are_the_published_ones(published, name, original):
 
 
 def test_loans_at_closing_follow_the_published_endorsements():
-    """The smallest year has about 5,800 loans, and each bound is four of its standard errors."""
-    years = hecm.vintages()
-    for name, bound in (("endorsements", 0.053), ("age", 0.0052), ("max_claim", 0.028)):
-        assert np.abs(years[f"synthetic_{name}"] / years[name] - 1).max() < bound
+    cells = hecm.cells().compared()
+    assert len(cells) == 3 * 17 and cells["met"].all()
 
 
 def test_a_seed_gives_one_tape():
