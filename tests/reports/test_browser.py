@@ -47,11 +47,11 @@ def test_the_page_is_quiet_and_fits_a_phone_and_a4(browser, reported, case, lang
     page.close()
 
 
-def test_the_first_screen_has_the_finding_and_every_limit_without_scripts(browser, reported):
+def test_the_first_screen_has_the_finding_and_the_figures_without_scripts(browser, reported):
     page = browser.new_page(viewport={"width": 1280, "height": 720}, java_script_enabled=False)
     page.goto((reported("khfc").folder / "review.ko.html").as_uri())
     assert page.locator(".banner").bounding_box()["y"] == 0
     assert page.locator("#summary tbody tr").count() == 5
-    limits = page.locator("#summary table").bounding_box()
-    assert limits["y"] + limits["height"] < 720
+    cards = page.locator(".cards").bounding_box()
+    assert page.locator(".overall").bounding_box()["y"] < cards["y"] < 720 - cards["height"]
     page.close()

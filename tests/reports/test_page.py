@@ -33,7 +33,7 @@ def test_the_worked_examples_figures_head_the_report(reported):
     assert f"economic value is −₩{-expected['economic_value'] / 1e6:.3g} million" in english
     assert f"{expected['operating_multiple']:.1f}× Balance ÷ capital resources of ₩65.0" in english
     assert f"{expected['strict_multiple']:.1f}× Balance ÷ base capital alone, ₩20.0" in english
-    assert "1 of the 3 limits below is breached" in english
+    assert "Not adequate: the fund is within its legal limits today, but" in english
     eok, man = divmod(round(expected["guarantee_balance"] / 1e4), 10_000)
     assert f"보증잔액은 {eok}억 {man:,}만원" in report.text("ko")
 
@@ -86,14 +86,8 @@ def test_the_built_in_fits_sources_are_in_korean(reported, case):
 
 def test_the_first_screen_says_which_book_runs_short_and_when(reported):
     context = context_of(reported("hecm").results)
-    context["fiscal_years"][0]["cash"] = 1.0  # the sample itself opens in debt
-    years = {"open": 2059, "closed": 2030}
-    context["milestones"] = [{"book": b, "event": "runs_out", "year": y} for b, y in years.items()]
     context["cash_needs"] = [{"book": "open", "delay_months": 24, "year": 2075, "peak_need": 2e8}]
     translate = Wording("en", reported("hecm").results.review.spec.basis.programme, context)
-    finding = translate.word("summary.text")
-    assert "With new business, the fund is projected to run out of cash in 2059." in finding
-    assert "With no new business, the fund is projected to run out of cash in 2030." in finding
     assert re.match(
         r"With new business, .* in 2075: \$200 million", translate.word("cautions.cash")
     )
@@ -201,4 +195,4 @@ def test_a_cash_basis_is_said_beside_every_projected_multiple(reported, language
 def test_a_fund_that_opens_in_debt_is_not_said_to_run_out(reported):
     first_screen = reported("hecm").text().partition("Contents")[0]
     assert "opens with net borrowing of" in first_screen
-    assert "run out of cash" not in first_screen
+    assert "out of cash" not in first_screen

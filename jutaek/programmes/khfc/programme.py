@@ -29,7 +29,7 @@ class Khfc(Programme):
     audit_formulas = AUDIT_FORMULAS
     terms = KhfcReviewTerms
     review_keys = REVIEW_KEYS
-    # Those of the KHFC Act's decree and of the Act itself, as Song (KHFC) gives them.
+    # The decree's Article 28-8, within the KHFC Act's Article 43-9, whose 40 is from Song (KHFC).
     legal_multiples: ClassVar[Mapping[str, float]] = {"decree": 30.0, "law": 40.0}
     fee_ceiling = FEE_CEILING
 

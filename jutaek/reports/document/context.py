@@ -7,6 +7,7 @@ from jutaek import __version__
 from jutaek.programmes.interface import Programme
 from jutaek.projection.accounts.measures import Valuation
 from jutaek.projection.analyses.portfolio_profile import profile
+from jutaek.reports.adequacy import assess
 from jutaek.reports.results import Results, exposure_names, plain
 
 THIN_TAIL = 10  # paths. A tail measure that rests on fewer is flagged
@@ -22,7 +23,7 @@ _NAMES = (
     *("risk_shares", "reverse_stress", "options", "attribution", "assumptions", "checks"),
     *("warnings", "book", "fund", "fiscal", "capital", "date", "disclosures", "stress_labels"),
     *("has_multiples", "first_legal_limit", "thin_tail", "version"),
-    *("parameter_ranges", "drivers"),
+    *("parameter_ranges", "drivers", "adequacy", "depreciation"),
 )
 
 
@@ -34,6 +35,8 @@ def context_of(results: Results) -> dict[str, Any]:
     spec, stated = results.review.spec, results.review.config
     document = replace(results, groups={}).to_dict()  # a group may be a single borrower
     document |= {
+        "adequacy": plain(assess(results)),
+        "depreciation": spec.basis.economy.depreciation,
         "book": plain(profile(spec, results.loans)),
         "fund": plain(spec.basis.fund),
         "accounting": plain(spec.basis.accounts),

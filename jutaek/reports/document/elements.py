@@ -145,10 +145,20 @@ class Card:
     label: Word
     figure: Figure
     detail: Word
+    muted: bool = False  # it is for information, and decides nothing
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Its heading is finding.title, and finding.note says that it is no opinion."""
+
+    verdict: Word  # its tone is blank where it is neither plainly good nor bad
+    points: tuple[tuple[Word, Word], ...]  # each one's label and text
 
 
 @dataclass(frozen=True)
 class Summary:
+    finding: Finding
     cards: tuple[Card, ...]
     figures: Table
     limits: Table

@@ -22,8 +22,8 @@ from jutaek.reports.document.elements import (
     word,
 )
 from jutaek.reports.exhibits.assumptions import as_written, label_of
+from jutaek.reports.exhibits.common import MEASURES, measure_label
 from jutaek.reports.exhibits.small_groups import is_small
-from jutaek.reports.exhibits.summary import MEASURES
 from jutaek.reports.results import Results
 
 _UNITS = {"money": Kind.MONEY, "loans": Kind.TENTHS, "growth": Kind.PERCENT}
@@ -46,7 +46,7 @@ def build(results: Results) -> Section:
 def _headline(walk: Attribution) -> Exhibit:
     rows: list[Row] = []
     for name, *figures in walk.headline.itertuples(index=False):
-        label = word(name) if name in MEASURES else Word(f"year_on_year.{name}")
+        label = measure_label(name) if name in MEASURES else Word(f"year_on_year.{name}")
         rows.append((label, *(_figure(each, MEASURES.get(name, Kind.COUNT)) for each in figures)))
     return Exhibit("year_on_year", (Table((Column("item"), *_both(Kind.MONEY)), tuple(rows)),))
 

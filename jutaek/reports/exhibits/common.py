@@ -9,10 +9,24 @@ from jutaek.reports.results import Results
 
 _ALWAYS_SHOWN = ("fees", "claims")
 _EVERY_YEAR_UNTIL = 5
+MEASURES = {
+    "guarantee_balance": Kind.MONEY,
+    "capital_resources": Kind.MONEY,
+    "npv": Kind.MONEY,
+    "economic_value": Kind.MONEY,
+    "capital_ratio": Kind.PERCENT,
+    "operating_multiple": Kind.MULTIPLE,
+    "strict_multiple": Kind.MULTIPLE,
+}
 AGE_BAND_YEARS = 5
 AGE_BAND = Column("group", label=word("age_band"))
 COHORT = Column("group", Kind.WHOLE, word("cohort"))
 INTERVAL_COLUMNS = (Column("interval_low", Kind.MONEY), Column("interval_high", Kind.MONEY))
+
+
+def measure_label(name: str) -> Word:
+    """The strict multiple is often above the legal limits, so it never stands without a warning."""
+    return Word("cards.unlimited", {"name": name}) if name == "strict_multiple" else word(name)
 
 
 def on_headline(results: Results, name: str) -> Column:

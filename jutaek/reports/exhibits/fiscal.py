@@ -20,6 +20,7 @@ from jutaek.reports.document.elements import (
 from jutaek.reports.exhibits import against_limits, statements
 from jutaek.reports.exhibits.common import (
     books_of,
+    measure_label,
     named,
     ratio_column,
     rows_on_page,
@@ -90,7 +91,7 @@ def _long_view(results: Results, book: str, years: pd.DataFrame) -> Exhibit:
     flows = [name for name in _FLOWS if name in _FLOWS[:3] or years[name].any()]
     multiples = (
         ratio_column("operating_multiple", Kind.MULTIPLE, "guarantee_balance", "capital_resources"),
-        Column("strict_multiple", Kind.MULTIPLE),
+        Column("strict_multiple", Kind.MULTIPLE, measure_label("strict_multiple")),
     )
     shown = (
         Column("date", label=word("year_end")),

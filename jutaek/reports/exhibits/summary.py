@@ -1,9 +1,10 @@
-"""The first screen: the headline figures, each limit, and what a reader must not miss."""
+"""The first page: the finding, the headline figures, each limit, and what must not be missed."""
 
 from collections.abc import Iterator
 
 from jutaek.inputs.config.fields import FitFile
 from jutaek.projection.accounts.measures import Valuation
+from jutaek.reports.adequacy import assess
 from jutaek.reports.document.context import has_multiples
 from jutaek.reports.document.elements import (
     Card,
@@ -15,39 +16,24 @@ from jutaek.reports.document.elements import (
     Table,
     Text,
     Word,
-    word,
 )
+from jutaek.reports.exhibits import finding
 from jutaek.reports.exhibits.assumptions import label_of
-from jutaek.reports.exhibits.common import exposure_figures, verdict
+from jutaek.reports.exhibits.common import MEASURES, exposure_figures, measure_label
 from jutaek.reports.exhibits.fits import notes_of
 from jutaek.reports.results import Results
 
-MEASURES = {
-    "guarantee_balance": Kind.MONEY,
-    "capital_resources": Kind.MONEY,
-    "npv": Kind.MONEY,
-    "economic_value": Kind.MONEY,
-    "capital_ratio": Kind.PERCENT,
-    "operating_multiple": Kind.MULTIPLE,
-    "strict_multiple": Kind.MULTIPLE,
-}
-_FINER = {Kind.MULTIPLE: Kind.FINE_MULTIPLE, Kind.PERCENT: Kind.RATE}
-_CAUTIONS = (
-    "stress",
-    "standards",
-    "no_paths",
-    "thin_tail",
-    "cash",
-    "cash_basis",
-    "cover",
-    "stated",
-    "warnings",
-)
+_CAUTIONS = ("no_paths", "thin_tail", "cash", "cash_basis", "cover", "stated", "warnings")
 
 
 def build(results: Results) -> Summary:
+    adequacy = assess(results)
     return Summary(
-        tuple(_cards(results)), _figures(results), _limits(results), tuple(_cautions(results))
+        finding=finding.build(adequacy),
+        cards=tuple(_cards(results)),
+        figures=_figures(results),
+        limits=finding.limits_table(results, adequacy),
+        cautions=tuple(_cautions(results)),
     )
 
 
@@ -74,32 +60,18 @@ def _cards(results: Results) -> Iterator[Card]:
         figures["guarantee_balance"] = Figure(headline.guarantee_balance, Kind.MONEY)
         figures |= exposure_figures(results)
     for name, figure in figures.items():
-        yield Card(word(name), figure, Word(f"cards.{name}"))
+        yield Card(measure_label(name), figure, Word(f"cards.{name}"), name == "strict_multiple")
 
 
 def _figures(results: Results) -> Table:
     rows: list[Row] = []
     for name, kind in measures(results).items():
         mean = [Figure(getattr(results.headline, name), kind)] if results.distribution else []
-        rows.append((word(name), *mean, _live(results.base, name)))
+        rows.append((measure_label(name), *mean, _live(results.base, name)))
     bases = ("mean", "base_case") if results.distribution else ("base_case",)
     shown = (Column("item"), *(Column(name, Kind.MONEY) for name in bases))
     strong = (list(MEASURES).index("economic_value"),)
     return Table(shown, tuple(rows), Word("summary.figures"), strong=strong)
-
-
-def _limits(results: Results) -> Table:
-    rows = []
-    for limit in results.limits.itertuples():
-        kind = MEASURES[limit.measure]
-        value = getattr(results.headline, limit.measure)
-        if limit.breached and value is not None and abs(value - limit.limit) < 0.03 * limit.limit:
-            kind = _FINER[kind]  # rounded, it might seem to be just within its limit
-        level = Word(f"bounds.{limit.measure}", {"limit": limit.limit})
-        status = verdict(limit.breached, "met", "breached")
-        rows.append((Word(f"limits.{limit.name}"), level, Figure(value, kind), status))
-    shown = (Column("limit"), Column("bound"), Column("actual", Kind.NUMBER), Column("status"))
-    return Table(shown, tuple(rows), Word("summary.limits"))
 
 
 def _label_of(key: str) -> Word:

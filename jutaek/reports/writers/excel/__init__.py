@@ -103,10 +103,14 @@ def _valid_name(title: str) -> str:
 
 def _summary(book: Book, document: Document, parts: list[Part]) -> None:
     translate, summary = book.translate, document.summary
-    sheet = Sheet(book, _summary_name(translate), [44, 22, 22, 16])
+    sheet = Sheet(book, _summary_name(translate), [34, 17, 17, 12, 30])
     sheet.heading(translate.word("report.title"), translate.word("report.subtitle"))
     sheet.freeze()
     sheet.alert(_CHANGED, translate.word("workbook.changed"))
+    sheet.subheading(translate.word("finding.title"), gap=False)
+    points = (f"{translate(label)}: {translate(text)}" for label, text in summary.finding.points)
+    sheet.paragraphs([translate(summary.finding.verdict), *points])
+    sheet.paragraphs(translate.paragraphs("finding.note"), "note")
     sheet.paragraphs(translate.paragraphs("summary.text"))
     for table in (summary.figures, summary.limits):
         add_table(sheet, table)
