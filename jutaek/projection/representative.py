@@ -19,6 +19,7 @@ from jutaek.projection.kernel.records import LANES, VALUES, Records
 CHECKED_PATHS = LANES  # the first so many, on which the whole book runs too
 NEW_LOANS_SHARE = 0.25  # new business gets this many rows for each that the loans in force get
 LEAST_IN_A_YEAR = 8  # of new business
+STUDY_SHARE, LEAST_IN_A_STUDY = 0.25, 250  # of the sample's rows, on a study's later paths
 
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples fall evenly between 0 and 1
 _STREAM = 2**32  # beyond the number of any block of paths
@@ -43,6 +44,15 @@ def sample_sizes(basis: Basis, book: Book) -> tuple[int, int]:
         return book.existing_count, len(book.loans) - book.existing_count
     existing, *new = (wanted for _, wanted in _strata(basis, book))
     return existing, sum(new)
+
+
+def study_size(rows: int, paths: int | None) -> int:
+    """How many of a sample's rows a study runs on all its paths: fewer, if that saves work.
+
+    The whole sample then runs too, on the checked paths alone.
+    """
+    fewer = max(int(STUDY_SHARE * rows), LEAST_IN_A_STUDY)
+    return fewer if paths and fewer * paths + rows * CHECKED_PATHS < rows * paths else rows
 
 
 def _strata(basis: Basis, book: Book) -> Iterator[tuple[slice, int]]:
@@ -101,6 +111,12 @@ def choose(basis: Basis, book: Book, loan_values: Floats) -> Sample:
     curves = [size * loss_rate.clip(0.0) ** power for power in (0.25, 0.5, 1.5)]
     means = np.column_stack([values[:, _MEANS], *curves])
     return Sample(book, values, traits, traits.calibrated(factors, means, means))
+
+
+def subsample(basis: Basis, sample: Book, loan_values: Floats, rows: int) -> Book:
+    """So many of a sample's rows, which stand for it as it does for the book."""
+    chosen = choose(basis.changed("stochastic", representative_loans=rows), sample, loan_values)
+    return chosen.pooled() if sample.loans["pooled_share"].any() else chosen.book
 
 
 def with_new_business(sample: Book, original: Book, changed: Book) -> Book:

@@ -1,6 +1,6 @@
 """KHFC's dated terms, as a review uses them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import ClassVar
@@ -49,6 +49,7 @@ class KhfcReviewTerms(ReviewTerms):
             files.path(extra, "portfolio.terms") if extra else None, files.built_in
         )
         self._files = files
+        self._one_contract_a_year: dict[Hashable, pd.DataFrame] = {}
 
     def from_terms(self, column: str, loans: pd.DataFrame) -> Floats:
         schedule, start = self.schedule, loans["start_month"].to_numpy()
@@ -121,17 +122,18 @@ class KhfcReviewTerms(ReviewTerms):
     def model_points(
         self, section: NewBusinessSection, demand: Demand, basis: Basis
     ) -> pd.DataFrame:
-        months = 12 * (max(demand.contracts) + 1) - basis.valuation_month
-        loans = new_loans(
-            self.schedule,
-            self.borrower_mix(demand, basis),
-            demand.contracts,
-            basis.valuation_month,
-            basis.house_index(months),
-            section.points_per_year or POINTS_PER_YEAR,
-            POINTS_SEED,
-            grow_limits=bool(section.grow_limits),
-        )
+        """A stress of demand changes only the counts, so the same points are priced once."""
+        month, years = basis.valuation_month, tuple(y for y, n in demand.contracts.items() if n > 0)
+        index = basis.house_index(12 * (max(demand.contracts) + 1) - month)
+        points, grow_limits = section.points_per_year or POINTS_PER_YEAR, bool(section.grow_limits)
+        key = (month, years, demand.mix, index.tobytes(), points, grow_limits)
+        if key not in self._one_contract_a_year:
+            mix, ones = self.borrower_mix(demand, basis), dict.fromkeys(years, 1.0)
+            self._one_contract_a_year[key] = new_loans(
+                self.schedule, mix, ones, month, index, points, POINTS_SEED, grow_limits=grow_limits
+            )
+        loans = self._one_contract_a_year[key].copy()
+        loans["count"] *= (loans["start_month"] // 12).map(demand.contracts)
         estimated = loans.pop("priced_on").isin(["carried_forward", "repriced"])
         return loans.assign(price_is_estimate=estimated)
 

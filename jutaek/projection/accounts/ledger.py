@@ -76,16 +76,28 @@ class Ledger:
         values = {}
         for line in self.basis.programme.cash_lines:
             discount = market.discount[:-1] if line.at_start else market.discount[1:]
-            # Summed in order, so that a longer horizon's empty months change no digit.
-            values[line.name] = np.cumsum(self[line.name][1:] * discount, axis=0)[-1]
+            values[line.name] = _sum_in_order(self[line.name][1:] * discount)
         return values
 
     def value_by_month(self, market: MarketPaths) -> Floats:
         """The value at the valuation date of each month's events, their later recoveries too."""
-        value = self.net_cash(at_start=False, but="recoveries") * market.discount
-        value += self["recoverable"] * market.recovery_discount
-        value[1:] += self.net_cash(at_start=True)[1:] * market.discount[:-1]
+        value = self["recoverable"] * market.recovery_discount
+        value += self["opening_balance"] * market.per_balance
+        value += self["opening_count"] * market.per_loan
+        later = value[1:]
+        for line in self.basis.programme.cash_lines:
+            if line.in_kernel:
+                discount = market.discount[:-1] if line.at_start else market.discount[1:]
+                add = np.add if line.sign > 0 else np.subtract
+                add(later, self[line.name][1:] * discount, out=later)
         return value
+
+
+def _sum_in_order(by_month: Floats) -> Floats:
+    """Month after month, so that a longer horizon's empty months change no digit."""
+    one_path = by_month.shape[1] == 1  # which `sum` would add up pairwise
+    total: Floats = np.cumsum(by_month, axis=0)[-1] if one_path else by_month.sum(axis=0)
+    return total
 
 
 def after_lags(recoverable: Floats, recovery: Recovery) -> Floats:

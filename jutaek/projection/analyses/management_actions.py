@@ -14,7 +14,9 @@ from jutaek.projection.accounts.fiscal_years import (
 )
 from jutaek.projection.accounts.measures import multiple_limits
 from jutaek.projection.analyses.reruns import Reruns
-from jutaek.projection.book import EXISTING, Book
+from jutaek.projection.book import EXISTING
+from jutaek.projection.execution.projection import Projection
+from jutaek.projection.execution.run import Run
 from jutaek.projection.representative import choose, is_sampled
 from jutaek.projection.scenarios.horizon import Horizon
 
@@ -127,14 +129,15 @@ def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
         new = book.where(book.segments != EXISTING)  # each year is shown, so all of them run
         book = choose(spec.basis, book.closed(), values).book.followed_by(new)
 
-    def rerun(loans: Book) -> pd.DataFrame:
-        run = reruns.engine.project(spec.basis, loans, paths, horizon, "subsidy")
+    def by_year(run: Projection) -> pd.DataFrame:
         table = fiscal_table(run, open_book=True)
         table.loc[0, "new_book_value"] = run.npv.mean()
         return table.head(spec.fiscal.years + 1)
 
     ordinary_payment = book.loans["first_payment"] / (1 + book.loans["payment_uplift"])
-    paid, ordinary = rerun(book), rerun(book.with_values(first_payment=ordinary_payment))
+    books = (book, book.with_values(first_payment=ordinary_payment))
+    runs = [Run(spec.basis, each, paths, horizon, "subsidy") for each in books]
+    paid, ordinary = map(by_year, reruns.engine.project_each(runs))
     return pd.DataFrame(
         {
             "year": fiscal_years_of(reruns.headline)[: len(paid)],

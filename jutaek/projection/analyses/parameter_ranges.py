@@ -36,13 +36,15 @@ class _End:
 def parameter_ranges(reruns: Reruns) -> pd.DataFrame:
     """The first row is the review as it stands, measured on the same paths."""
     spec = reruns.spec
-    paths, book = spec.parameter_paths, reruns.book_for_spread.closed()
-
-    def rerun(basis: Basis) -> Floats:
-        return reruns.engine.project(basis, book, paths, stage="parameter ranges").economic_values
-
+    paths, errors = spec.parameter_paths, spec.parameter_errors or ParameterErrors()
+    ends = {
+        (name, end): _end(spec.basis, errors, name, sign)
+        for name in ranged_parameters(spec.basis, spec.parameter_errors)
+        for end, sign in _ENDS.items()
+    }
+    cases = [(each.basis, "parameter ranges") for each in ends.values() if each.basis]
+    changes = iter(reruns.study(reruns.book_for_spread, paths).changes(cases))
     reviewed = reruns.headline.economic_values[:paths]
-    unchanged = rerun(spec.basis) if reruns.headline.sampling else reviewed
 
     def measures(changes: Floats) -> dict[str, float]:
         values, change = reviewed + changes, float(changes.mean())
@@ -55,11 +57,9 @@ def parameter_ranges(reruns: Reruns) -> pd.DataFrame:
 
     as_reviewed = {"name": "as_reviewed", "end": None, "estimate": np.nan, "value": np.nan}
     rows: list[dict[str, Any]] = [as_reviewed | measures(np.zeros(1))]
-    for name in ranged_parameters(spec.basis, spec.parameter_errors):
-        for end, sign in _ENDS.items():
-            found = _end(spec.basis, spec.parameter_errors or ParameterErrors(), name, sign)
-            row = {"name": name, "end": end, "estimate": found.estimate, "value": found.value}
-            rows.append(row | (measures(rerun(found.basis) - unchanged) if found.basis else {}))
+    for (name, end), found in ends.items():
+        row = {"name": name, "end": end, "estimate": found.estimate, "value": found.value}
+        rows.append(row | (measures(next(changes)) if found.basis else {}))
     return pd.DataFrame(rows).assign(level=LEVEL, paths=paths)
 
 

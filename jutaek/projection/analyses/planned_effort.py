@@ -4,7 +4,7 @@ from jutaek.models.spec import ValuationSpec
 from jutaek.projection.analyses.parameter_ranges import ranged_parameters
 from jutaek.projection.book import EXISTING, Book
 from jutaek.projection.execution.workload import effort
-from jutaek.projection.representative import CHECKED_PATHS, sample_sizes
+from jutaek.projection.representative import CHECKED_PATHS, sample_sizes, study_size
 
 # The usual number of reruns.
 _SENSITIVITIES, _REVERSE_STRESS, _FEE_SOLVER, _ANALYSIS_OF_CHANGE = 14, 9, 6, 8
@@ -22,14 +22,22 @@ def planned_effort(spec: ValuationSpec, book: Book, has_previous: bool) -> float
     )
     years = book.segments[book.segments != EXISTING]
     repriced = int((years < years.min() + spec.fiscal.exhibit_years).sum()) if years.size else 0
+
+    def study(paths: int | None) -> float:
+        """One rerun of it."""
+        if paths is None or existing == whole:
+            return effort(whole, paths)
+        rows = study_size(existing, paths)
+        return effort(rows, paths) + (effort(existing, CHECKED_PATHS) if rows < existing else 0.0)
+
     return (
         2 * effort(len(book.loans), None)
         + (check + effort(existing + new, paths) if paths else 0.0)
         + (check if spec.stresses else 0.0)
         + len(spec.stresses) * effort(existing + new, stress_paths)
-        + studies * effort(existing if study_paths else whole, study_paths)
-        + coalitions * effort(existing, study_paths or paths)
-        + 2 * len(list(ranged)) * effort(existing, spec.parameter_paths)
+        + studies * study(study_paths)
+        + coalitions * study(study_paths or paths)
+        + 2 * len(list(ranged)) * study(spec.parameter_paths)
         + (_FEE_SOLVER * effort(repriced, study_paths) if repriced else 0.0)
         + has_previous * _ANALYSIS_OF_CHANGE * (check + effort(existing, paths))
     )

@@ -1,13 +1,12 @@
 """Rerunning the book on a changed basis, with the review's own random numbers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from jutaek.models.assumptions.basis import Basis, RateShock
 from jutaek.models.spec import ValuationSpec
-from jutaek.models.units import Floats
+from jutaek.projection.analyses.study import Case, Study
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine
 from jutaek.projection.execution.projection import Projection
@@ -38,24 +37,16 @@ class Reruns:
         sampling = self.headline.sampling
         return sampling.pooled if sampling else self.book
 
-    def unchanged(self, paths: int | None) -> Floats:
-        """Economic value by path, of `book_for_means` on the review's own basis."""
-        if paths is None:
-            return self.base.economic_values
-        values = self._sample_values if self.headline.sampling else self.headline.economic_values
-        return values[:paths]
+    def study(self, book: Book, paths: int | None) -> Study:
+        return Study(self.engine, self.headline if paths else self.base, book.closed(), paths)
 
     @cached_property
-    def _sample_values(self) -> Floats:
-        stressed = self.spec.stress_paths if self.spec.stresses else None
-        paths = max(self.analysis_paths or 1, stressed or 1)
-        book = self.book_for_means(paths).closed()
-        return self.engine.project(self.spec.basis, book, paths, stage="unstressed").economic_values
+    def _of_means(self) -> Study:
+        return self.study(self.book_for_means(self.analysis_paths), self.analysis_paths)
 
-    def change(self, basis: Basis, stage: str) -> float:
-        paths = self.analysis_paths
-        rerun = self.engine.project(basis, self.book_for_means(paths).closed(), paths, stage=stage)
-        return float(np.mean(rerun.economic_values - self.unchanged(paths)))
+    def changes(self, cases: Sequence[Case]) -> list[float]:
+        """In the mean economic value of the loans in force, on `analysis_paths`."""
+        return [float(each.mean()) for each in self._of_means.changes(cases)]
 
 
 def with_house_fall(basis: Basis, fall: float) -> Basis:

@@ -11,6 +11,8 @@ from jutaek.projection.accounts.measures import ratio
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.book import Book
 
+Drivers = frozenset[str]
+
 
 def risk_shares(reruns: Reruns) -> pd.DataFrame:
     """The book is rerun with every combination of the drivers random, and the rest held."""
@@ -20,26 +22,24 @@ def risk_shares(reruns: Reruns) -> pd.DataFrame:
     paths, drivers = reruns.analysis_paths or model.paths, model.drivers
     for_means, for_spread = reruns.book_for_means(paths), reruns.book_for_spread
 
-    def rerun(random: frozenset[str], book: Book) -> Floats:
-        if book is reruns.book and len(random) == len(drivers):
-            return reruns.headline.economic_values[:paths]
-        changed = replace(basis, stochastic=model.only(*random))
-        count = paths if random else None
-        return reruns.engine.project(
-            changed, book.closed(), count, stage="risk shares"
-        ).economic_values
+    def values(book: Book, count: int | None, chosen: list[Drivers]) -> dict[Drivers, Floats]:
+        study = reruns.study(book, count)
+        others = [random for random in chosen if random != every]
+        cases = [(replace(basis, stochastic=model.only(*each)), "risk shares") for each in others]
+        found = dict(zip(others, study.values(cases), strict=True))
+        return found | ({every: study.unchanged} if every in chosen else {})
 
-    means, variances = {}, {}
-    for random in coalitions(drivers):
-        values = rerun(random, for_means)
-        means[random] = float(values.mean())
-        if len(random) == len(drivers):
-            values = reruns.headline.economic_values[:paths]
-        elif "individual_house" in random and for_spread is not for_means:
-            values = rerun(random, for_spread)
-        variances[random] = float(values.var()) if random else 0.0
+    every, none = frozenset(drivers), Drivers()
+    random = [each for each in coalitions(drivers) if each]
+    by_path = values(for_means, paths, random) | values(for_means, None, [none])
+    means = {each: float(found.mean()) for each, found in by_path.items()}
+    if for_spread is not for_means:
+        by_path |= values(
+            for_spread, paths, [each for each in random if "individual_house" in each]
+        )
+    variances = {each: float(found.var()) for each, found in by_path.items()}
 
-    total = variances[frozenset(drivers)]
+    total = variances[every]
     alone = {name: variances[frozenset([name])] for name in drivers}
     shares = {name: ratio(each, total) for name, each in shapley_values(drivers, variances).items()}
     effects = shapley_values(drivers, means)

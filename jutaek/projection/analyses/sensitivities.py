@@ -12,18 +12,16 @@ POINT = 0.01
 
 
 def sensitivities(reruns: Reruns) -> pd.DataFrame:
-    rows = [
-        {
-            "name": name,
-            "step": step,
-            "relative": relative,
-            "down": reruns.change(moved(-step), f"sensitivity to {name}"),
-            "up": reruns.change(moved(step), f"sensitivity to {name}"),
-            "paths": reruns.analysis_paths,
-        }
-        for name, step, relative, moved in _bumps(reruns.spec.basis, reruns.analysis_paths)
-    ]
-    table = pd.DataFrame(rows)
+    bumps = list(_bumps(reruns.spec.basis, reruns.analysis_paths))
+    changes = reruns.changes(
+        [
+            (moved(sign * step), f"sensitivity to {name}")
+            for name, step, _, moved in bumps
+            for sign in (-1, 1)
+        ]
+    )
+    table = pd.DataFrame([each[:3] for each in bumps], columns=["name", "step", "relative"])
+    table = table.assign(down=changes[::2], up=changes[1::2], paths=reruns.analysis_paths)
     widest_first = (-(table["up"] - table["down"]).abs()).argsort(kind="stable")
     return table.iloc[widest_first].reset_index(drop=True)
 

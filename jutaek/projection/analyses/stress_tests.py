@@ -15,7 +15,7 @@ from jutaek.projection.accounts.fiscal_years import FundYears, fiscal_years_of
 from jutaek.projection.accounts.measures import ratio
 from jutaek.projection.analyses.milestones import first_years
 from jutaek.projection.analyses.reruns import Reruns, with_house_fall, with_rate_rise
-from jutaek.projection.execution.projection import Projection
+from jutaek.projection.execution.run import Run
 from jutaek.projection.representative import with_new_business
 from jutaek.projection.scenarios.horizon import Horizon
 
@@ -38,10 +38,10 @@ class StressTests:
 def stress_tests(reruns: Reruns) -> StressTests:
     spec, model = reruns.spec, reruns.spec.basis.stochastic
     paths = spec.stress_paths
-    unchanged = reruns.unchanged(paths)
+    unchanged = _unstressed(reruns, paths)
+    runs = [_run(reruns, stress, paths) for stress in spec.stresses]
     values, years, events, by_path = [], [], [], {}
-    for stress in spec.stresses:
-        rerun = _project(reruns, stress, paths)
+    for stress, rerun in zip(spec.stresses, reruns.engine.project_each(runs), strict=True):
         changes = by_path[stress.name] = rerun.economic_values - unchanged
         value = reruns.headline.economic_value + float(changes.mean())
         out = fiscal_years_of(rerun)[FundYears.of(rerun, open_book=False).lowest_cash() < 0]
@@ -74,7 +74,16 @@ def stress_tests(reruns: Reruns) -> StressTests:
     )
 
 
-def _project(reruns: Reruns, stress: Stress, paths: int | None) -> Projection:
+def _unstressed(reruns: Reruns, paths: int | None) -> Floats:
+    """Economic value by path, of the same loans that the stresses run on."""
+    book = reruns.book_for_means(paths)
+    if not book.is_sample:
+        return (reruns.headline if paths else reruns.base).economic_values[:paths]
+    run = Run.for_value(reruns.spec.basis, book.closed(), paths, "unstressed")
+    return next(reruns.engine.project_each([run])).economic_values
+
+
+def _run(reruns: Reruns, stress: Stress, paths: int | None) -> Run:
     """New loans keep the prices of the unstressed base case, and follow the stressed houses."""
     spec, whole, book = reruns.spec, reruns.book, reruns.book_for_means(paths)
     if stress.new_loans is not None:
@@ -82,7 +91,7 @@ def _project(reruns: Reruns, stress: Stress, paths: int | None) -> Projection:
         book = with_new_business(book, reruns.book, whole) if book.is_sample else whole
     fiscal = spec.fiscal
     horizon = Horizon.of(stress.basis, whole, fiscal.years, None, fiscal.slow_sales_months)
-    return reruns.engine.project(stress.basis, book, paths, horizon, f"stress {stress.name}")
+    return Run(stress.basis, book, paths, horizon, f"stress {stress.name}")
 
 
 def reverse_stress(reruns: Reruns) -> pd.DataFrame:
@@ -96,7 +105,7 @@ def reverse_stress(reruns: Reruns) -> pd.DataFrame:
     for name, (shocked, worse, better, tolerance) in searches.items():
 
         def value(size: float, shocked: Callable[[Basis, float], Basis] = shocked) -> float:
-            change = reruns.change(shocked(basis, size), "reverse stress") if size else 0.0
+            change = reruns.changes([(shocked(basis, size), "reverse stress")])[0] if size else 0.0
             return reruns.headline.economic_value + change
 
         trials = worse if reruns.headline.economic_value > 0 else better

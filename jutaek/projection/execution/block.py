@@ -123,17 +123,17 @@ def _roll_new_loans(
     entries = np.minimum.reduceat(chunk.loans["first_month"], starts)
     stages = roll_in_stages(basis.programme, chunk.loans, scenario, [*starts[1:], len(chunk.loans)])
     future = np.zeros((len(ends), scenario.lanes))
-    for rolled, (entry, next_entry) in zip(stages, pairwise((*entries, np.inf)), strict=True):
-        opening, stop = rolled.months.start, rolled.months.stop
+    stops = np.maximum.accumulate(np.maximum.reduceat(chunk.loans["last_month"], starts)) + 1
+    for rolled, stop, (entry, next_entry) in zip(
+        stages, stops, pairwise((*entries, np.inf)), strict=True
+    ):
         due = np.flatnonzero((ends >= entry) & (ends < min(next_entry, stop - 1)))
         if due.size:
             first = ends[due[0]]
-            later = Ledger(
-                rolled.flows[first - opening :], rolled.movements[first - opening :], basis
-            )
+            left = slice(first - rolled.months.start, stop - rolled.months.start)
+            later = Ledger(rolled.flows[left], rolled.movements[left], basis)
             by_month = later.value_by_month(market.during(slice(first, stop)))
-            by_year = np.add.reduceat(by_month, ends[due] - first + 1, axis=0)
-            future[due] = np.cumsum(by_year[::-1], axis=0)[::-1]
+            future[due] = [by_month[end - first + 1 :].sum(axis=0) for end in ends[due]]
     return rolled, future
 
 
@@ -162,17 +162,20 @@ def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Par
     for rows, values in by_chunk:
         loan_values[rows] = values
 
-    # At each year's end: what the loans written by then will still bring, in today's money.
-    future_value = still_to_come(existing.value_by_month(market))[ends]
-    closed = project_fund(basis, existing, market, horizon, existing)
-    closed.yearly["discounted_future_value"] = future_value
-    present_values = existing.present_values(market)
-    whole_values, open_fund = present_values, closed
+    whole_values = present_values = existing.present_values(market)
     if has_new_business:
         whole.add(existing.flows, existing.movements)
         whole_values = whole.present_values(market)
-        open_fund = project_fund(basis, whole, market, horizon, existing)
-        open_fund.yearly["discounted_future_value"] = future_value + new_future_value
+
+    closed = open_fund = FundPaths({}, {})
+    if horizon.with_fund:
+        # At each year's end: what the loans written by then will still bring, in today's money.
+        future_value = still_to_come(existing.value_by_month(market))[ends]
+        closed = open_fund = project_fund(basis, existing, market, horizon, existing)
+        closed.yearly["discounted_future_value"] = future_value
+        if has_new_business:
+            open_fund = project_fund(basis, whole, market, horizon, existing)
+            open_fund.yearly["discounted_future_value"] = future_value + new_future_value
 
     whole_npv, existing_npv = (
         net_of(basis.programme.cash_lines, v) for v in (whole_values, present_values)

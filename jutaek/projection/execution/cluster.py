@@ -12,12 +12,10 @@ from typing import Any
 
 import jutaek
 from jutaek.errors import InputError, Problem
-from jutaek.models.assumptions.basis import Basis
-from jutaek.projection.book import Book
 from jutaek.projection.execution.block import BlockResult, join_parts, run_part
+from jutaek.projection.execution.run import Run
 from jutaek.projection.execution.workers import Workers
-from jutaek.projection.scenarios.draws import Block
-from jutaek.projection.scenarios.horizon import Horizon
+from jutaek.projection.scenarios.draws import blocks
 
 CONNECT_SECONDS = 5
 NO_WORKER_SECONDS = 60  # how long lost workers have to come back
@@ -67,20 +65,19 @@ class Cluster:
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
         return self._local.map(function, items)
 
-    def run_blocks(
-        self, basis: Basis, book: Book, horizon: Horizon, blocks: list[Block]
-    ) -> Iterator[BlockResult]:
-        # The scheduler keeps these as tasks, so it can send them again if a worker is lost.
-        held_basis, *held_parts = (self._submit(_held, _Opaque(x)) for x in (basis, *book.parts()))
-        ahead = 1 + 2 * sum(self._client.nthreads().values()) // len(held_parts)
+    def run_blocks(self, runs: Iterable[Run]) -> Iterator[BlockResult]:
         pending: deque[Any] = deque()
-        for block in blocks:
-            parts = [
-                self._submit(run_part, held_basis, part, horizon, block) for part in held_parts
-            ]
-            pending.append(self._submit(join_parts, held_basis, horizon, block, parts))
-            if len(pending) > ahead:
-                yield self._result(pending.popleft())
+        for run in runs:
+            # The scheduler keeps these as tasks, so it can send them again if a worker is lost.
+            basis, *books = (
+                self._submit(_held, _Opaque(x)) for x in (run.basis, *run.book.parts())
+            )
+            ahead = 1 + 2 * sum(self._client.nthreads().values()) // len(books)
+            for block in blocks(run.paths):
+                parts = [self._submit(run_part, basis, book, run.horizon, block) for book in books]
+                pending.append(self._submit(join_parts, basis, run.horizon, block, parts))
+                while len(pending) > ahead:
+                    yield self._result(pending.popleft())
         while pending:
             yield self._result(pending.popleft())
 

@@ -1,7 +1,8 @@
 """Running a projection: every loan on every path, or representative loans with a correction."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 from jutaek.models.assumptions.basis import Basis
 from jutaek.projection.accounts.ledger import Ledger
@@ -11,6 +12,7 @@ from jutaek.projection.execution.block import BlockResult, Observer, run_block
 from jutaek.projection.execution.correction import corrected
 from jutaek.projection.execution.outlook import FundOutlook
 from jutaek.projection.execution.projection import Projection
+from jutaek.projection.execution.run import Run
 from jutaek.projection.execution.workers import Workers
 from jutaek.projection.execution.workload import OverallProgress, Workload, effort
 from jutaek.projection.representative import CHECKED_PATHS, choose, is_sampled
@@ -76,23 +78,38 @@ class Engine:
         observer: Observer | None = None,
     ) -> Projection:
         """Every row of `book` on every path. `observer` sees the base case month by month."""
+        run = Run(basis, book, paths, horizon, stage)
+        if paths is None:  # quicker to run here than to send to a cluster
+            map_chunks = self.workers.map
+            here = (run_block(basis, book, horizon, b, map_chunks, observer) for b in blocks(None))
+            return self._gather(run, here)
+        return self._gather(run, self.workers.run_blocks([run]))
+
+    def project_each(self, runs: Sequence[Run]) -> Iterator[Projection]:
+        """As `project` for each in turn. Runs of few paths share the cores, where one would not."""
+        queued = [bool(run.paths) and not is_sampled(run.basis, run.book) for run in runs]
+        results = self.workers.run_blocks(compress(runs, queued))
+        for run, is_queued in zip(runs, queued, strict=True):
+            if is_queued:
+                yield self._gather(run, results)
+            else:
+                yield self.project(run.basis, run.book, run.paths, run.horizon, run.stage)
+
+    def _gather(self, run: Run, results: Iterator[BlockResult]) -> Projection:
+        """Take the run's own blocks from `results`, add them up and check them."""
+        basis, book, horizon, paths = run.basis, run.book, run.horizon, run.paths
         ends = year_ends(basis, horizon.months).tolist()
-        closed = FundOutlook(basis, horizon, self.keep_paths)
-        opened = FundOutlook(basis, horizon, self.keep_paths) if book.has_new_business else closed
+        keep_paths = self.keep_paths and horizon.with_fund
+        closed = FundOutlook(basis, horizon, keep_paths)
+        opened = FundOutlook(basis, horizon, keep_paths) if book.has_new_business else closed
         existing = Ledger.empty(basis, horizon.months, 1)
         projection = Projection(basis, horizon, paths, ends, existing, closed, opened)
         work = blocks(paths)
-        self._report(stage, 0, len(work))
-        results: Iterable[BlockResult]
-        if paths is None:  # quicker to run here than to send to a cluster
-            map_chunks = self.workers.map
-            results = [run_block(basis, book, horizon, work[0], map_chunks, observer)]
-        else:
-            results = self.workers.run_blocks(basis, book, horizon, work)
-        for done, (block, result) in enumerate(zip(work, results, strict=True), start=1):
-            projection.add(result)
+        self._report(run.stage, 0, len(work))
+        for done, block in enumerate(work, start=1):
+            projection.add(next(results))
             self.workload.done += effort(len(book.loans), paths and block.lanes)
-            self._report(stage, done, len(work))
+            self._report(run.stage, done, len(work))
         require([Check(name, found) for name, found in projection.gaps.items()])
         return projection
 

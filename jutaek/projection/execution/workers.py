@@ -10,11 +10,9 @@ from typing import Any, Protocol
 from threadpoolctl import threadpool_limits
 
 from jutaek.errors import InputError, Problem
-from jutaek.models.assumptions.basis import Basis
-from jutaek.projection.book import Book
 from jutaek.projection.execution.block import BlockResult, run_block
-from jutaek.projection.scenarios.draws import Block
-from jutaek.projection.scenarios.horizon import Horizon
+from jutaek.projection.execution.run import Run
+from jutaek.projection.scenarios.draws import Block, blocks
 
 BLOCKS_AT_ONCE = 4  # each holds its scenario and its totals, some 200 MB at the longest horizon
 
@@ -24,9 +22,8 @@ class Workers(Protocol):
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]: ...
 
-    def run_blocks(
-        self, basis: Basis, book: Book, horizon: Horizon, blocks: list[Block]
-    ) -> Iterator[BlockResult]: ...
+    def run_blocks(self, runs: Iterable[Run]) -> Iterator[BlockResult]:
+        """Every block of the first run, then of the next. Work goes on across their boundaries."""
 
 
 def in_order(
@@ -54,13 +51,13 @@ class Threads:
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
         return in_order(self._chunks, function, items, self.count)
 
-    def run_blocks(
-        self, basis: Basis, book: Book, horizon: Horizon, blocks: list[Block]
-    ) -> Iterator[BlockResult]:
-        def run(block: Block) -> BlockResult:
-            return run_block(basis, book, horizon, block, self.map)
+    def run_blocks(self, runs: Iterable[Run]) -> Iterator[BlockResult]:
+        def project(task: tuple[Run, Block]) -> BlockResult:
+            run, block = task
+            return run_block(run.basis, run.book, run.horizon, block, self.map)
 
-        return in_order(self._blocks, run, blocks, self.feeders)
+        tasks = ((run, block) for run in runs for block in blocks(run.paths))
+        return in_order(self._blocks, project, tasks, self.feeders)
 
     def close(self) -> None:
         """Stop after the chunks that are under way, which take a fraction of a second."""

@@ -56,7 +56,7 @@ class Draws:
 
 
 _REUSED_BLOCKS = 8  # studies rerun the first paths, and seldom more than a thousand
-_RECENT: LruCache[Draws] = LruCache(most_bytes=150_000_000)
+_RECENT: LruCache[Draws] = LruCache(most_bytes=200_000_000)
 
 
 def draw(basis: Basis, block: Block, months: int, regions: tuple[str, ...]) -> Draws:

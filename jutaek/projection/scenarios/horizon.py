@@ -17,6 +17,7 @@ class Horizon:
     cutoff_years: int | None = None  # policy years, for the value within a cut-off
     slow_sales_months: int = 0  # the further delay under which the need for cash is measured
     long_view_years: int = 0  # the fiscal years for which the accounts are wanted; 0: all
+    with_fund: bool = True  # False: the fund is not projected, as only values are wanted
 
     @classmethod
     def of(

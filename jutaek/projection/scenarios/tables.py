@@ -26,10 +26,14 @@ class MarketPaths:
 
     discount: Floats  # the value at the valuation date of 1 paid at the month's end
     recovery_discount: Floats  # the same for 1 that is recovered over the lags from that month
+    per_balance: Floats  # the value of the month's contributions less expenses, on a balance of 1
+    per_loan: Floats  # and of its expenses on one loan, which is negative
     risk_factors: Floats  # [year end, path, factor]: where each path stands at the time
 
     def during(self, months: slice) -> "MarketPaths":
-        return MarketPaths(self.discount[months], self.recovery_discount[months], self.risk_factors)
+        monthly = (self.discount, self.recovery_discount, self.per_balance, self.per_loan)
+        discount, recovery_discount, per_balance, per_loan = (each[months] for each in monthly)
+        return MarketPaths(discount, recovery_discount, per_balance, per_loan, self.risk_factors)
 
 
 def build(basis: Basis, book: Book, horizon: Horizon, block: Block) -> tuple[Scenario, MarketPaths]:
@@ -66,7 +70,9 @@ def build(basis: Basis, book: Book, horizon: Horizon, block: Block) -> tuple[Sce
         pooled_shocks=draws.log_pooled_shocks,
         local_growth=local_growth(basis, book.regions, months),
     )
-    return scenario, MarketPaths(discount, recovery_discount, _risk_factors(basis, draws))
+    per_balance, per_loan = (market[name][:, :lanes].copy() for name in ("per_balance", "per_loan"))
+    factors = _risk_factors(basis, draws)
+    return scenario, MarketPaths(discount, recovery_discount, per_balance, per_loan, factors)
 
 
 def _risk_factors(basis: Basis, draws: Draws) -> Floats:
