@@ -87,7 +87,8 @@ def run_part(
 
     def project(chunk: Chunk) -> tuple[Chunk, Rolled, Floats | None]:
         if chunk.segments[0] != EXISTING:
-            return chunk, *_roll_new_loans(basis, chunk, scenario, market, ends)
+            wanted = ends if horizon.with_fund else ends[:0]
+            return chunk, *_roll_new_loans(basis, chunk, scenario, market, wanted)
         rolled = roll(basis.programme, chunk.loans, scenario, HISTORY if observer else ())
         if observer:
             observer(chunk, rolled.history)
@@ -97,7 +98,7 @@ def run_part(
         loan_values.append((chunk.rows, rolled.values))
         (existing if future is None else new).add(rolled.flows, rolled.movements, rolled.months)
         if future is not None:
-            new_future_value += future
+            new_future_value[: len(future)] += future
             for year in np.unique(chunk.segments).tolist():
                 cohort_values[year] += rolled.values[chunk.segments == year, _NPV].sum()
     return Part(

@@ -56,17 +56,15 @@ class Engine:
             return self.project_exactly(basis, book, paths, horizon, stage)
 
         checked = min(paths, CHECKED_PATHS)
-
-        def check(loans: Book) -> Projection:
-            return self.project_exactly(basis, loans, checked, horizon, f"{stage}: checked paths")
-
-        whole = check(book)
+        checking = f"{stage}: checked paths"
+        whole = self.project_exactly(basis, book, checked, horizon, checking)
         sample = choose(basis, book, whole.loan_values)
-        pooled = sample.pooled(check(sample.pooled()).loan_values)
-        on_all = on_checked = check(pooled)
-        if paths > checked:
-            on_all = self.project_exactly(basis, pooled, paths, horizon, stage)
-        return corrected(on_all, on_checked, whole, sample, pooled)
+        (trial,) = self.project_each([Run.for_value(basis, sample.pooled(), checked, checking)])
+        pooled = sample.pooled(trial.loan_values)
+        runs = [Run(basis, pooled, checked, horizon, checking)]
+        runs += [Run(basis, pooled, paths, horizon, stage)] if paths > checked else []
+        found = list(self.project_each(runs))
+        return corrected(found[-1], found[0], whole, sample, pooled)
 
     def project_exactly(
         self,
