@@ -3,6 +3,11 @@
 from benchmarks.measure import Setup, judge, sample
 from jutaek import run_review
 from jutaek.inputs.config.load import load_review
+from jutaek.models.spec import ValuationSpec
+from jutaek.projection.analyses.study import Study
+from jutaek.projection.execution.engine import Engine
+from jutaek.projection.execution.workers import start_workers
+from jutaek.projection.valuation import build_book
 
 # Shares of the guarantee balance.
 MEAN_BOUND, TAIL_BOUND, STRESS_BOUND = 0.0005, 0.0025, 0.0005
@@ -40,8 +45,20 @@ def _compare(setup: Setup, programme: str) -> None:
     found, true = (next(t for t in each["tails"] if t["level"] == 0.99) for each in (found, true))
     for key, label in (("tail_mean", "mean of the worst 1%"), ("percentile", "1st percentile")):
         judge(f"  {label}", (found[key] - true[key]) / balance, TAIL_BOUND, ".3%")
-    for found, true in zip(estimate["stresses"], exact["stresses"], strict=True):
+    as_studies = _stresses_as_a_study(load_review(path, settings).spec, setup)
+    for found, true, study in zip(estimate["stresses"], exact["stresses"], as_studies, strict=True):
         change = true["change"] / balance
         bound = max(STRESS_BOUND, STRESS_BOUND_OF_CHANGE * abs(change))
         label = f"  stress {true['name']}, a change of {change:+.2%}"
         judge(label, found["change"] / balance - change, bound, ".3%")
+        judge("    as the other studies measure it", study / balance - change, bound, ".3%")
+
+
+def _stresses_as_a_study(spec: ValuationSpec, setup: Setup) -> list[float]:
+    """Sensitivities and solvers use a subsample. The stresses' exact changes show what it costs."""
+    book, _ = build_book(spec)
+    with start_workers(setup.workers) as workers:
+        engine = Engine(workers, keep_paths=False)
+        headline = engine.project(spec.basis, book, spec.paths)
+        study = Study(engine, headline, headline.sampling.sample, spec.paths)
+        return [each.mean() for each in study.changes([(s.basis, "") for s in spec.stresses])]
