@@ -14,6 +14,7 @@ from jinja2 import Environment, StrictUndefined, Template
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.config.fields import Bilingual
 from jutaek.inputs.toml_files import read_toml
 from jutaek.particles import with_particles
 from jutaek.programmes.interface import Programme
@@ -43,6 +44,15 @@ def files_in(folder: Path, language: str, programme: Programme) -> list[Path]:
     return [*sorted((folder / language).glob("*.toml")), *([own] if own.is_file() else [])]
 
 
+def _declared(programme: Programme) -> Iterator[tuple[str, Bilingual]]:
+    """The names that a programme gives its cash lines and columns. Any file overrides them."""
+    for line in programme.cash_lines:
+        yield f"words.{line.name}", Bilingual(en=line.english, ko=line.korean)
+    for column in programme.loan_schema.in_files:
+        english = column.name.replace("_", " ").capitalize()
+        yield f"fields.{column.name}", Bilingual(en=english, ko=column.korean or english)
+
+
 class Wording:
     """One language's text for one review. `context` is what its templates can see."""
 
@@ -55,8 +65,7 @@ class Wording:
     ) -> None:
         self.language = language
         self.strings: dict[str, str] = {
-            f"words.{line.name}": line.korean if language == "ko" else line.english
-            for line in programme.cash_lines
+            key: getattr(name, language) for key, name in _declared(programme)
         }
         self._users: dict[str, Path] = {}
         for folder in (BUILT_IN, programme.folder / "wording", *([own] if own else [])):

@@ -19,11 +19,13 @@ from jutaek.reports.exhibits.drivers import drivers_exhibit
 from jutaek.reports.exhibits.fits import fit_exhibits, source_of
 from jutaek.reports.results import Results
 
-_TABLES_BY_NAME = (
-    *("economy.region_growth_spreads", "economy.region_price_shocks"),
-    *("economy.house_type_growth_spreads", "stochastic.region_volatilities"),
-    "stochastic.region_series",
-)
+_TABLES_BY_NAME = {  # and the loan column whose values are those names
+    "economy.region_growth_spreads": "region",
+    "economy.region_price_shocks": "region",
+    "economy.house_type_growth_spreads": "house_type",
+    "stochastic.region_volatilities": "region",
+    "stochastic.region_series": "region",
+}
 
 
 def build(results: Results) -> Section:
@@ -33,10 +35,11 @@ def build(results: Results) -> Section:
 
 def label_of(key: str) -> Word:
     """A key of the review file in words. One that has none stands as it is."""
-    for table in _TABLES_BY_NAME:
+    for table, column in _TABLES_BY_NAME.items():
         if key.startswith(f"{table}."):
             name = key.removeprefix(f"{table}.")
-            return Word("basis.for_name", {"key": Word(f"keys.{table}"), "name": name})
+            facts = {"name": name, "label": Word(f"values.{column}.{name}", otherwise="")}
+            return Word("basis.for_name", {"key": Word(f"keys.{table}"), **facts})
     return Word(f"keys.{key.removesuffix('.fit')}", otherwise=key)
 
 
@@ -51,7 +54,8 @@ def _basis(results: Results) -> Exhibit:
         for each in results.review.assumptions
     )
     shown = (Column("assumption"), Column("value"), Column("origin"), Column("source"))
-    return Exhibit("basis", (Table(shown, rows),))
+    keys = [each.key for each in results.review.assumptions]
+    return Exhibit("basis", (Table(shown, rows),), facts={"keys": keys})
 
 
 def _as_projected(results: Results, key: str) -> Word | None:
@@ -70,7 +74,9 @@ def _stresses(results: Results) -> Exhibit | None:
         for at, (key, value) in enumerate(leaves(stress.model_extra or {}))
     )
     shown = (Column("stress"), Column("assumption"), Column("value"))
-    return Exhibit("stress_basis", (Table(shown, rows),)) if rows else None
+    stresses = results.review.config.stresses.values()
+    keys = [key for stress in stresses for key, _ in leaves(stress.model_extra or {})]
+    return Exhibit("stress_basis", (Table(shown, rows),), facts={"keys": keys}) if rows else None
 
 
 def _stated(results: Results, key: str, value: Any) -> Cell:

@@ -17,6 +17,7 @@ from jutaek.reports.document.elements import (
     Kind,
     Section,
     Table,
+    Text,
     Word,
     columns,
     listing,
@@ -137,17 +138,22 @@ def _details(reading: Reading) -> Iterator[tuple[Cell, Cell]]:
         facts = {"count": skipped.count, "rows": list_rows(skipped.rows, skipped.count)}
         reason = {"reason": Bilingual(en=english, ko=korean)}
         yield Word("reading.skipped"), Word("reading.skipped_are", facts | reason)
-    mapped = [(name.removeprefix("group "), header) for name, header in reading.columns.items()]
-    listed = {
-        "columns": [name if name == header else f"{header} → {name}" for name, header in mapped],
+    listed: dict[str, list[Text]] = {
+        "columns": [_of_column("column", n, header=each) for n, each in reading.columns.items()],
         "unused": list(reading.unused_columns),
-        "units": [f"{name}: {unit}" for name, unit in reading.units.items()],
+        "units": [_of_column("unit", n, unit=each) for n, each in reading.units.items()],
     }
     for name, items in listed.items():
         if items:
-            yield Word(f"reading.{name}"), ", ".join(dict.fromkeys(items))
+            yield Word(f"reading.{name}"), Word("reading.list", {"items": items})
     for note in reading.notes:
         yield Word("reading.decision"), _said(note)
+
+
+def _of_column(key: str, name: str, **facts: str) -> Word:
+    return Word(
+        f"reading.{key}", {"name": name.removeprefix("group "), "label": _field(name), **facts}
+    )
 
 
 def _checks(results: Results) -> Exhibit:

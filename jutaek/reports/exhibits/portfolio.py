@@ -108,7 +108,9 @@ def _group(results: Results, name: str) -> Exhibit:
     label = Word(f"fields.{name}", otherwise=name)
 
     def table(apart: pd.Series, **options: Table) -> Table:
-        frame = groups[apart].assign(group=[_value(field, v) for v in groups["group"][apart]])
+        frame = groups[apart].assign(
+            group=[_value(field or known_as[-1], v) for v in groups["group"][apart]]
+        )
         if not apart.all():
             others = groups[~apart].drop(columns="group").sum().to_frame().T
             others["group"] = [word("other_groups", count=int((~apart).sum()))]
@@ -128,12 +130,12 @@ def _group(results: Results, name: str) -> Exhibit:
     return Exhibit("by_group", (whole,), facts=facts)
 
 
-def _value(field: str | None, value: object) -> Cell:
+def _value(field: str, value: object) -> Cell:
     if isinstance(value, Word):
         return value
     if pd.isna(value) or value == "":
         return word("blank")
-    return Word(f"values.{field}.{value}", otherwise=str(value)) if field else str(value)
+    return Word(f"values.{field}.{value}", otherwise=str(value))
 
 
 def _crossover(results: Results) -> Exhibit:
