@@ -20,6 +20,7 @@ BODIES = {"FHA", "FHFA", "HUD", "HECM", "KB", "UN", "jutaek"}
 SERIES = {"CD", "COFIX", "ECOS", "FRED", "GS", "USSTHPI", "CC", "BY", "IGO"}  # and a licence
 MEASURES = {"VaR", "CTE", "PD", "LGD", "BIS", "ASOP", "CIR"}
 FORMATS = {"CSV", "HTML", "UTF", "SHA"}
+BORROWED = re.compile(r"K-function|\(Shapley value\)")  # KHFC's own paper writes the first so
 # What a reader must type or find as it stands: files, hashes, commands, keys and made-up loan ids.
 VERBATIM = re.compile(
     r"[\w.-]+\.(csv|json|xlsx?|toml|docx|html)|[0-9a-f]{64}|jutaek \w+( --[\w-]+)*"
@@ -57,7 +58,7 @@ def test_no_english_leaks(reported, case, tmp_path):
         text = re.sub(
             r"\(([a-z_, ]+)\)", lambda m: m[0] * (set(m[1].split(", ")) - own != set()), text
         )
-        words = set(re.findall("[A-Za-z]{2,}", VERBATIM.sub("", text)))
+        words = set(re.findall("[A-Za-z]{2,}", VERBATIM.sub("", BORROWED.sub("", text))))
         leaks |= dict.fromkeys(words - BODIES - SERIES - MEASURES - FORMATS, name)
         # A particle that was not chosen, or a minus sign where the rest have △.
         found = re.findall(r".{0,9}(?:은\(는|이\(가|을\(를|과\(와|\(으\)로|(?<!e)−\d)", text)
