@@ -10,6 +10,25 @@ from jutaek.printable import printable
 from jutaek.privacy import masked
 
 
+class _Translation(str):
+    """Text that was not given, so `dataclasses.replace` must not keep it for a new message."""
+
+
+class _KoreanMessage:
+    """The text that was given, or else the catalogue's, which is slow to load and seldom needed."""
+
+    def __get__(self, problem: "Problem | None", owner: type) -> str:
+        if problem is None:
+            return ""  # the field's default
+        if given := vars(problem)["korean"]:
+            return str(given)
+        korean = translated(problem.message, "ko")
+        return _Translation("" if korean == problem.message else masked(korean))
+
+    def __set__(self, problem: "Problem", text: str) -> None:
+        vars(problem)["korean"] = "" if isinstance(text, _Translation) else masked(text)
+
+
 @dataclass(frozen=True)
 class Problem:
     """One error or warning: where it is, what it is, and its cure."""
@@ -20,14 +39,19 @@ class Problem:
     row: int | None = None  # as a spreadsheet numbers it: the file's first line is 1
     column: str = ""
     key: str = ""  # a dotted key of a TOML or JSON file, or a command-line flag
-    korean: str = ""  # a warning's message in Korean, since the Korean report repeats warnings
+    korean: _KoreanMessage = _KoreanMessage()  # the message, as the Korean report repeats it
 
     def __post_init__(self) -> None:
         """A message may quote any cell or header, and is copied into logs and reports."""
-        if not self.korean and (korean := translated(self.message, "ko")) != self.message:
-            object.__setattr__(self, "korean", korean)
-        for name in ("message", "cure", "column", "korean"):
+        for name in ("message", "cure", "column"):
             object.__setattr__(self, name, with_values(getattr(self, name), masked))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        """A dataclass's own would read `korean`, and so load the catalogue."""
+        return hash((self.message, self.file, self.row, self.column, self.key))
 
     @property
     def place(self) -> str:

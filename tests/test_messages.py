@@ -1,9 +1,10 @@
 import pickle
+from dataclasses import replace
 from string import Formatter
 
 import pytest
 
-from jutaek.errors import Problem, suggest
+from jutaek.errors import InputError, Problem, Problems, suggest
 from jutaek.messages import catalogue, joined, tr, translated
 from jutaek.particles import with_particles
 from tests.catalogues import marked_messages
@@ -51,3 +52,20 @@ def test_a_resident_number_is_masked_in_every_language():
         assert "345678" not in problem.message + problem.text("ko")
     quoted = Problem(tr("Did you mean {name}?", name="450312-2345678"), file="a.csv", row=2)
     assert quoted.text("ko") == "a.csv, 2행: 혹시 450312-2******입니까?"
+
+
+def test_a_problems_korean_follows_its_message_unless_it_was_given():
+    problem = Problem(suggest("seeed", ["seed"]))
+    assert problem.korean == replace(problem, row=2).korean == "혹시 seed입니까?"
+    assert replace(problem, message=suggest("pathz", ["paths"])).korean == "혹시 paths입니까?"
+    assert replace(problem, message="Unmarked text.").korean == ""
+    given = pickle.loads(pickle.dumps(Problem("Text.", korean="문구.")))
+    assert replace(given, row=2).korean == "문구."
+
+
+def test_an_error_in_english_loads_no_catalogue(monkeypatch):
+    monkeypatch.setattr("jutaek.messages.catalogue", None)
+    problems = Problems()
+    problems.add(*(Problem(suggest("seeed", ["seed"]), row=2) for _ in range(2)))
+    with pytest.raises(InputError, match=r"^row 2: Did you mean seed\?$"):
+        problems.raise_any()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError
+from jutaek.messages import tr
 from jutaek.models.options.sensitivity import Sensitivity
 from jutaek.models.risk_transfer.deals import RiskTransfer
 from jutaek.models.spec import OptionMarket, ValuationSpec
@@ -137,8 +138,10 @@ def run_valuation(
     engine.workload.planned += planned_effort(spec, book, previous is not None)
     market = spec.options or implied_option_market(basis)
     lifetimes = Lifetimes.of(basis, book, market)
-    base = engine.project_exactly(basis, book, None, horizon, "base case", lifetimes)
-    main = engine.project(basis, book, spec.paths, horizon, "random paths") if spec.paths else base
+    base = engine.project_exactly(basis, book, None, horizon, tr("base case"), lifetimes)
+    main = (
+        engine.project(basis, book, spec.paths, horizon, tr("random paths")) if spec.paths else base
+    )
     reruns = Reruns(engine.for_reruns, spec, book, base, main)
     headline = value(main, book.guarantee_balance)
 

@@ -9,6 +9,7 @@ from jinja2.loaders import split_template_path
 
 from jutaek.errors import InputError, Problem, Problems, suggest
 from jutaek.inputs.config.load import LoadedReview
+from jutaek.messages import tr
 from jutaek.programmes import all_programmes
 from jutaek.programmes.interface import Programme
 from jutaek.reports.document.context import Fields, context_names, known_fields
@@ -47,8 +48,13 @@ def template_files(review: LoadedReview) -> dict[str, Path]:
 def check_folder(folder: Path, programme: Programme) -> None:
     layouts = [name for name in LAYOUT_FILES if (folder / name).is_file()]
     if not layouts and not any(files_in(folder, each, programme) for each in LANGUAGES):
-        message = "It holds no template." if folder.is_dir() else "The folder does not exist."
-        cure = f"Name a folder with any of en/*.toml, ko/*.toml, {', '.join(LAYOUT_FILES)}."
+        message = (
+            tr("It holds no template.") if folder.is_dir() else tr("The folder does not exist.")
+        )
+        cure = tr(
+            "Name a folder with any of en/*.toml, ko/*.toml, {layout_files}.",
+            layout_files=", ".join(LAYOUT_FILES),
+        )
         raise InputError(Problem(message, cure, file=str(folder), key=_KEY))
     problems = Problems()
     for language in LANGUAGES:
@@ -64,9 +70,9 @@ def check_folder(folder: Path, programme: Programme) -> None:
         try:
             page_environment(folder).get_template(name)
         except TemplateSyntaxError as error:
-            problems.add(Problem(f"{error.message}", "Mend the template.", file, error.lineno))
+            problems.add(Problem(f"{error.message}", tr("Mend the template."), file, error.lineno))
         except UnicodeDecodeError:
-            problems.add(Problem("The file is not UTF-8.", "Save it as UTF-8.", file))
+            problems.add(Problem(tr("The file is not UTF-8."), tr("Save it as UTF-8."), file))
     problems.raise_any()
 
 
@@ -77,7 +83,10 @@ def _misspelt(template: nodes.Template, fields: Fields) -> Iterator[tuple[str, s
         name = each.node.name if isinstance(each.node, nodes.Name) else ""
         known = None if name in rebound else fields.get(name)
         if known and each.attr not in known and not hasattr(dict, each.attr):
-            yield f"There is no figure named {name}.{each.attr}.", suggest(each.attr, known)
+            yield (
+                tr("There is no figure named {name}.{attribute}.", name=name, attribute=each.attr),
+                suggest(each.attr, known),
+            )
 
 
 def _wording_faults(path: Path, built_in: Wording, fields: Fields) -> Iterator[Problem]:
@@ -89,20 +98,26 @@ def _wording_faults(path: Path, built_in: Wording, fields: Fields) -> Iterator[P
         siblings = [f"{parent}.{part}" for part in ("title", "text", "note")]
         is_added = last in ("text", "note") and f"{parent}.title" in built_in.strings
         if key not in built_in.strings and not is_added:
-            message, cure = "The reports have no such text.", suggest(key, built_in.strings)
-            cure = cure if cure.startswith("Did") else "Copy the key from the built-in wording."
+            message, cure = tr("The reports have no such text."), suggest(key, built_in.strings)
+            cure = cure if cure.startswith("Did") else tr("Copy the key from the built-in wording.")
         elif not isinstance(source, str):
-            message, cure = "This is not text.", "Put it in quotes."
+            message, cure = tr("This is not text."), tr("Put it in quotes.")
         else:
             try:
                 built_in.environment.from_string(source)
             except TemplateSyntaxError as error:
-                message, cure = f"Line {error.lineno}: {error.message}", "Mend the template."
+                message, cure = (
+                    tr("Line {line}: {message}", line=error.lineno, message=error.message),
+                    tr("Mend the template."),
+                )
             else:
                 theirs = (built_in.strings.get(each, "") for each in (key, *siblings))
                 known = set(context_names()).union(*map(names_in, theirs))
                 unknown = sorted(names_in(source) - known)
-                faults = [(f"There is no figure named {n}.", suggest(n, known)) for n in unknown]
+                faults: list[tuple[str, str]] = [
+                    (tr("There is no figure named {name}.", name=n), suggest(n, known))
+                    for n in unknown
+                ]
                 faults += _misspelt(built_in.environment.parse(source), fields)
                 if not faults:
                     continue

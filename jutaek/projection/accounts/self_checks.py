@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.errors import SelfCheckError
+from jutaek.messages import joined, tr
 from jutaek.models.units import Floats
 from jutaek.projection.accounts.ledger import Ledger
 
@@ -45,9 +46,16 @@ def roll_forward_gaps(ledger: Ledger, count: float, balance: float) -> dict[str,
 
 
 def require(checks: list[Check]) -> None:
-    failed = [f"{check.name} (off by {check.gap:.3g})" for check in checks if not check.passed]
+    failed = [
+        tr("{name} (off by {gap:.3g})", name=check.name, gap=check.gap)
+        for check in checks
+        if not check.passed
+    ]
     if failed:
         raise SelfCheckError(
-            f"The projection failed its own checks: {', '.join(failed)}. No result was written. "
-            "This is a fault in jutaek; please report it, with the review file."
+            tr(
+                "The projection failed its own checks: {failed}. No result was written. This is a "
+                "fault in jutaek; please report it, with the review file.",
+                failed=joined(", ", failed),
+            )
         )

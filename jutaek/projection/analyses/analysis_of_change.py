@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.curves import Forecast
 from jutaek.models.assumptions.stochastic import Departures
@@ -104,10 +105,13 @@ class Attribution:
 
 def require_comparable(old: ValuationSpec, new: ValuationSpec) -> None:
     if old.basis.programme != new.basis.programme:
-        names = f"{old.basis.programme.name} and {new.basis.programme.name}"
-        raise InputError(Problem(f"The reviews are of {names}.", "Compare two of one programme."))
+        names = {"old": old.basis.programme.name, "new": new.basis.programme.name}
+        message = tr("The reviews are of {old} and {new}.", **names)
+        raise InputError(Problem(message, tr("Compare two of one programme.")))
     if old.basis.valuation_month > new.basis.valuation_month:
-        raise InputError(Problem("The old review has the later date.", "Name the earlier first."))
+        raise InputError(
+            Problem(tr("The old review has the later date."), tr("Name the earlier first."))
+        )
 
 
 def analyse_change(engine: Engine, old: ReviewPosition, new: ReviewPosition) -> Attribution:
@@ -139,9 +143,11 @@ def _walk(
 
     def run(basis: Basis, book: Book, stage: str) -> Projection:
         paths = basis.stochastic.paths if basis.stochastic else None
-        return engine.for_reruns.project(basis, book, paths, stage=f"change: {stage}")
+        return engine.for_reruns.project(
+            basis, book, paths, stage=tr("change: {stage}", stage=stage)
+        )
 
-    old_book = run(before, Book.of(before, old.spec.loans), "the old review")
+    old_book = run(before, Book.of(before, old.spec.loans), tr("the old review"))
     opening = old_book.economic_value
 
     elapsed = after.valuation_month - before.valuation_month
@@ -149,7 +155,7 @@ def _walk(
     capital = {name: getattr(after.fund, name) for name in _CAPITAL}
     basis = _rolled_forward(before, elapsed).changed("fund", **capital)
     basis = basis.changed("mortality", table=basis.mortality.table.filled(after.mortality.table))
-    new_book = run(basis, book, "the new tape")
+    new_book = run(basis, book, tr("the new tape"))
     value, npv = new_book.economic_value, new_book.loan_values[:, _NPV]
     written = (loans["start_month"] > before.valuation_month).to_numpy()
     upfront_fees = (loans["count"] * loans["upfront_fee"])[written].sum()
@@ -179,7 +185,9 @@ def _walk(
 
     # The new review is rerun by itself, so that a fault in the steps above stays in the residual.
     arrived = isclose(value, new.economic_value, rel_tol=1e-12)
-    closing = new.economic_value if arrived else run(after, book, "the new review").economic_value
+    closing = (
+        new.economic_value if arrived else run(after, book, tr("the new review")).economic_value
+    )
     changes["closing_restatement"] = new.economic_value - closing
     return changes, experience
 
@@ -197,7 +205,7 @@ def _valuer(engine: Engine, basis: Basis, book: Book) -> Valuer:
 
     def value(loans: pd.DataFrame, stage: str) -> Floats:
         run = engine.for_reruns.project(
-            basis, Book.of(basis, loans), paths, stage=f"change: {stage}"
+            basis, Book.of(basis, loans), paths, stage=tr("change: {stage}", stage=stage)
         )
         return run.loan_values[:, _NPV]
 

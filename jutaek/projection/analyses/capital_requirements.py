@@ -7,6 +7,7 @@ from math import ceil, floor, log10
 import pandas as pd
 
 from jutaek.errors import InputError
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Fund
 from jutaek.models.capital.basel import bis_multiple, k_function
 from jutaek.models.capital.risk_measures import (
@@ -177,7 +178,7 @@ def _one_year_view(reruns: Reruns, loans: pd.DataFrame) -> OneYearView | None:
     lgd = capital.lgd
     if capital.downturn_house_fall is not None:
         downturn = with_house_fall(spec.basis, capital.downturn_house_fall)
-        year = reruns.engine.project(downturn, reruns.book.closed(), stage="downturn").existing
+        year = reruns.engine.project(downturn, reruns.book.closed(), stage=tr("downturn")).existing
         lgd = ratio(year["shortfall"][1:13].sum(), year["exit_balance"][1:13].sum()) or 0.0
     if lgd is None:
         return None

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from jutaek.messages import tr
 from jutaek.models.columns import NO_MONTH
 from jutaek.models.spec import ValuationSpec
 from jutaek.models.units import Floats
@@ -19,6 +20,12 @@ from jutaek.projection.analyses.expected_tape import ExpectedTape, expected_tape
 from jutaek.projection.analyses.tape_reconciliation import Reconciliation
 
 Valuer = Callable[[pd.DataFrame, str], Floats]  # each row's NPV at the new date; a stage's name
+_STAGE_LABELS = {
+    "first_deaths": tr("first deaths"),
+    "house_prices": tr("house prices"),
+    "draws": tr("draws"),
+    "interest_accrued": tr("interest accrued"),
+}
 
 SURVIVORS_VALUED = 4000  # the most widows and widowers that stand for those who were expected
 _LIVES = ["birth_month", "sex", "spouse_birth_month", "spouse_sex", "no_survivor"]
@@ -77,7 +84,7 @@ def split_experience(year: Year, value: Valuer, on_fewer_paths: bool) -> Experie
 
 def _on_paths_of(value: Valuer, year: Year) -> Year:
     """What the other paths add to the continued loans is then part of rolling forward."""
-    npv = value(year.new.loans, "the new tape")
+    npv = value(year.new.loans, tr("the new tape"))
     continued = year.tapes.loans.query("fate == 'continued'")["position"].to_numpy()
     added = float((year.npv - npv)[continued].sum())
     return replace(year, npv=npv, expected_value=year.expected_value - added)
@@ -103,7 +110,7 @@ class _Comparison:
         self.causes_known = self.unexplained.abs().sum() <= (self.exits + self.payoffs).sum()
 
     def parts(self, value: Valuer) -> Iterator[Part]:
-        npv = value(self.expected.loans, "the expected tape")
+        npv = value(self.expected.loans, tr("the expected tape"))
         months, count = self.expected.months, self.old["previous_loans"]
         staying = count * (1 - months["exits"] - months["payoffs"])
         first_deaths = self._expected_first_deaths(staying, npv, value)
@@ -164,7 +171,7 @@ class _Comparison:
             sex=np.where(widowed, couples["spouse_sex"], couples["sex"]),
             spouse_birth_month=NO_MONTH,
         )
-        gain = weights @ (value(survivors, "first deaths") - npv[rows]) if len(rows) else 0.0
+        gain = weights @ (value(survivors, tr("first deaths")) - npv[rows]) if len(rows) else 0.0
         return Part("first_deaths", float(gain), None, float(chances.sum()), "loans")
 
     def _made_actual(self, npv: Floats, value: Valuer) -> Iterator[tuple[str, float]]:
@@ -178,7 +185,7 @@ class _Comparison:
             unknown = moved & _differ(loans[valued], self.actual)
             npv = np.where(moved, self.actual_npv, before)
             if unknown.any():
-                npv[unknown] = value(loans[unknown], name.replace("_", " "))
+                npv[unknown] = value(loans[unknown], _STAGE_LABELS[name])
             yield name, float(self.count @ (npv - before))
 
     def _stages(self, expected: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

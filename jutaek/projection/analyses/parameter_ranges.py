@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.parameter_uncertainty import (
     DRIFT,
@@ -42,7 +43,7 @@ def parameter_ranges(reruns: Reruns) -> pd.DataFrame:
         for name in ranged_parameters(spec.basis, spec.parameter_errors)
         for end, sign in _ENDS.items()
     }
-    cases = [(each.basis, "parameter ranges") for each in ends.values() if each.basis]
+    cases = [(each.basis, tr("parameter ranges")) for each in ends.values() if each.basis]
     changes = iter(reruns.study(reruns.book_for_spread, paths).changes(cases))
     reviewed = reruns.headline.economic_values[:paths]
 

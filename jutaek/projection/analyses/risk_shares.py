@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from jutaek.messages import tr
 from jutaek.models.capital.shapley import coalitions, shapley_values
 from jutaek.models.units import Floats
 from jutaek.projection.accounts.measures import ratio
@@ -25,7 +26,9 @@ def risk_shares(reruns: Reruns) -> pd.DataFrame:
     def values(book: Book, count: int | None, chosen: list[Drivers]) -> dict[Drivers, Floats]:
         study = reruns.study(book, count)
         others = [random for random in chosen if random != every]
-        cases = [(replace(basis, stochastic=model.only(*each)), "risk shares") for each in others]
+        cases = [
+            (replace(basis, stochastic=model.only(*each)), tr("risk shares")) for each in others
+        ]
         found = dict(zip(others, study.values(cases), strict=True))
         return found | ({every: study.unchanged} if every in chosen else {})
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from jutaek.errors import Problem
+from jutaek.messages import tr
 from jutaek.models.risk_transfer.deals import Deals, RiskTransfer, value_deals
 from jutaek.models.risk_transfer.losses import FundDistribution, Losses
 from jutaek.models.spec import ValuationSpec
@@ -19,8 +20,12 @@ def deals_beyond_horizon(spec: ValuationSpec, horizon: Horizon) -> Iterator[Prob
     terms = {"survivor_bond.years": deals.bond and deals.bond.years}
     for key, term in (terms | {"tranche_years": deals.tranche_years}).items():
         if term and term > years:
-            message = f"The deal outlasts the projection, which ends after {years} years."
-            yield Problem(message, f"Give {years} or fewer.", key=f"risk_transfer.{key}")
+            message = tr(
+                "The deal outlasts the projection, which ends after {years} years.", years=years
+            )
+            yield Problem(
+                message, tr("Give {years} or fewer.", years=years), key=f"risk_transfer.{key}"
+            )
 
 
 def value_risk_transfer(spec: ValuationSpec, deals: Deals, spread: Distribution) -> RiskTransfer:

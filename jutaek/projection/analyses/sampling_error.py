@@ -6,6 +6,7 @@ from math import ceil, hypot, sqrt
 import numpy as np
 
 from jutaek.errors import Problem
+from jutaek.messages import tr
 from jutaek.models.capital.risk_measures import standard_error
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.analyses.stress_tests import StressTests
@@ -36,32 +37,32 @@ class SamplingError:
 
     def warnings(self) -> tuple[Problem, ...]:
         errors = (
-            (self.mean_error, self.mean_bound, "the mean", "시나리오 평균"),
-            (self.path_error, self.path_bound, "a single path", "개별 시나리오"),
-            (
-                self.stress_error,
-                self.stress_bound,
-                f"stress {self.stress}",
-                f"스트레스 {self.stress}",
-            ),
+            (self.mean_error, self.mean_bound, tr("the mean")),
+            (self.path_error, self.path_bound, tr("a single path")),
+            (self.stress_error, self.stress_bound, tr("stress {name}", name=self.stress)),
         )
         return tuple(
-            self._warning(abs(error) / bound, english, korean)
-            for error, bound, english, korean in errors
+            self._warning(abs(error) / bound, figure)
+            for error, bound, figure in errors
             if error and bound and abs(error) > bound
         )
 
-    def _warning(self, times: float, english: str, korean: str) -> Problem:
+    def _warning(self, times: float, figure: str) -> Problem:
         # An error falls with the square root of the sample. Half as many again leave some room.
         enough = 100 * ceil(1.5 * self.loans * times**2 / 100)
         return Problem(
-            f"On {self.loans:,} representative loans, the error of {english} is {times:.1f} "
-            "times its bound.",
-            f"Raise it to about {enough:,}, or remove it to run every loan on every path.",
+            tr(
+                "On {loans:,} representative loans, the error of {figure} is {times:.1f} times "
+                "its bound.",
+                loans=self.loans,
+                figure=figure,
+                times=times,
+            ),
+            tr(
+                "Raise it to about {enough:,}, or remove it to run every loan on every path.",
+                enough=enough,
+            ),
             key="stochastic.representative_loans",
-            korean=f"대표 계약 {self.loans:,}건으로 추정한 {korean}의 오차가 허용 한도의 "
-            f"{times:.1f}배입니다. 대표 계약을 약 {enough:,}건으로 늘리거나, 이 설정을 지워 "
-            "전체 계약으로 계산하십시오.",
         )
 
 
@@ -80,7 +81,11 @@ def sampling_error(reruns: Reruns, stressed: StressTests | None) -> SamplingErro
         basis = next(each.basis for each in reruns.spec.stresses if each.name == name)
         book = reruns.book.closed()
         whole = reruns.engine.project_exactly(
-            basis, book, len(changes), Horizon.of(basis, book), f"whole book, stress {name}"
+            basis,
+            book,
+            len(changes),
+            Horizon.of(basis, book),
+            tr("whole book, stress {name}", name=name),
         )
         exact = float(np.mean(whole.economic_values - sampling.whole_book_values[: len(changes)]))
         error = float(changes.mean()) - exact
@@ -107,5 +112,7 @@ def _luck_of_houses(reruns: Reruns, paths: int) -> float:
     by √2 times it however good the sample is, and their distributions do not.
     """
     without = reruns.book_for_spread.closed().with_values(pooled_share=np.ones(1))
-    run = reruns.engine.project(reruns.spec.basis, without, paths, stage="luck of single houses")
+    run = reruns.engine.project(
+        reruns.spec.basis, without, paths, stage=tr("luck of single houses")
+    )
     return float(np.std(reruns.headline.economic_values[:paths] - run.economic_values))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.projection.analyses.reruns import Reruns, with_rate_rise
 
@@ -15,7 +16,7 @@ def sensitivities(reruns: Reruns) -> pd.DataFrame:
     bumps = list(_bumps(reruns.spec.basis, reruns.analysis_paths))
     changes = reruns.changes(
         [
-            (moved(sign * step), f"sensitivity to {name}")
+            (moved(sign * step), tr("sensitivity to {name}", name=name))
             for name, step, _, moved in bumps
             for sign in (-1, 1)
         ]

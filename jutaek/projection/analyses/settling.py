@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.errors import Problem
+from jutaek.messages import tr
 from jutaek.models.units import Floats
 
 # A mean is unsettled when all three hold.
@@ -24,17 +25,19 @@ class UnsettledMean:
     @property
     def warning(self) -> Problem:
         count, share = self.extreme_paths, f"{self.share_of_variance:.0%}"
-        subject = "one path makes" if count == 1 else f"{count:,} paths make"
+        subject = tr("one path makes") if count == 1 else tr("{count:,} paths make", count=count)
         return Problem(
-            f"The mean has not settled: {subject} {share} of the variance. Another seed may give "
-            "a very different value, and the standard error understates that.",
-            "Run more paths and other seeds. If it persists, check the volatilities and the "
-            "reversion: a rate that can stay high compounds balances without limit.",
+            tr(
+                "The mean has not settled: {subject} {share} of the variance. Another seed may "
+                "give a very different value, and the standard error understates that.",
+                subject=subject,
+                share=share,
+            ),
+            tr(
+                "Run more paths and other seeds. If it persists, check the volatilities and the "
+                "reversion: a rate that can stay high compounds balances without limit."
+            ),
             key="stochastic.paths",
-            korean=f"시나리오 평균이 수렴하지 않았습니다. 가장 극단적인 시나리오 {count:,}개가 "
-            f"분산의 {share}를 차지하므로 난수 시드에 따라 값이 크게 달라질 수 있고, 표준오차는 "
-            "이를 과소평가합니다. 시나리오 수와 시드를 바꾸어 보고 변동성과 평균회귀 가정을 "
-            "점검하십시오.",
         )
 
 

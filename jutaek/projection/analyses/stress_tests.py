@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.capital.risk_measures import standard_error
 from jutaek.models.roots import first_root
@@ -79,7 +80,7 @@ def _unstressed(reruns: Reruns, paths: int | None) -> Floats:
     book = reruns.book_for_means(paths)
     if not book.is_sample:
         return (reruns.headline if paths else reruns.base).economic_values[:paths]
-    run = Run.for_value(reruns.spec.basis, book.closed(), paths, "unstressed")
+    run = Run.for_value(reruns.spec.basis, book.closed(), paths, tr("unstressed"))
     return next(reruns.engine.project_each([run])).economic_values
 
 
@@ -91,7 +92,7 @@ def _run(reruns: Reruns, stress: Stress, paths: int | None) -> Run:
         book = with_new_business(book, reruns.book, whole) if book.is_sample else whole
     fiscal = spec.fiscal
     horizon = Horizon.of(stress.basis, whole, fiscal.years, None, fiscal.slow_sales_months)
-    return Run(stress.basis, book, paths, horizon, f"stress {stress.name}")
+    return Run(stress.basis, book, paths, horizon, tr("stress {name}", name=stress.name))
 
 
 def reverse_stress(reruns: Reruns) -> pd.DataFrame:
@@ -105,7 +106,9 @@ def reverse_stress(reruns: Reruns) -> pd.DataFrame:
     for name, (shocked, worse, better, tolerance) in searches.items():
 
         def value(size: float, shocked: Callable[[Basis, float], Basis] = shocked) -> float:
-            change = reruns.changes([(shocked(basis, size), "reverse stress")])[0] if size else 0.0
+            change = (
+                reruns.changes([(shocked(basis, size), tr("reverse stress"))])[0] if size else 0.0
+            )
             return reruns.headline.economic_value + change
 
         trials = worse if reruns.headline.economic_value > 0 else better

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.units import Floats
 from jutaek.projection.book import Book
@@ -38,14 +39,14 @@ class Study:
         """`values` on the review's own basis."""
         if not self.book.is_sample:
             return self.reviewed.economic_values[: self.paths]
-        return self.values([(self.reviewed.basis, "unstressed")])[0]
+        return self.values([(self.reviewed.basis, tr("unstressed"))])[0]
 
     @cached_property
     def _subsample(self) -> Book | None:
         rows, basis = study_size(len(self.book.loans), self.paths), self.reviewed.basis
         if not self.book.is_sample or rows == len(self.book.loans):
             return None
-        run = Run.for_value(basis, self.book, CHECKED_PATHS, "unstressed")
+        run = Run.for_value(basis, self.book, CHECKED_PATHS, tr("unstressed"))
         (checked,) = self.engine.project_each([run])
         return subsample(basis, self.book, checked.loan_values, rows)
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.cash_flows import net_of
 from jutaek.models.spec import ValuationSpec
@@ -36,8 +37,14 @@ def trace_by_id(spec: ValuationSpec, loan_id: str) -> Trace:
             return trace(spec.basis, table[table["loan_id"] == loan_id])
     near = suggest(loan_id, spec.loans["loan_id"].head(10_000))
     first = spec.loans["loan_id"].iloc[0]
-    cure = near if near.startswith("Did") else f"Write it as the tape does, such as {first}."
-    raise InputError(Problem(f"No loan has the id {loan_id}.", cure, key="LOAN_ID"))
+    cure = (
+        near
+        if near.startswith("Did")
+        else tr("Write it as the tape does, such as {first}.", first=first)
+    )
+    raise InputError(
+        Problem(tr("No loan has the id {loan_id}.", loan_id=loan_id), cure, key="LOAN_ID")
+    )
 
 
 def trace(basis: Basis, row: pd.DataFrame) -> Trace:

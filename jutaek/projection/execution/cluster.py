@@ -12,6 +12,7 @@ from typing import Any
 
 import jutaek
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.projection.execution.block import BlockResult, join_parts, run_part
 from jutaek.projection.execution.run import Run
 from jutaek.projection.execution.workers import Workers
@@ -39,16 +40,21 @@ def build_id() -> str:
 
 def _remotely(build: str, task: Callable[..., object], *arguments: object) -> object:
     """A worker may join after the others were checked, so each task checks its own."""
-    _require_build(build, {"that joined late": build_id()})
+    _require_build(build, {tr("that joined late"): build_id()})
     return task(*arguments)
 
 
 def _require_build(expected: str, found: dict[str, object]) -> None:
     for worker, build in found.items():
         if build != expected:
-            has = f"jutaek {build}" if isinstance(build, str) else "no usable jutaek"
-            message = f"Worker {worker} has {has}, and this machine has {expected}."
-            raise _refusal(message, "Install the same versions on every worker.")
+            has = f"jutaek {build}" if isinstance(build, str) else tr("no usable jutaek")
+            message = tr(
+                "Worker {worker} has {has}, and this machine has {expected}.",
+                worker=worker,
+                has=has,
+                expected=expected,
+            )
+            raise _refusal(message, tr("Install the same versions on every worker."))
 
 
 class Cluster:
@@ -58,7 +64,7 @@ class Cluster:
         self._client, self._local, self._build = client, local, build_id()
         if not client.nthreads():
             raise _refusal(
-                "The scheduler has no workers.", "Start some with `dask worker ADDRESS`."
+                tr("The scheduler has no workers."), tr("Start some with `dask worker ADDRESS`.")
             )
         _require_build(self._build, client.run(build_id, on_error="return"))
 
@@ -94,7 +100,9 @@ class Cluster:
                     last_seen_worker = monotonic()
             else:
                 return result
-        raise _refusal("Every worker was lost.", "Look at the workers' logs, and run again.")
+        raise _refusal(
+            tr("Every worker was lost."), tr("Look at the workers' logs, and run again.")
+        )
 
 
 class _Opaque:
@@ -116,20 +124,26 @@ def connect(address: str, local: Workers) -> Iterator[Cluster]:
         from distributed.client import FutureCancelledError
         from distributed.comm.core import CommClosedError
     except ImportError:
-        raise _refusal("Dask is not installed.", 'Install jutaek with its "dask" extra.') from None
+        raise _refusal(
+            tr("Dask is not installed."), tr('Install jutaek with its "dask" extra.')
+        ) from None
     logging.getLogger("distributed").setLevel(logging.ERROR)
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        message = f"No Dask scheduler answers at {address}: {str(error).rstrip('.')}."
-        raise _refusal(message, "Check the address, and that `dask scheduler` runs.") from None
+        message = tr(
+            "No Dask scheduler answers at {address}: {error}.",
+            address=address,
+            error=str(error).rstrip("."),
+        )
+        raise _refusal(message, tr("Check the address, and that `dask scheduler` runs.")) from None
     try:
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": "100GB"}):
             yield Cluster(client, local)
     except KilledWorker:
-        cure = "Give each worker thread more memory, or run fewer threads."
-        raise _refusal("One block of paths killed several workers.", cure) from None
+        cure = tr("Give each worker thread more memory, or run fewer threads.")
+        raise _refusal(tr("One block of paths killed several workers."), cure) from None
     except (CommClosedError, FutureCancelledError):
-        raise _refusal("The scheduler was lost.", "Restart it, and run again.") from None
+        raise _refusal(tr("The scheduler was lost."), tr("Restart it, and run again.")) from None
     finally:
         client.close()

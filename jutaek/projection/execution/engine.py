@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.projection.accounts.ledger import Ledger
 from jutaek.projection.accounts.self_checks import Check, require
@@ -56,7 +57,7 @@ class Engine:
             return self.project_exactly(basis, book, paths, horizon, stage)
 
         checked = min(paths, CHECKED_PATHS)
-        checking = f"{stage}: checked paths"
+        checking = tr("{stage}: checked paths", stage=stage)
         whole = self.project_exactly(basis, book, checked, horizon, checking)
         sample = choose(basis, book, whole.loan_values)
         (trial,) = self.project_each([Run.for_value(basis, sample.pooled(), checked, checking)])

@@ -5,6 +5,7 @@ from pathlib import Path
 import psutil
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.projection.book import Book
 from jutaek.projection.execution.outlook import FundOutlook
@@ -35,8 +36,12 @@ def _container_limit() -> int:
 
 def _require_room_for_regions(regions: int, needed: float) -> None:
     if needed > max(available_bytes(), 2 * _FIXED_BYTES):
-        message = f"Paths for {regions:,} regions need about {needed / 1e9:,.1f} GB of memory."
-        cure = "Give the tape broader regions, or free some memory."
+        message = tr(
+            "Paths for {regions:,} regions need about {needed:,.1f} GB of memory.",
+            regions=regions,
+            needed=needed / 1e9,
+        )
+        cure = tr("Give the tape broader regions, or free some memory.")
         raise InputError(Problem(message, cure, key="portfolio.loans"))
 
 
@@ -53,12 +58,23 @@ def require_memory(basis: Basis, book: Book, paths: int, horizon: Horizon) -> No
     needed, available = for_loans + per_path * paths, available_bytes()
     if needed <= available:
         return
-    message = (
-        f"{loans:,} loans × {paths:,} paths need about {needed / 1e9:,.1f} GB of memory, "
-        f"and {available / 1e9:,.1f} GB is free."
+    message = tr(
+        "{loans:,} loans × {paths:,} paths need about {needed:,.1f} GB of memory, and "
+        "{available:,.1f} GB is free.",
+        loans=loans,
+        paths=paths,
+        needed=needed / 1e9,
+        available=available / 1e9,
     )
     if (fitting := int((available - for_loans) // per_path)) >= 1:
-        raise InputError(Problem(message, f"Up to {fitting:,} paths fit.", key="stochastic.paths"))
+        raise InputError(
+            Problem(
+                message, tr("Up to {count:,} paths fit.", count=fitting), key="stochastic.paths"
+            )
+        )
     fitting = max(int((available - _FIXED_BYTES) // per_loan), 0)
-    cure = f"About {fitting:,} rows fit. Group like loans with `count`, or free some memory."
+    cure = tr(
+        "About {count:,} rows fit. Group like loans with `count`, or free some memory.",
+        count=fitting,
+    )
     raise InputError(Problem(message, cure, key="portfolio.loans"))

@@ -10,6 +10,7 @@ from typing import Any, Protocol
 from threadpoolctl import threadpool_limits
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.projection.execution.block import BlockResult, run_block
 from jutaek.projection.execution.run import Run
 from jutaek.projection.scenarios.draws import Block, blocks
@@ -75,7 +76,9 @@ def available_cores() -> int:
 def start_workers(count: int | None = None) -> Iterator[Workers]:
     """`count` threads on this machine, or one for each core."""
     if count is not None and count < 1:
-        raise InputError(Problem("It must be at least 1.", "Or leave it out.", key="workers"))
+        raise InputError(
+            Problem(tr("It must be at least 1."), tr("Or leave it out."), key="workers")
+        )
     pool = Threads(count or available_cores())
     try:
         # The matrices here are small, so BLAS's own threads would only spin on the kernel's cores.

@@ -16,6 +16,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.fields import Bilingual
 from jutaek.inputs.toml_files import read_toml
+from jutaek.messages import tr
 from jutaek.particles import with_particles
 from jutaek.programmes.interface import Programme
 from jutaek.reports.document.elements import Cell, Figure, Kind, Text, Word
@@ -119,8 +120,10 @@ class Wording:
             if word.key not in self._users:
                 error.add_note(f"in the wording of {word.key} ({self.language})")
                 raise
-            file, cure = str(self._users[word.key]), "Mend the template, or remove the key."
-            problem = Problem(f"The template failed: {error}.", cure, file=file, key=word.key)
+            file, cure = str(self._users[word.key]), tr("Mend the template, or remove the key.")
+            problem = Problem(
+                tr("The template failed: {error}.", error=str(error)), cure, file=file, key=word.key
+            )
             raise InputError(problem) from None
 
     def _notation(self, currency: str) -> Notation:

@@ -8,6 +8,7 @@ import pandas as pd
 from jutaek.errors import Problem
 from jutaek.inputs.config.fields import Bilingual
 from jutaek.inputs.tabular.reading import SKIP_REASONS, Reading, list_rows
+from jutaek.messages import translated
 from jutaek.models.extract import Extract
 from jutaek.reports.document.elements import (
     Cell,
@@ -90,7 +91,9 @@ def _filled(extract: Extract) -> Exhibit | None:
 
 def _said(problem: Problem) -> Bilingual:
     english = f"{problem.message} {problem.cure}".strip()
-    return Bilingual(en=english, ko=problem.korean or english)
+    cure = translated(problem.cure, "ko")
+    korean = problem.korean if cure == problem.cure else f"{problem.korean} {cure}"
+    return Bilingual(en=english, ko=korean if problem.korean else english)
 
 
 def _field(name: str) -> Word:

@@ -1,6 +1,7 @@
 """Whether a full results.json gives the amounts of a small group."""
 
 from jutaek.errors import Problem
+from jutaek.messages import tr
 from jutaek.reports.exhibits.small_groups import SMALLEST_GROUP, is_small
 from jutaek.reports.results import Results
 
@@ -20,9 +21,11 @@ def identifying_warnings(results: Results) -> list[Problem]:
     small = [key for key, counts in sizes.items() if any(map(is_small, counts))]
     if results.review.synthetic or not small:
         return []
-    message = (
-        f"It and the workbooks give amounts of fewer than {SMALLEST_GROUP} loans, which may "
-        f"identify a borrower: see {', '.join(small)}."
+    message = tr(
+        "It and the workbooks give amounts of fewer than {count} loans, which may identify a "
+        "borrower: see {tables}.",
+        count=SMALLEST_GROUP,
+        tables=", ".join(small),
     )
-    cure = "To send the result to anyone, use `jutaek export`."
+    cure = tr("To send the result to anyone, use `jutaek export`.")
     return [Problem(message, cure, file="results.json")]

@@ -10,6 +10,7 @@ import pandas as pd
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.load import LoadedReview
 from jutaek.inputs.tabular.reading import Reading
+from jutaek.messages import tr
 from jutaek.models.assumptions.fits import Fit, Note
 from jutaek.projection.analyses.analysis_of_change import Attribution
 from jutaek.projection.analyses.loan_values import age_bands, totals_by
@@ -49,8 +50,18 @@ def protect(results: Results) -> Protected:
     """Tables are admitted in order of importance, so the cohorts keep the most detail."""
     loans, spec = results.loans, results.review.spec
     if (count := loans["count"].sum()) < SMALLEST_GROUP:
-        message = f"The book has {count:g} loan(s), so even its totals are a small group's."
-        raise InputError(Problem(message, f"Export a review of {SMALLEST_GROUP} loans or more."))
+        message = tr(
+            "The book has {count:g} loan(s), so even its totals are a small group's.", count=count
+        )
+        raise InputError(
+            Problem(
+                message,
+                tr(
+                    "Export a review of {count} loans or more.",
+                    count=SMALLEST_GROUP,
+                ),
+            )
+        )
     published = PublishedTables(loans["count"].to_numpy(float))
     # An exposure that only some loans have splits the book in two, and would split every group.
     split = [
@@ -90,8 +101,10 @@ def _unprotected(results: Results) -> Iterator[Problem]:
     if notes and spec.basis.fund.assigned_notes:
         held = spec.loans["count"][notes.of_one_loan(spec.loans) > 0].sum()
         if is_small(held):
-            message = f"The export shows this figure, which rests on {held:g} loan(s)."
-            yield Problem(message, "Judge whether it may be sent.", key="fund.assigned_notes")
+            message = tr(
+                "The export shows this figure, which rests on {count:g} loan(s).", count=held
+            )
+            yield Problem(message, tr("Judge whether it may be sent."), key="fund.assigned_notes")
 
 
 def _banded(loans: pd.DataFrame, keys: pd.Series, published: PublishedTables) -> pd.DataFrame:
@@ -183,8 +196,7 @@ def _fit(fit: Fit) -> Fit:
 
 def _withheld(warning: Problem) -> Problem:
     return Problem(
-        "The text of this warning is withheld, since it may quote a loan.",
+        tr("The text of this warning is withheld, since it may quote a loan."),
         file=PureWindowsPath(warning.file).name,  # it splits at either kind of slash
         key=warning.key,
-        korean="개별 계약의 내용이 담겼을 수 있어 경고 문구를 싣지 않았습니다.",
     )

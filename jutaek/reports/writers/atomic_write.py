@@ -9,6 +9,8 @@ from typing import Any
 
 from jutaek.durability import sync
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.library_messages import library_message
+from jutaek.messages import tr
 from jutaek.permissions import OWNER_ONLY, is_public
 
 WORKBOOK_MARK = "jutaek tables"  # a workbook's author, so that we know our own file
@@ -41,15 +43,19 @@ def write_atomically(
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        message = f"The file cannot be written: {error.strerror}."
-        cure = "Close it in any other program, or give another place."
+        message = tr(
+            "The file cannot be written: {reason}.", reason=library_message(error.strerror)
+        )
+        cure = tr("Close it in any other program, or give another place.")
         raise InputError(Problem(message, cure, file=str(path))) from None
 
 
 def require_replaceable(path: Path, what: str, is_ours: Callable[[Path], bool]) -> None:
     if path.exists() and not (path.is_file() and is_ours(path)):
-        message = f"This exists and is not {what} that jutaek wrote, so it is left alone."
-        raise InputError(Problem(message, "Give another name.", file=str(path)))
+        message = tr(
+            "This exists and is not {what} that jutaek wrote, so it is left alone.", what=what
+        )
+        raise InputError(Problem(message, tr("Give another name."), file=str(path)))
 
 
 def is_our_workbook(path: Path) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from jutaek.inputs.fitted_models import WRITTEN_BY, is_fit_file
 from jutaek.inputs.tabular.source import require_utf8
+from jutaek.messages import tr
 from jutaek.models.assumptions.fits import FORMAT, Fit
 from jutaek.reports.writers.atomic_write import write_atomically
 
@@ -22,7 +23,7 @@ def write_fit(fit: Fit, path: Path) -> None:
     """Write the file whole or not at all. Only an earlier fit is ever replaced."""
     require_utf8(*(each.name for each in fit.data))
     text = _layout(fit_document(fit)) + "\n"
-    write_atomically(path, text.encode("utf-8"), "a fitted file", is_fit_file)
+    write_atomically(path, text.encode("utf-8"), tr("a fitted file"), is_fit_file)
 
 
 def _layout(value: object, indent: str = "") -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from jutaek.messages import tr
 from jutaek.projection.analyses.tape_reconciliation import Reconciliation
 from jutaek.reports.writers.atomic_write import write_atomically
 from jutaek.reports.writers.csv_files import escape_formula
@@ -14,5 +15,5 @@ def write_loan_fates(tapes: Reconciliation, path: Path, sources: Iterable[Path])
     content = loans.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
     # Someone may have annotated an earlier list, so only the very same one is written over.
     write_atomically(
-        path, content, "the same list", lambda found: found.read_bytes() == content, sources
+        path, content, tr("the same list"), lambda found: found.read_bytes() == content, sources
     )

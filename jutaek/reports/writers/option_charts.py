@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.options.sensitivity import Sensitivity
 from jutaek.reports.writers.atomic_write import write_atomically
 from jutaek.reports.writers.option_tables import LABELS
@@ -21,11 +22,11 @@ def write_chart(tables: Sequence[Sensitivity], path: Path) -> None:
     """Write an SVG or PNG file. Only an earlier chart of jutaek's is ever replaced."""
     suffix = path.suffix.lower()
     if suffix not in _SIGNATURE_KEY:
-        raise InputError(Problem("A chart's name must end in .svg or .png.", file=str(path)))
+        raise InputError(Problem(tr("A chart's name must end in .svg or .png."), file=str(path)))
     picture = BytesIO()
     metadata = {_SIGNATURE_KEY[suffix]: _SIGNATURE}
     _figure(tables).savefig(picture, format=suffix[1:], dpi=150, metadata=metadata)
-    write_atomically(path, picture.getvalue(), "a chart", _is_signed)
+    write_atomically(path, picture.getvalue(), tr("a chart"), _is_signed)
 
 
 def _is_signed(path: Path) -> bool:

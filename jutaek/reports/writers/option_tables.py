@@ -4,18 +4,32 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from math import isfinite
 
+from jutaek.messages import tr
 from jutaek.models.options.black_scholes import OptionValues
 from jutaek.models.options.sensitivity import Sensitivity
 from jutaek.models.options.single_loan import LoanOptions, TermValue
 
 LABELS = {
-    "loan_rate": "Loan rate",
-    "rate": "Risk-free rate",
-    "volatility": "Volatility",
-    "years": "Term in years",
+    "loan_rate": tr("Loan rate"),
+    "rate": tr("Risk-free rate"),
+    "volatility": tr("Volatility"),
+    "years": tr("Term in years"),
 }
 _OPTIONS = ("put", "call", "straddle")
-_HEADERS = ("Strike", "Put", "Call", "Straddle")
+_HEADERS = (tr("Strike"), tr("Put"), tr("Call"), tr("Straddle"))
+_GREEKS = {
+    "delta": tr("Delta"),
+    "gamma": tr("Gamma"),
+    "vega": tr("Vega"),
+    "theta": tr("Theta"),
+    "rho": tr("Rho"),
+}
+_TITLES = {
+    "loan_rate": tr("By loan rate"),
+    "rate": tr("By risk-free rate"),
+    "volatility": tr("By volatility"),
+    "years": tr("By term in years"),
+}
 
 
 @dataclass(frozen=True)
@@ -42,22 +56,24 @@ def option_tables(result: LoanOptions, with_sensitivities: bool) -> Iterator[Tex
     money = f",.{0 if result.basis.house_value >= 100_000 else 4}f"
 
     def term_row(label: str, value: TermValue) -> tuple[str, ...]:
-        years = f"{value.years:.4g} years"
-        return (f"{label}, {years}", format(value.strike, money), *_cells(value.options, money))
+        label = tr("{label}, {years:.4g} years", label=label, years=value.years)
+        return (label, format(value.strike, money), *_cells(value.options, money))
 
     rows = []
     if not result.lifetime or result.at_term.years != result.lifetime.at_expectancy.years:
-        rows.append(term_row("Fixed term", result.at_term))
+        rows.append(term_row(tr("Fixed term"), result.at_term))
     if result.lifetime:
-        rows.append(term_row("At life expectancy", result.lifetime.at_expectancy))
-        rows.append(("Weighted over the lifetime", "", *_cells(result.lifetime.weighted, money)))
-    yield TextTable("Option values", ("", *_HEADERS), rows)
+        rows.append(term_row(tr("At life expectancy"), result.lifetime.at_expectancy))
+        rows.append(
+            (tr("Weighted over the lifetime"), "", *_cells(result.lifetime.weighted, money))
+        )
+    yield TextTable(tr("Option values"), ("", *_HEADERS), rows)
 
     formats = {"delta": ".4f", "gamma": ".4g"}
     yield TextTable(
-        f"Greeks at {result.at_term.years:.4g} years, per whole unit of each input",
+        tr("Greeks at {years:.4g} years, per whole unit of each input", years=result.at_term.years),
         ("", *_HEADERS[1:]),
-        [(name.title(), *_cells(v, formats.get(name, money))) for name, v in _greeks(result)],
+        [(_GREEKS[name], *_cells(v, formats.get(name, money))) for name, v in _greeks(result)],
     )
     if with_sensitivities:
         yield from (_sensitivity_table(table, money) for table in result.sensitivities)
@@ -97,11 +113,10 @@ def _sensitivity_table(table: Sensitivity, money: str) -> TextTable:
     spec = ".4g" if table.varied == "years" else ".3%"
     rows = [
         (
-            format(point, spec) + (" (base)" if point == table.base else ""),
+            format(point, spec) + (tr(" (base)") if point == table.base else ""),
             format(strike, money),
             *_cells(values, money),
         )
         for point, strike, values in _points(table)
     ]
-    label = LABELS[table.varied]
-    return TextTable(f"By {label.lower()}", (label, *_HEADERS), rows)
+    return TextTable(_TITLES[table.varied], (LABELS[table.varied], *_HEADERS), rows)

@@ -10,6 +10,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from jutaek.errors import Problem
+from jutaek.messages import tr
 from jutaek.reports.document.elements import Document, Exhibit
 from jutaek.reports.document.outline import Part, outline
 from jutaek.reports.document.wording import Wording
@@ -37,11 +38,14 @@ def write_workbook(
     path.write_bytes(content)
     if not cut_cells:
         return []
-    message = (
-        f"Text is cut at Excel's limit of {CELL_LIMIT:,} characters in {len(cut_cells):,} cell(s), "
-        f"the first at {cut_cells[0]}."
+    message = tr(
+        "Text is cut at Excel's limit of {limit:,} characters in {count:,} cell(s), the first at "
+        "{first}.",
+        limit=CELL_LIMIT,
+        count=len(cut_cells),
+        first=cut_cells[0],
     )
-    return [Problem(message, "Shorten it in the file that it comes from.", file=path.name)]
+    return [Problem(message, tr("Shorten it in the file that it comes from."), file=path.name)]
 
 
 def _workbook(

@@ -9,6 +9,7 @@ from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader, St
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.reports.document.elements import Document
 from jutaek.reports.document.outline import outline
 from jutaek.reports.document.wording import BUILT_IN, Wording
@@ -72,5 +73,9 @@ def _render(
     except Exception as error:  # a template can raise anything
         if not own or not any((own / name).is_file() for name in LAYOUT_FILES):
             raise
-        problem = Problem(f"The page's template failed: {error}.", "Mend it.", file=str(own))
+        problem = Problem(
+            tr("The page's template failed: {error}.", error=str(error)),
+            tr("Mend it."),
+            file=str(own),
+        )
         raise InputError(problem) from None
