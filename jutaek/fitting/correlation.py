@@ -6,6 +6,7 @@ from jutaek.errors import InputError, Problem
 from jutaek.fitting.house_prices import PriceFit, estimate_prices
 from jutaek.fitting.rates import estimate_rates
 from jutaek.fitting.series import MIN_OBSERVATIONS, TimeSeries
+from jutaek.messages import tr
 from jutaek.models.assumptions.fits import Estimate, Fit
 from jutaek.models.units import Floats, Ints
 
@@ -22,15 +23,20 @@ def fit_correlation(
     if len(shared) < MIN_OBSERVATIONS:
         raise InputError(
             Problem(
-                f"The two series share {len(shared)} periods, too few for a correlation.",
-                f"Give series that overlap for at least {MIN_OBSERVATIONS}.",
+                tr(
+                    "The two series share {count} periods, too few for a correlation.",
+                    count=len(shared),
+                ),
+                tr("Give series that overlap for at least {least}.", least=MIN_OBSERVATIONS),
             )
         )
     observed = float(np.corrcoef(price_shocks[in_prices], rate_shocks[in_rates])[0, 1])
     dilution = _aggregation_attenuation(prices, index.step)
     if abs(observed) >= dilution:
-        message = f"The shocks have a correlation of {observed:.3f}: they move as one."
-        raise InputError(Problem(message, "Check that the two series are different ones."))
+        message = tr(
+            "The shocks have a correlation of {observed:.3f}: they move as one.", observed=observed
+        )
+        raise InputError(Problem(message, tr("Check that the two series are different ones.")))
     error = (1 - observed**2) / (len(shared) - 3) ** 0.5
     return Fit(
         "correlation",

@@ -12,6 +12,7 @@ from statsmodels.tools.numdiff import approx_fprime
 from statsmodels.tools.sm_exceptions import PerfectSeparationWarning
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.roots import find_root
 from jutaek.models.units import Floats
 
@@ -50,7 +51,9 @@ def regress(counts: Floats, design: Floats, exposure: Floats) -> CountModel:
             warnings.simplefilter("ignore", PerfectSeparationWarning)
             found = GLM(counts, design, family, exposure=exposure).fit(maxiter=200, tol=1e-7)
         if not found.converged:
-            raise InputError(Problem("The regression did not converge.", "Use fewer terms."))
+            raise InputError(
+                Problem(tr("The regression did not converge."), tr("Use fewer terms."))
+            )
         return np.asarray(found.params)
 
     return _fit_negative_binomial(_linear, solve, counts, design, exposure)
@@ -75,8 +78,8 @@ def take_up_curve(counts: Floats, years: Floats, exposure: Floats) -> CountModel
 
 
 def no_ceiling() -> InputError:
-    message = "These counts do not rise and then level off, so they fix no take-up curve."
-    return InputError(Problem(message, "Use --model regression, or give a plan of your own."))
+    message = tr("These counts do not rise and then level off, so they fix no take-up curve.")
+    return InputError(Problem(message, tr("Use --model regression, or give a plan of your own.")))
 
 
 def _linear(parameters: Floats, design: Floats) -> Floats:
@@ -118,14 +121,14 @@ def _fit_negative_binomial(
         if abs(dispersion - previous) <= 1e-4 * previous:
             break
     else:
-        raise InputError(Problem("The dispersion did not converge.", "Use fewer terms."))
+        raise InputError(Problem(tr("The dispersion did not converge."), tr("Use fewer terms.")))
     gradient = _gradient(log_rate, parameters, covariates)
     weighted = gradient * np.sqrt(mean / (1 + dispersion * mean))[:, None]
     if mean.min() < 1e-4 or np.linalg.cond(weighted) > 1e8:
         if log_rate is _logistic:
             raise no_ceiling()
-        message = "A term cannot be told from the others, or picks out years with no contracts."
-        raise InputError(Problem(message, "Leave out a --step, a series, or the trend."))
+        message = tr("A term cannot be told from the others, or picks out years with no contracts.")
+        raise InputError(Problem(message, tr("Leave out a --step, a series, or the trend.")))
     covariance = np.linalg.inv(weighted.T @ weighted).astype(float)
     return CountModel(log_rate, parameters, covariance, dispersion, degrees_of_freedom)
 

@@ -10,6 +10,8 @@ from statsmodels.stats.stattools import durbin_watson
 from jutaek.errors import InputError, Problem
 from jutaek.fitting.counts import CountModel, no_ceiling, regress, take_up_curve
 from jutaek.fitting.demand_drivers import Drivers
+from jutaek.fitting.notes import caution
+from jutaek.messages import tr
 from jutaek.models.assumptions.demand import PATHS, Period
 from jutaek.models.assumptions.fits import Cell, Estimate, Fit, FitTable, Note
 from jutaek.models.units import Floats
@@ -58,8 +60,10 @@ def estimate_demand(periods: Sequence[Period], drivers: Drivers, model: str) -> 
         terms, design = tuple(columns), np.c_[*columns.values()]
         _require_periods(counts, len(terms))
         if np.linalg.matrix_rank(design) < len(terms):
-            message = f"The terms ({', '.join(terms)}) cannot be told apart in these years."
-            raise InputError(Problem(message, "Each --step needs counts on both sides of it."))
+            message = tr(
+                "The terms ({terms}) cannot be told apart in these years.", terms=", ".join(terms)
+            )
+            raise InputError(Problem(message, tr("Each --step needs counts on both sides of it.")))
         found = regress(counts, design, exposure)
     return DemandModel(model, terms, found, drivers, tuple(periods))
 
@@ -90,9 +94,8 @@ def planned_demand(plan: pd.DataFrame) -> Fit:
     columns = ("year", *PATHS)
     rows = tuple(zip(*(plan[column].tolist() for column in columns), strict=True))
     last = rows[-1][0]
-    note = Note(
-        f"These counts are assumed, not fitted. They stay level after {last}.",
-        f"추정치가 아닌 가정된 계획입니다. {last}년 이후에는 같은 수준을 유지합니다.",
+    note = caution(
+        tr("These counts are assumed, not fitted. They stay level after {last}.", last=last)
     )
     return Fit("demand", "plan", (), notes=(note,), tables=(FitTable("paths", columns, rows),))
 
@@ -105,9 +108,14 @@ def _require_periods(counts: Floats, parameters: int) -> None:
     if np.count_nonzero(counts) < parameters + MIN_SPARE_PERIODS:
         raise InputError(
             Problem(
-                f"{np.count_nonzero(counts)} periods with contracts are too few for {parameters} "
-                f"parameters: {parameters + MIN_SPARE_PERIODS} are needed.",
-                "Give more years, use fewer terms, or give a plan with --model plan.",
+                tr(
+                    "{count} periods with contracts are too few for {parameters} parameters: "
+                    "{needed} are needed.",
+                    count=np.count_nonzero(counts),
+                    parameters=parameters,
+                    needed=parameters + MIN_SPARE_PERIODS,
+                ),
+                tr("Give more years, use fewer terms, or give a plan with --model plan."),
             )
         )
 
@@ -136,9 +144,13 @@ def _paths(found: DemandModel) -> FitTable:
     if rise > MAX_RISE or spread[-1] > MAX_SPREAD:
         raise InputError(
             Problem(
-                f"The fit cannot be projected: take-up would be {rise:.1f} times the highest "
-                f"seen, and the high path {spread[-1]:.1f} times the central one.",
-                "Use fewer terms or more years, or give a plan with --model plan.",
+                tr(
+                    "The fit cannot be projected: take-up would be {rise:.1f} times the highest "
+                    "seen, and the high path {spread:.1f} times the central one.",
+                    rise=rise,
+                    spread=spread[-1],
+                ),
+                tr("Use fewer terms or more years, or give a plan with --model plan."),
             )
         )
     paths = (np.round(path, 1).tolist() for path in (central / spread, central, central * spread))
@@ -147,53 +159,49 @@ def _paths(found: DemandModel) -> FitTable:
 
 def _population_note(found: DemandModel) -> Note:
     if found.drivers.eligible(found.periods) is None:
-        return Note(
-            "No eligible population was given, so demand does not follow it.",
-            "가입 대상 인구가 주어지지 않아 수요에 인구 변화가 반영되지 않습니다.",
-        )
+        return caution(tr("No eligible population was given, so demand does not follow it."))
     if year := found.drivers.census_year:
-        return Note(
-            f"The eligible population is given for {year} alone and stands for every year, so "
-            "demand does not follow its growth.",
-            f"가입 대상 인구가 {year}년 한 해만 주어져 모든 연도에 같은 값을 쓰므로, 수요에 인구 "
-            "변화가 반영되지 않습니다.",
+        return caution(
+            tr(
+                "The eligible population is given for {year} alone and stands for every year, so "
+                "demand does not follow its growth.",
+                year=year,
+            )
         )
     last = found.drivers.last_year(found.periods)
-    return Note(
-        f"The eligible population is held level after {last}.",
-        f"가입 대상 인구는 {last}년 이후 일정하다고 가정합니다.",
-    )
+    return caution(tr("The eligible population is held level after {last}.", last=last))
 
 
 def _warnings(found: DemandModel, paths: FitTable) -> tuple[Note, ...]:
     count = len(found.periods)
     notes = [
-        Note(
-            f"The fit rests on {count} counts. Low and high are the 10th and 90th percentiles of "
-            "one year's count if the model holds; they allow for no new policy or change in taste.",
-            f"관측치 {count}개에 근거합니다. 저위와 고위는 모형이 유지될 때 연간 건수의 10 및 90 "
-            "백분위수이며, 제도나 선호의 변화는 반영하지 않습니다.",
+        caution(
+            tr(
+                "The fit rests on {count} counts. Low and high are the 10th and 90th percentiles "
+                "of one year's count if the model holds; they allow for no new policy or change "
+                "in taste.",
+                count=count,
+            )
         ),
         _population_note(found),
     ]
     if "trend" in found.terms:
         last = found.periods[-1].last // 12
-        notes.append(
-            Note(
-                f"The trend stops at its level in {last}.",
-                f"추세는 {last}년 수준에서 멈춘다고 가정합니다.",
-            )
-        )
+        notes.append(caution(tr("The trend stops at its level in {last}.", last=last)))
     latest, year = found.periods[-1], found.periods[-1].last // 12 + 1
     pace = latest.contracts / latest.years
     central = paths.numbers("central")[paths.column("year").index(year)]
     if abs(central - pace) > MAX_JUMP * pace:
         notes.append(
-            Note(
-                f"The central path has {central:,.0f} contracts in {year}, but the latest count "
-                f"ran at {pace:,.0f} a year. The paths do not start from where demand stands.",
-                f"중위 경로는 {year}년 {central:,.0f}건이나 최근 실적은 연 {pace:,.0f}건으로, "
-                "경로의 출발점이 실적과 다릅니다.",
+            caution(
+                tr(
+                    "The central path has {central:,.0f} contracts in {year}, but the latest "
+                    "count ran at {pace:,.0f} a year. The paths do not start from where demand "
+                    "stands.",
+                    central=central,
+                    year=year,
+                    pace=pace,
+                )
             )
         )
     return tuple(notes)

@@ -8,11 +8,12 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.fitting.series import TimeSeries
+from jutaek.messages import tr
 from jutaek.models.assumptions.demand import Period
 from jutaek.models.assumptions.fits import Cell
 from jutaek.models.units import Floats, month_label
 
-_COVER = "Give a longer series, or fit fewer years with --years."
+_COVER = tr("Give a longer series, or fit fewer years with --years.")
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,11 @@ def eligible_population(population: pd.DataFrame, minimum_age: int) -> Eligible:
     """Mid-year counts of everyone who has reached `minimum_age`."""
     if minimum_age not in set(population["age_from"]):
         starts = ", ".join(str(int(age)) for age in sorted(set(population["age_from"])))
-        message = f"No age band of the population starts at {minimum_age}."
-        raise InputError(Problem(message, f"Choose from: {starts}.", key="--minimum-age"))
+        message = tr(
+            "No age band of the population starts at {minimum_age}.", minimum_age=minimum_age
+        )
+        cure = tr("Choose from: {names}.", names=starts)
+        raise InputError(Problem(message, cure, key="--minimum-age"))
     people = population[population["age_from"] >= minimum_age].groupby("year")["people"].sum()
     return Eligible(people.index.to_numpy(dtype=float) + 0.5, people.to_numpy(dtype=float))
 
@@ -66,9 +70,13 @@ class Drivers:
             return
         first, last = (int(date) for date in self.population.dates[[0, -1]])
         if int(past[0].middle) < first or int(past[-1].middle) > last:
-            message = (
-                f"The population runs from {first} to {last}, and the counts from "
-                f"{past[0].label} to {past[-1].label}."
+            message = tr(
+                "The population runs from {first} to {last}, and the counts from {first_count} "
+                "to {last_count}.",
+                first=first,
+                last=last,
+                first_count=past[0].label,
+                last_count=past[-1].label,
             )
             raise InputError(Problem(message, _COVER, key="--population"))
 
@@ -109,11 +117,13 @@ class Drivers:
         economy = {}
         if self.prices is not None:
             eve = np.array([period.first - 1 for period in periods])
-            before, after = self.prices.at(np.array([eve - 12, eve]), "house-price index", _COVER)
+            before, after = self.prices.at(
+                np.array([eve - 12, eve]), tr("house-price index"), _COVER
+            )
             economy["house_growth"] = after / before - 1
         if self.rates is not None:
             months = [np.arange(period.first, period.last + 1) for period in periods]
-            means = [self.rates.at(each, "rate series", _COVER).mean() for each in months]
+            means = [self.rates.at(each, tr("rate series"), _COVER).mean() for each in months]
             economy["short_rate"] = np.array(means)
         return economy
 
@@ -125,8 +135,12 @@ class Drivers:
             if value is not None and not seen.min() <= value <= seen.max():
                 raise InputError(
                     Problem(
-                        f"{value:g} is outside what the fitted years saw.",
-                        f"Give a yearly fraction from {seen.min():.4f} to {seen.max():.4f}.",
+                        tr("{value:g} is outside what the fitted years saw.", value=value),
+                        tr(
+                            "Give a yearly fraction from {lowest:.4f} to {highest:.4f}.",
+                            lowest=seen.min(),
+                            highest=seen.max(),
+                        ),
                         key=f"--future-{name.replace('_', '-')}",
                     )
                 )

@@ -14,6 +14,8 @@ import pandas as pd
 
 from jutaek.errors import InputError, Problem
 from jutaek.fitting.loan_months import ExperienceBasis, LoanMonth, loan_months
+from jutaek.fitting.notes import caution
+from jutaek.messages import tr
 from jutaek.models.assumptions.fits import Note
 from jutaek.models.assumptions.termination import CAUSES
 from jutaek.models.units import Ints, month_label, month_of
@@ -30,9 +32,8 @@ class Observation:
 
 def assumed_end(month: int) -> Note:
     last = month_label(month)
-    return Note(
-        f"With no --as-of, loans in force are taken as observed to the end of {last}.",
-        f"기준일(--as-of)이 없어 유지 중인 계약은 {last} 말까지 관찰된 것으로 보았습니다.",
+    return caution(
+        tr("With no --as-of, loans in force are taken as observed to the end of {last}.", last=last)
     )
 
 
@@ -96,8 +97,8 @@ def exposure_records(
     """
     first, last = loans["first_month"].to_numpy(), loans["last_month"].to_numpy()
     if not np.any(first <= last):
-        message = "No loan was observed for a whole month."
-        raise InputError(Problem(message, "Check --as-of and observed_from."))
+        message = tr("No loan was observed for a whole month.")
+        raise InputError(Problem(message, tr("Check --as-of and observed_from.")))
     cause, cohort = loans["cause"].to_numpy(), loans["start_month"].to_numpy() // 12
     end = int(last.max())
     years, year = [], _YearlyExposure(len(loans))
@@ -157,9 +158,15 @@ def _require_life_table(loans: pd.DataFrame, current: LoanMonth, beyond: np.ndar
     if beyond.any():
         raise InputError(
             Problem(
-                f"In {month_label(current.month)} the life table has no rate for the lives of "
-                f"{beyond.sum():,} loans, of which this is the first.",
-                "Check the birth dates and for a missing exit, or give a table with these ages.",
+                tr(
+                    "In {month} the life table has no rate for the lives of {count:,} loans, of "
+                    "which this is the first.",
+                    month=month_label(current.month),
+                    count=beyond.sum(),
+                ),
+                tr(
+                    "Check the birth dates and for a missing exit, or give a table with these ages."
+                ),
                 row=int(loans["row"].to_numpy()[beyond][0]),
             )
         )

@@ -14,6 +14,7 @@ from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.arima_process import arma_acovf
 
 from jutaek.errors import InputError, Problem
+from jutaek.fitting.notes import caution
 from jutaek.fitting.series import (
     HORIZON_YEARS,
     TimeSeries,
@@ -21,6 +22,7 @@ from jutaek.fitting.series import (
     deviation_table,
     volatility_error,
 )
+from jutaek.messages import tr
 from jutaek.models.assumptions.economy import HousePrices
 from jutaek.models.assumptions.fit_errors import correlation_table
 from jutaek.models.assumptions.fits import Estimate, Fit, FitTable, Note
@@ -31,7 +33,7 @@ MIN_MOMENTUM_OBSERVATIONS = 60
 _HIGH_VOLATILITY = 0.2  # assumed; the national Korean and US indices are below 0.06
 _MAX_MOMENTUM = 0.999
 _MIN_REVERSION = 1e-7  # a month; anything less is none
-_SIMPLER = "Use a longer series, --no-reversion or --model gbm."
+_SIMPLER = tr("Use a longer series, --no-reversion or --model gbm.")
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,9 @@ def estimate_prices(index: TimeSeries, model: str, reverting: bool = True) -> Pr
     index.require_length()
     changes = np.diff(np.log(index.values))
     if changes.std() < 1e-9:
-        raise InputError(Problem("The index grows at one fixed rate.", "Give an observed index."))
+        raise InputError(
+            Problem(tr("The index grows at one fixed rate."), tr("Give an observed index."))
+        )
     if model == "gbm":
         return _fit_trend_and_volatility(changes, index.step, 0.0, 0.0)
     index.require_length(MIN_MOMENTUM_OBSERVATIONS)
@@ -144,9 +148,12 @@ def _refuse_explosive(regression: AutoReg) -> None:
     if growth > 1:
         raise InputError(
             Problem(
-                f"The fitted process is explosive: a shock grows by {growth - 1:.2%} every "
-                "period, without end.",
-                "The series may end in a boom or a bust. " + _SIMPLER,
+                tr(
+                    "The fitted process is explosive: a shock grows by {growth:.2%} every "
+                    "period, without end.",
+                    growth=growth - 1,
+                ),
+                tr("The series may end in a boom or a bust.") + " " + _SIMPLER,
             )
         )
 
@@ -182,7 +189,7 @@ def best_dynamics(
     )
     momentum, reversion = float(best.x[0]), float(best.x[1] ** 2)
     if not best.success or abs(momentum) >= _MAX_MOMENTUM:
-        raise InputError(Problem("The momentum model did not converge.", _SIMPLER))
+        raise InputError(Problem(tr("The momentum model did not converge."), _SIMPLER))
     reverts = reversion > 10 * _MIN_REVERSION
     return np.array([momentum, reversion] if reverts else [momentum])
 
@@ -191,7 +198,7 @@ def inverse_curvature(log_likelihood: Callable[[Floats], float], best: Floats) -
     """The covariance of the estimates, if the observations are independent."""
     curvature = -approx_hess3(best, log_likelihood, epsilon=difference_steps(best))
     if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature).min() <= 0:
-        raise InputError(Problem("The data do not determine the momentum model.", _SIMPLER))
+        raise InputError(Problem(tr("The data do not determine the momentum model."), _SIMPLER))
     return np.linalg.inv(curvature)
 
 
@@ -227,29 +234,33 @@ def _with_standard_errors(changes: Floats, step: int, best: Floats) -> PriceFit:
 def _warnings(found: PriceFit, index: TimeSeries) -> tuple[Note, ...]:
     years = (index.last - index.first) / 12
     notes = [
-        Note(
-            f"The growth is the nominal one of the past {years:.0f} years. It is no forecast.",
-            f"주택가격 상승률은 과거 {years:.0f}년의 명목 상승률이며 전망치가 아닙니다.",
+        caution(
+            tr(
+                "The growth is the nominal one of the past {years:.0f} years. It is no forecast.",
+                years=years,
+            )
         )
     ]
     swing = float(np.diff(np.log(index.values)).std() * np.sqrt(12 / index.step))
     if swing > _HIGH_VOLATILITY:
         notes.append(
-            Note(
-                f"The series moves by {swing:.0%} a year, far more than house prices do. Check "
-                "that it is a price index, on one base throughout.",
-                f"연간 변동성이 {swing:.0%}로 주택가격으로 보기에는 너무 큽니다. 기준시점이 "
-                "일정한 가격지수인지 확인하십시오.",
+            caution(
+                tr(
+                    "The series moves by {swing:.0%} a year, far more than house prices do. "
+                    "Check that it is a price index, on one base throughout.",
+                    swing=swing,
+                )
             )
         )
     serial = autocorrelation(found.shocks)
     if not found.parameters and serial > 2 / np.sqrt(len(found.shocks)):
         notes.append(
-            Note(
-                f"Successive changes have a correlation of {serial:.2f}, so GBM understates the "
-                "risk over a year or more. The momentum model allows for it.",
-                f"연속된 변동률의 상관계수가 {serial:.2f}이므로 GBM은 1년 이상의 위험을 "
-                "과소평가합니다. 모멘텀 모형은 이를 반영합니다.",
+            caution(
+                tr(
+                    "Successive changes have a correlation of {serial:.2f}, so GBM understates "
+                    "the risk over a year or more. The momentum model allows for it.",
+                    serial=serial,
+                )
             )
         )
     if found.process.reversion:
@@ -258,13 +269,15 @@ def _warnings(found: PriceFit, index: TimeSeries) -> tuple[Note, ...]:
         without = replace(found.process, reversion=0.0)
         narrow, wide = (each.variance(360)[-1] ** 0.5 for each in (found.process, without))
         notes.append(
-            Note(
-                f"Reversion to trend is {errors:.1f} standard errors from zero, and short series "
-                f"overstate it. With it the 30-year deviation of log prices is {narrow:.2f}; "
-                f"without it, {wide:.2f}.",
-                f"추세 회귀 계수는 표준오차의 {errors:.1f}배이며 짧은 시계열에서는 과대 "
-                f"추정됩니다. 30년 후 로그 가격의 표준편차는 회귀가 있으면 {narrow:.2f}, "
-                f"없으면 {wide:.2f}입니다.",
+            caution(
+                tr(
+                    "Reversion to trend is {errors:.1f} standard errors from zero, and short "
+                    "series overstate it. With it the 30-year deviation of log prices is "
+                    "{narrow:.2f}; without it, {wide:.2f}.",
+                    errors=errors,
+                    narrow=narrow,
+                    wide=wide,
+                )
             )
         )
     return tuple(notes)

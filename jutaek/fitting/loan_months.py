@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from jutaek.fitting.series import TimeSeries
+from jutaek.messages import tr
 from jutaek.models.assumptions.mortality import Mortality
 from jutaek.models.assumptions.survival import CohortSurvival, last_survivor
 from jutaek.models.assumptions.termination import AGE_CENTRE
@@ -16,7 +17,7 @@ from jutaek.models.contract.plans import payment_profile
 from jutaek.models.units import Floats, Ints
 
 LIMITING_AGE = 120
-_COVER = "Give a series that covers every loan from its start, or an earlier --as-of."
+_COVER = tr("Give a series that covers every loan from its start, or an earlier --as-of.")
 
 
 @dataclass(frozen=True)
@@ -89,9 +90,9 @@ def _economy(basis: ExperienceBasis, months: Ints) -> tuple[Floats, Floats]:
     if basis.prices is not None:
         # An index that begins in the first loan's own month stands in for the month before.
         ends[0] += ends[0] <= basis.prices.first - basis.prices.step
-        index = basis.prices.at(ends, "house-price index", _COVER)
+        index = basis.prices.at(ends, tr("house-price index"), _COVER)
     if basis.rates is not None:
-        rates = basis.rates.at(months, "rate series", _COVER)
+        rates = basis.rates.at(months, tr("rate series"), _COVER)
     return index, rates
 
 

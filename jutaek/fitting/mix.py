@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.assumptions.demand import MIX_COLUMNS, borrower_mix
 from jutaek.models.assumptions.fits import Cell, Fit, FitTable
 from jutaek.models.assumptions.mortality import SEXES
@@ -19,7 +20,9 @@ def with_mix(fit: Fit, loans: pd.DataFrame) -> Fit:
     """Add one segment for each kind of household and five-year band of the younger's age."""
     loans = loans[loans["count"] > 0]
     if loans.empty:
-        raise InputError(Problem("Every row has a count of 0.", "Give some loans.", key="--mix"))
+        raise InputError(
+            Problem(tr("Every row has a count of 0."), tr("Give some loans."), key="--mix")
+        )
     last = int(loans["start_month"].max())
     recent = loans[loans["start_month"] > last - RECENT_MONTHS]
     couple = recent["spouse_sex"].isin(["M", "F"])

@@ -7,8 +7,10 @@ import pandas as pd
 from scipy.special import xlogy
 
 from jutaek.errors import InputError, Problem
+from jutaek.fitting.notes import caution
+from jutaek.messages import tr
 from jutaek.models.assumptions.fits import Cell, Estimate, Fit, FitTable, Note
-from jutaek.models.assumptions.mortality import force_of_mortality
+from jutaek.models.assumptions.mortality import SEX_NAMES, force_of_mortality
 from jutaek.models.units import Floats
 
 MIN_YEARS = 10
@@ -34,8 +36,12 @@ def fit_mortality(history: pd.DataFrame, sexes: tuple[str, ...], ages: range, ye
     if len(years) < MIN_YEARS or len(ages) < 2:
         raise InputError(
             Problem(
-                f"{len(years)} years and {len(ages)} ages are too few for a trend.",
-                f"Give at least {MIN_YEARS} consecutive years and two ages.",
+                tr(
+                    "{years} years and {ages} ages are too few for a trend.",
+                    years=len(years),
+                    ages=len(ages),
+                ),
+                tr("Give at least {least} consecutive years and two ages.", least=MIN_YEARS),
             )
         )
     counted = {"deaths", "exposure"} <= set(history.columns)
@@ -86,9 +92,16 @@ def _grid(rows: pd.DataFrame, column: str, sex: str, ages: range, years: range) 
         age, year = missing[0]
         raise InputError(
             Problem(
-                f"The file has no {column} for {sex} lives of {ages[age]} in {years[year]} "
-                f"({len(missing)} cells are missing).",
-                "Choose --sex, --ages and --years that the file covers without a gap.",
+                tr(
+                    "The file has no {column} for {sex} lives of {age} in {year} ({count} cells "
+                    "are missing).",
+                    column=column,
+                    sex=SEX_NAMES[sex],
+                    age=ages[age],
+                    year=years[year],
+                    count=len(missing),
+                ),
+                tr("Choose --sex, --ages and --years that the file covers without a gap."),
             )
         )
     return grid
@@ -98,8 +111,8 @@ def _log_force(q: Floats) -> Floats:
     if not np.all((q > 0) & (q < 1)):
         raise InputError(
             Problem(
-                "A death rate of 0 or 1 has no logarithm to fit.",
-                "Leave that age out with --ages, or give deaths and exposures.",
+                tr("A death rate of 0 or 1 has no logarithm to fit."),
+                tr("Leave that age out with --ages, or give deaths and exposures."),
             )
         )
     return np.log(force_of_mortality(q))
@@ -112,8 +125,8 @@ def _by_svd(log_force: Floats) -> tuple[_Surface, float]:
     if singular[0] < 1e-9 or abs(left[:, 0].sum()) < 0.1:
         raise InputError(
             Problem(
-                "These ages share no trend: their rates stand still, or move in opposite ways.",
-                "Check that the years differ, or choose other --ages.",
+                tr("These ages share no trend: their rates stand still, or move in opposite ways."),
+                tr("Check that the years differ, or choose other --ages."),
             )
         )
     surface = _Surface(a, left[:, 0], singular[0] * right[0]).normalised()
@@ -125,8 +138,8 @@ def _by_likelihood(deaths: Floats, exposure: Floats) -> tuple[_Surface, float]:
     if exposure.min() <= 0 or min(deaths.sum(axis=0).min(), deaths.sum(axis=1).min()) <= 0:
         raise InputError(
             Problem(
-                "An age or year has no deaths at all, or a cell has no exposure.",
-                "Narrow --ages or --years to where there are lives and deaths.",
+                tr("An age or year has no deaths at all, or a cell has no exposure."),
+                tr("Narrow --ages or --years to where there are lives and deaths."),
             )
         )
     surface, _ = _by_svd(np.log((deaths + 0.5) / exposure))
@@ -144,7 +157,10 @@ def _by_likelihood(deaths: Floats, exposure: Floats) -> tuple[_Surface, float]:
             fitted = exposure * np.exp(surface.log_force)
             return surface, 1 - _deviance(deaths, fitted) / _deviance(deaths, no_trend)
     raise InputError(
-        Problem("The Lee-Carter fit did not converge.", "Narrow --ages to those with more deaths.")
+        Problem(
+            tr("The Lee-Carter fit did not converge."),
+            tr("Narrow --ages to those with more deaths."),
+        )
     )
 
 
@@ -164,10 +180,12 @@ def _warnings(sex: str, surface: _Surface, steps: Floats) -> list[Note]:
     worsening = int(np.sum(surface.b * steps.mean() > 0))
     if not worsening:
         return []
-    korean = {"male": "남성", "female": "여성"}[sex]
     return [
-        Note(
-            f"Projected {sex} mortality rises without end at {worsening} of the fitted ages.",
-            f"적합 연령 중 {worsening}개에서 {korean} 사망률이 계속 상승하는 것으로 추계됩니다.",
+        caution(
+            tr(
+                "Projected {sex} mortality rises without end at {worsening} of the fitted ages.",
+                sex=SEX_NAMES[sex],
+                worsening=worsening,
+            )
         )
     ]

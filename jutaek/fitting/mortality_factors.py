@@ -9,6 +9,8 @@ import pandas as pd
 from jutaek.errors import InputError, Problem
 from jutaek.fitting.experience import credibility_of
 from jutaek.fitting.exposure import Observation, assumed_end, observed_loans
+from jutaek.fitting.notes import caution
+from jutaek.messages import tr
 from jutaek.models.assumptions.fits import Cell, Estimate, Fit, FitTable, Note, baseline_table
 from jutaek.models.assumptions.mortality import SEXES, Mortality
 from jutaek.models.assumptions.survival import CohortSurvival
@@ -42,8 +44,8 @@ def fit_mortality_factors(
     found = _experience(lives, mortality, ages, select_years)
     deaths, expected = float(found.actual.sum()), float(found.expected.sum())
     if deaths == 0:
-        cure = "Check exit_cause and --as-of, or state the factors in the review."
-        raise InputError(Problem("No death was observed.", cure))
+        cure = tr("Check exit_cause and --as-of, or state the factors in the review.")
+        raise InputError(Problem(tr("No death was observed."), cure))
     ratio = deaths / expected
     level = float(1 + credibility_of(deaths) * (ratio - 1))
     by_age, by_duration = _poisson_factors(found)
@@ -103,8 +105,8 @@ def _lives(loans: pd.DataFrame) -> tuple[pd.DataFrame, int]:
         parts.append(pd.DataFrame(columns)[(couple & recorded) | (~couple & (not life))])
     lives = pd.concat(parts).query("first <= last")
     if lives.empty:
-        cure = "Check --as-of. For couples, give death_date and spouse_death_date."
-        raise InputError(Problem("No life was observed for a whole month.", cure))
+        cure = tr("Check --as-of. For couples, give death_date and spouse_death_date.")
+        raise InputError(Problem(tr("No life was observed for a whole month."), cure))
     return lives, unobserved
 
 
@@ -121,8 +123,13 @@ def _experience(
         at = np.flatnonzero((first <= month) & (month <= last))
         chances = 1 - survival.through(month, birth[at], sex[at])
         if (unknown := ~((chances > 0) & (chances < 1))).any():
-            message = f"In {month_label(month)} the life table has no rate for this loan's lives."
-            cure = "Check the birth dates and for a missing exit, or give a table with these ages."
+            message = tr(
+                "In {month} the life table has no rate for this loan's lives.",
+                month=month_label(month),
+            )
+            cure = tr(
+                "Check the birth dates and for a missing exit, or give a table with these ages."
+            )
             raise InputError(Problem(message, cure, row=int(row[at][unknown][0])))
         band = np.searchsorted(ages, (month - birth[at]) // 12, side="right") - 1
         duration = np.minimum((month - start[at]) // 12, select_years)
@@ -173,18 +180,21 @@ def _rows(
 def _notes(
     unobserved: int, select_years: int, observation: Observation, last: int
 ) -> Iterator[Note]:
-    yield Note(
-        f"A projection keeps the factors of the oldest band, and of {select_years} years' "
-        "duration, for life. Borrowers' advantage over the table may in fact wear off.",
-        f"최고 연령 구간과 경과기간 {select_years}년 이상의 조정계수는 추계에서 종신까지 "
-        "적용됩니다. 실제로는 생명표와의 차이가 점차 줄어들 수 있습니다.",
+    yield caution(
+        tr(
+            "A projection keeps the factors of the oldest band, and of {select_years} years' "
+            "duration, for life. Borrowers' advantage over the table may in fact wear off.",
+            select_years=select_years,
+        )
     )
     if unobserved:
-        yield Note(
-            f"{unobserved:,} lives in couples are left out, as the history does not record their "
-            "first deaths. Couples may outlive the single borrowers on whom the factors then rest.",
-            f"부부 중 먼저 사망한 사람의 기록이 없어 부부 가입자 {unobserved:,}명을 제외했습니다. "
-            "부부 가입자는 단독 가입자보다 오래 살 수 있습니다.",
+        yield caution(
+            tr(
+                "{unobserved:,} lives in couples are left out, as the history does not record "
+                "their first deaths. Couples may outlive the single borrowers on whom the "
+                "factors then rest.",
+                unobserved=unobserved,
+            )
         )
     if observation.as_of is None:
         yield assumed_end(last)

@@ -12,6 +12,7 @@ from statsmodels.regression.linear_model import WLS
 
 from jutaek.errors import InputError, Problem
 from jutaek.fitting.house_prices import estimate_prices
+from jutaek.fitting.notes import caution
 from jutaek.fitting.series import (
     HORIZON_YEARS,
     TimeSeries,
@@ -19,12 +20,13 @@ from jutaek.fitting.series import (
     deviation_table,
     volatility_error,
 )
+from jutaek.messages import tr
 from jutaek.models.assumptions.economy import Cir, Vasicek
 from jutaek.models.assumptions.fit_errors import correlation_table
 from jutaek.models.assumptions.fits import Estimate, Fit, Note
 from jutaek.models.units import Floats
 
-_LONGER = "Join files to cover a longer period, with rises as well as falls."
+_LONGER = tr("Join files to cover a longer period, with rises as well as falls.")
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,8 @@ def _log_moments(rates: TimeSeries) -> Fit:
     """The plain moments of log changes, to set beside a paper's. No review can use them."""
     rates.require_length()
     if rates.values.min() <= 0:
-        message = "A rate of zero or less has no logarithm."
-        raise InputError(Problem(message, "Use --model vasicek, or other --years."))
+        message = tr("A rate of zero or less has no logarithm.")
+        raise InputError(Problem(message, tr("Use --model vasicek, or other --years.")))
     found = estimate_prices(rates, "gbm")
     estimates = (
         Estimate("log_growth", found.log_growth, found.log_growth_error),
@@ -84,7 +86,7 @@ def _log_moments(rates: TimeSeries) -> Fit:
 def estimate_rates(rates: TimeSeries, model: str) -> RateFit:
     rates.require_length()
     if model == "cir" and rates.values.min() < 0:
-        raise InputError(Problem("CIR cannot fit a negative rate.", "Use --model vasicek."))
+        raise InputError(Problem(tr("CIR cannot fit a negative rate."), tr("Use --model vasicek.")))
     before, after = rates.values[:-1], rates.values[1:]
     years = rates.step / 12
     design = np.c_[np.ones(len(before)), before]
@@ -96,9 +98,11 @@ def estimate_rates(rates: TimeSeries, model: str) -> RateFit:
         if np.allclose(previous, variance, rtol=1e-9, atol=0):
             break
     else:
-        raise InputError(Problem("The CIR fit did not converge.", "Try --model vasicek."))
+        raise InputError(Problem(tr("The CIR fit did not converge."), tr("Try --model vasicek.")))
     if process.volatility < 1e-9:
-        raise InputError(Problem("The rates follow a curve exactly.", "Give observed rates."))
+        raise InputError(
+            Problem(tr("The rates follow a curve exactly."), tr("Give observed rates."))
+        )
     decay, covariance = regression.params[1], regression.cov_params()
     gradients = np.array([[0, -1 / (decay * years)], np.array([1, process.mean]) / (1 - decay)])
     shocks = regression.wresid / process.volatility
@@ -108,14 +112,20 @@ def estimate_rates(rates: TimeSeries, model: str) -> RateFit:
 def _process(regression: Any, years: float, model: str) -> Cir | Vasicek:
     intercept, decay = map(float, regression.params)
     if decay >= 1 - 1e-9:
-        message = f"The fitted process is explosive: each rate is {decay:.4f} times the last."
+        message = tr(
+            "The fitted process is explosive: each rate is {decay:.4f} times the last.", decay=decay
+        )
         raise InputError(Problem(message, _LONGER))
     if decay <= 0:
-        message = "Each value is unrelated to the last, which no short rate is."
-        raise InputError(Problem(message, "Check --series."))
+        message = tr("Each value is unrelated to the last, which no short rate is.")
+        raise InputError(Problem(message, tr("Check --series.")))
     speed, mean = float(-np.log(decay) / years), intercept / (1 - decay)
     if abs(mean) > 1 or (model == "cir" and mean <= 0):
-        message = f"The fitted rate heads for {mean:.2%}, which {model} cannot use."
+        message = tr(
+            "The fitted rate heads for {mean:.2%}, which {model} cannot use.",
+            mean=mean,
+            model=model,
+        )
         raise InputError(Problem(message, _LONGER))
     return (Cir if model == "cir" else Vasicek)(speed, mean, float(np.sqrt(regression.scale)))
 
@@ -136,21 +146,25 @@ def _warnings(found: RateFit) -> tuple[Note, ...]:
     if process.speed < 3 * found.speed_error:
         errors = process.speed / found.speed_error
         notes.append(
-            Note(
-                f"Mean reversion is only {errors:.1f} standard errors from zero, so the long-run "
-                f"mean of {process.mean:.2%} is poorly determined. Test other means.",
-                f"평균회귀 속도가 표준오차의 {errors:.1f}배에 그쳐 장기 평균 {process.mean:.2%}는 "
-                "불확실합니다. 다른 평균으로도 검토하십시오.",
+            caution(
+                tr(
+                    "Mean reversion is only {errors:.1f} standard errors from zero, so the "
+                    "long-run mean of {mean:.2%} is poorly determined. Test other means.",
+                    errors=errors,
+                    mean=process.mean,
+                )
             )
         )
     serial = autocorrelation(found.shocks)
     if serial > 2 / np.sqrt(len(found.shocks)):
         notes.append(
-            Note(
-                f"Successive shocks have a correlation of {serial:.2f}, which the model leaves "
-                "out. It understates moves over a year or two, and its standard errors.",
-                f"연속된 충격의 상관계수 {serial:.2f}는 모형에 반영되지 않습니다. 1~2년의 "
-                "변동과 표준오차가 과소평가됩니다.",
+            caution(
+                tr(
+                    "Successive shocks have a correlation of {serial:.2f}, which the model "
+                    "leaves out. It understates moves over a year or two, and its standard "
+                    "errors.",
+                    serial=serial,
+                )
             )
         )
     return tuple(notes)

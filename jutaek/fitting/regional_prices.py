@@ -13,7 +13,9 @@ from statsmodels.tools.numdiff import approx_fprime
 
 from jutaek.errors import InputError, Problem
 from jutaek.fitting import house_prices
+from jutaek.fitting.notes import caution
 from jutaek.fitting.series import MIN_OBSERVATIONS, TimeSeries, autocorrelation, volatility_error
+from jutaek.messages import tr
 from jutaek.models.assumptions.economy import HousePrices
 from jutaek.models.assumptions.fit_errors import correlation_table
 from jutaek.models.assumptions.fits import Cell, Estimate, Fit, FitTable, Note
@@ -130,12 +132,17 @@ def _usable(indices: Mapping[str, TimeSeries], least: int) -> dict[str, TimeSeri
         if len(each.values) >= least and np.diff(np.log(each.values)).std() > 1e-9
     }
     if len(used) < 2:
-        message = f"A fit by region takes two series that vary, of at least {least} observations."
-        raise InputError(Problem(message, "Give a file of regional indices, or omit --regions."))
+        message = tr(
+            "A fit by region takes two series that vary, of at least {least} observations.",
+            least=least,
+        )
+        raise InputError(
+            Problem(message, tr("Give a file of regional indices, or omit --regions."))
+        )
     steps = {each.step for each in used.values()}
     if len(steps) > 1 or max(steps) > 3:
-        cure = "Choose series of one frequency with --series."
-        raise InputError(Problem("The series must be all monthly, or all quarterly.", cure))
+        cure = tr("Choose series of one frequency with --series.")
+        raise InputError(Problem(tr("The series must be all monthly, or all quarterly."), cure))
     return used
 
 
@@ -170,8 +177,10 @@ def _loadings(shocks: pd.DataFrame, names: list[str]) -> tuple[Floats, float]:
     seen = shocks.notna().to_numpy(float)
     weights = seen.T @ seen * np.isfinite(observed) * (1 - np.eye(len(names)))
     if not (overlaps := weights.any(axis=1)).all():
-        message = f"{names[overlaps.argmin()]} shares too few periods with any other series."
-        raise InputError(Problem(message, "Choose series that overlap with --series."))
+        message = tr(
+            "{name} shares too few periods with any other series.", name=names[overlaps.argmin()]
+        )
+        raise InputError(Problem(message, tr("Choose series that overlap with --series.")))
     observed = np.nan_to_num(observed)
     loadings = np.full(len(names), np.sqrt(abs(np.average(observed, weights=weights))))
     for _ in range(_SWEEPS):
@@ -198,22 +207,24 @@ def _rows(
 
 def _notes(left_out: list[str], least: int) -> tuple[Note, ...]:
     notes = [
-        Note(
-            "Growth and volatility are plain means over the series fitted. Each region's growth is "
-            "that of its own past, and is no forecast.",
-            "상승률과 변동성은 추정에 쓴 계열의 단순평균입니다. 지역별 상승률은 과거 실적이며 "
-            "전망치가 아닙니다.",
+        caution(
+            tr(
+                "Growth and volatility are plain means over the series fitted. Each region's "
+                "growth is that of its own past, and is no forecast."
+            )
         ),
-        Note(
-            "One common factor gives all correlations, so neighbours move together less than they "
-            "did. Reversion to trend is overstated in short series.",
-            "상관관계를 하나의 공통요인으로 설명하므로 인접 지역 간의 동조성은 실제보다 낮게 "
-            "반영됩니다. 추세 회귀는 짧은 시계열에서 과대 추정됩니다.",
+        caution(
+            tr(
+                "One common factor gives all correlations, so neighbours move together less than "
+                "they did. Reversion to trend is overstated in short series."
+            )
         ),
     ]
     if names := ", ".join(left_out):
-        english = f"Left out, as they do not vary or have under {least} observations: {names}."
-        notes.append(
-            Note(english, f"변동이 없거나 관측치가 {least}개 미만이어서 제외한 계열: {names}.")
+        message = tr(
+            "Left out, as they do not vary or have under {least} observations: {names}.",
+            least=least,
+            names=names,
         )
+        notes.append(caution(message))
     return tuple(notes)

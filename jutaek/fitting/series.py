@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.assumptions.fits import Cell, FitTable
 from jutaek.models.units import Floats, Ints, month_label
 
@@ -36,7 +37,7 @@ class TimeSeries:
     def between(self, first: int, last: int) -> "TimeSeries":
         inside = (self.months >= first) & (self.months <= last)
         if not inside.any():
-            raise self._uncovered("series", first, last, "Choose a period inside it.")
+            raise self._uncovered(tr("series"), first, last, tr("Choose a period inside it."))
         return TimeSeries(int(self.months[inside][0]), self.step, self.values[inside])
 
     def at(self, months: Ints, what: str, cure: str) -> Floats:
@@ -49,8 +50,14 @@ class TimeSeries:
     def _uncovered(self, what: str, first: int, last: int, cure: str) -> InputError:
         return InputError(
             Problem(
-                f"The {what} runs from {month_label(self.first)} to {month_label(self.last)}, "
-                f"but {month_label(first)} to {month_label(last)} is needed.",
+                tr(
+                    "The {what} runs from {start} to {end}, but {first} to {last} is needed.",
+                    what=what,
+                    start=month_label(self.first),
+                    end=month_label(self.last),
+                    first=month_label(first),
+                    last=month_label(last),
+                ),
                 cure,
             )
         )
@@ -67,12 +74,15 @@ class TimeSeries:
         if len(self.values) < observations:
             raise InputError(
                 Problem(
-                    f"{len(self.values)} observations are too few for this model.",
-                    f"Give at least {observations}; several files of one series can be joined.",
+                    tr("{count} observations are too few for this model.", count=len(self.values)),
+                    tr(
+                        "Give at least {observations}; several files of one series can be joined.",
+                        observations=observations,
+                    ),
                 )
             )
         if np.ptp(self.values) == 0:
-            raise InputError(Problem("The series never changes.", "Check --series."))
+            raise InputError(Problem(tr("The series never changes."), tr("Check --series.")))
 
 
 def deviation_table(levels: Floats, step: int, variance: Floats) -> FitTable:

@@ -23,6 +23,8 @@ from jutaek.fitting.exposure import (
     observed_loans,
 )
 from jutaek.fitting.loan_months import ExperienceBasis
+from jutaek.fitting.notes import caution
+from jutaek.messages import joined, tr
 from jutaek.models.assumptions.fits import (
     BOTH_ALIVE,
     Cell,
@@ -41,11 +43,10 @@ UNRECORDED_INTERCEPT = -30.0  # the intercept of a cause that the history does n
 _BALANCE_COLUMNS = (
     *("initial_house_value", "initial_balance", "initial_payment", "margin", "annual_fee_rate"),
 )
-ONE_INDEX = Note(
-    "Every house follows the one index given, whatever its region. Where regions moved apart, the "
-    "effects of house growth and equity are measured less well.",
-    "모든 주택에 지역과 관계없이 하나의 가격지수를 적용했습니다. 지역별 가격 차이가 컸다면 "
-    "주택가격 상승률과 지분의 효과는 덜 정확하게 추정됩니다.",
+CAUSE_NAMES = {"death": tr("death"), "move_out": tr("move_out"), "payoff": tr("payoff")}
+ONE_INDEX = tr(
+    "Every house follows the one index given, whatever its region. Where regions moved "
+    "apart, the effects of house growth and equity are measured less well."
 )
 
 # For each cause, its covariates beside the intercept; None for a cause that is never recorded.
@@ -129,45 +130,53 @@ def fit_terminations(
     notes = (*_warnings(loans, records, observation, covariates), *thin, *_death_notes(loans))
     fitted = {name for names in covariates.values() for name in names or ()}
     if basis.no_payoff_under_water or fitted & {"house_growth", "equity"}:
-        notes += (ONE_INDEX,)
+        notes += (caution(ONE_INDEX),)
     fit = Fit("terminations", "multinomial-logit", tuple(estimates), diagnostics, settings, notes)
     experience = actual_against_expected(records, against or fit)
     return replace(fit, tables=(*experience, baseline_table(basis.mortality, last // 12)))
 
 
 def _not_refitted(cause: str, exits: int) -> Note:
-    return Note(
-        f"{exits:,} exits by {cause} are too few to fit, so it keeps the earlier fit's estimates.",
-        f"{cause} 사유의 종료가 {exits:,}건뿐이어서 이전 모형의 추정치를 그대로 두었습니다.",
+    return caution(
+        tr(
+            "{exits:,} exits by {cause} are too few to fit, so it keeps the earlier fit's "
+            "estimates.",
+            exits=exits,
+            cause=CAUSE_NAMES[cause],
+        )
     )
 
 
 def _few_exits(cause: str, exits: int) -> Note:
-    return Note(
-        f"The estimates for {cause} rest on only {exits:,} exits.",
-        f"{cause} 사유의 추정치는 종료 {exits:,}건에만 근거합니다.",
+    return caution(
+        tr(
+            "The estimates for {cause} rest on only {exits:,} exits.",
+            cause=CAUSE_NAMES[cause],
+            exits=exits,
+        )
     )
 
 
 def _death_notes(loans: pd.DataFrame) -> Iterator[Note]:
     if first := _first_deaths(loans):
-        yield Note(
-            f"{first:,} couples count as one life after a recorded death.",
-            f"사망이 기록된 부부 {first:,}쌍은 그 뒤로 1인 가구로 보았습니다.",
+        yield caution(
+            tr("{count:,} couples count as one life after a recorded death.", count=first)
         )
     elif loans["spouse_birth_date"].notna().any():
-        yield Note(
-            "The history records no first death, so a widow or widower still counts as a couple. "
-            "Give death_date and spouse_death_date if you have them.",
-            "부부 중 먼저 사망한 사람의 기록이 없어 사별한 가구도 부부로 집계했습니다.",
+        yield caution(
+            tr(
+                "The history records no first death, so a widow or widower still counts as a "
+                "couple. Give death_date and spouse_death_date if you have them."
+            )
         )
     moved = loans["ended_by_last_death"] & (loans["exit_cause"] != "death")
     if count := int(moved.sum()):
-        yield Note(
-            f"{count:,} loans with no exit, or one by another cause, count as ended by their "
-            "last borrower's death.",
-            f"종료 기록이 없거나 사유가 다른 {count:,}건은 마지막 가입자의 사망으로 종료된 "
-            "것으로 보았습니다.",
+        yield caution(
+            tr(
+                "{count:,} loans with no exit, or one by another cause, count as ended by their "
+                "last borrower's death.",
+                count=count,
+            )
         )
 
 
@@ -179,7 +188,11 @@ def _missing_input(name: str, history: pd.DataFrame, basis: ExperienceBasis) -> 
     if name in ("short_rate", "equity") and basis.rates is None:
         lacks.append("--rates")
     if name == "equity":
-        lacks += [f"{c} for every loan" for c in _BALANCE_COLUMNS if history[c].isna().any()]
+        lacks += [
+            tr("{column} for every loan", column=c)
+            for c in _BALANCE_COLUMNS
+            if history[c].isna().any()
+        ]
     return lacks
 
 
@@ -191,13 +204,16 @@ def _check_covariates(
         for name in names or ():
             if name not in COVARIATES:
                 cure = suggest(name, COVARIATES)
-                problems.add(Problem(f"{name} is not a covariate.", cure, key=_flag(cause)))
+                message = tr("{name} is not a covariate.", name=name)
+                problems.add(Problem(message, cure, key=_flag(cause)))
             elif lacks := _missing_input(name, history, basis):
-                message = f"{name} takes {', '.join(lacks)}."
-                problems.add(Problem(message, "Give them, or leave it out.", key=_flag(cause)))
+                message = tr("{name} takes {inputs}.", name=name, inputs=joined(", ", lacks))
+                problems.add(Problem(message, tr("Give them, or leave it out."), key=_flag(cause)))
     if basis.no_payoff_under_water and (lacks := _missing_input("equity", history, basis)):
-        message = f"Telling when a loan is under water takes {', '.join(lacks)}."
-        problems.add(Problem(message, "Give them.", key="--no-payoff-under-water"))
+        message = tr(
+            "Telling when a loan is under water takes {inputs}.", inputs=joined(", ", lacks)
+        )
+        problems.add(Problem(message, tr("Give them."), key="--no-payoff-under-water"))
     problems.raise_any()
 
 
@@ -205,12 +221,12 @@ def _check_comparable(against: Fit, history: pd.DataFrame, basis: ExperienceBasi
     names = (estimate.name.partition(".")[2] for estimate in against.estimates)
     needs = dict.fromkeys(lack for name in names for lack in _missing_input(name, history, basis))
     if baseline_gap(against, basis.mortality) > 1e-3:
-        needs["its own life table, improvement and trend"] = None
+        needs[tr("its own life table, improvement and trend")] = None
     if against.settings.get("no_payoff_under_water") != basis.no_payoff_under_water:
-        needs["its own choice of --no-payoff-under-water"] = None
+        needs[tr("its own choice of --no-payoff-under-water")] = None
     if needs:
-        message = f"The earlier fit takes {'; '.join(needs)}."
-        raise InputError(Problem(message, "See the settings in its file.", key="--against"))
+        message = tr("The earlier fit takes {inputs}.", inputs=joined("; ", needs))
+        raise InputError(Problem(message, tr("See the settings in its file."), key="--against"))
 
 
 def _flag(cause: str) -> str:
@@ -235,30 +251,45 @@ def _fit_cause(
         return InputError(Problem(message, cure, key=_flag(cause)))
 
     trials = _trials(cause, records)
-    exits = int(trials.exits.sum())
+    exits, called = int(trials.exits.sum()), CAUSE_NAMES[cause]
     if chosen is None:
         if exits or cause == "death":
-            raise refusal(f"{cause} cannot be left out: {exits:,} loans ended so.", "Fit it.")
+            message = tr(
+                "{cause} cannot be left out: {exits:,} loans ended so.", cause=called, exits=exits
+            )
+            raise refusal(message, tr("Fit it."))
         return [Estimate(f"{cause}.intercept", UNRECORDED_INTERCEPT)]
     names = [name for name in COVARIATES if name == "intercept" or name in chosen]
-    fewer = f"List fewer covariates in {_flag(cause)}; `intercept` alone fits one constant."
+    fewer = tr(
+        "List fewer covariates in {flag}; `intercept` alone fits one constant.", flag=_flag(cause)
+    )
     if exits < least_exits * len(names):
-        unrecorded = f"If the history does not record it, give {_flag(cause)} never."
+        unrecorded = tr("If the history does not record it, give {flag} never.", flag=_flag(cause))
         raise refusal(
-            f"{exits:,} exits by {cause} are too few for {len(names)} coefficients: "
-            f"{least_exits} are needed for each.",
-            unrecorded if exits == 0 and cause != "death" else f"{fewer} Or lower --least-exits.",
+            tr(
+                "{exits:,} exits by {cause} are too few for {count} coefficients: {least_exits} "
+                "are needed for each.",
+                exits=exits,
+                cause=called,
+                count=len(names),
+                least_exits=least_exits,
+            ),
+            unrecorded
+            if exits == 0 and cause != "death"
+            else fewer + " " + tr("Or lower --least-exits."),
         )
     if np.any(trials.exits * (trials.odds <= 0)):
-        raise refusal("A loan ended by death where the life table has none.", "Check the table.")
+        raise refusal(
+            tr("A loan ended by death where the life table has none."), tr("Check the table.")
+        )
     used = (trials.months > 0) & (trials.odds > 0)
     design = records.loc[used, names].to_numpy()
     trials = _Trials(trials.exits[used], trials.months[used], trials.odds[used])
     if flaw := _why_not_estimable(design, trials.exits > 0, names):
-        raise refusal(f"For {cause}, {flaw}.", fewer)
+        raise refusal(tr("For {cause}, {flaw}.", cause=called, flaw=flaw), fewer)
     found = _logit(design, trials)
     if found is None:
-        raise refusal(f"The fit of {cause} did not converge.", fewer)
+        raise refusal(tr("The fit of {cause} did not converge.", cause=called), fewer)
     return [Estimate(f"{cause}.{n}", *map(float, x)) for n, *x in zip(names, *found, strict=True)]
 
 
@@ -266,11 +297,14 @@ def _why_not_estimable(design: Floats, exited: np.ndarray, names: list[str]) -> 
     """Why these covariates have no finite estimates, if that can be seen beforehand."""
     for name, values in list(zip(names, design.T, strict=True))[1:]:
         if np.ptp(values) < 1e-12:
-            return f"{name} is the same for every loan"
+            return tr("{name} is the same for every loan", name=name)
         if values[exited].max() == values.min() or values[exited].min() == values.max():
-            return f"every exit has the same {name}, which separates them from the loans that stay"
+            return tr(
+                "every exit has the same {name}, which separates them from the loans that stay",
+                name=name,
+            )
     if len(names) > 2 and np.linalg.eigvalsh(np.corrcoef(design[:, 1:].T)).min() < 1e-8:
-        return f"one of {', '.join(names[1:])} follows from the others"
+        return tr("one of {names} follows from the others", names=", ".join(names[1:]))
     return ""
 
 
@@ -302,38 +336,43 @@ def _warnings(
     last_exit = loans.loc[loans["cause"] != IN_FORCE, "last_month"].max()
     if (quiet := int(loans["last_month"].max() - last_exit)) >= QUIET_MONTHS:
         notes.append(
-            Note(
-                f"No loan ended in the last {quiet} months observed. If the history stops "
-                "earlier than that, the fitted rates are too low: check --as-of.",
-                f"마지막 {quiet}개월 동안 종료된 계약이 없습니다. 자료가 그 전에 끝난다면 "
-                "종료율이 과소 추정되므로 기준일(--as-of)을 확인하십시오.",
+            caution(
+                tr(
+                    "No loan ended in the last {quiet} months observed. If the history stops "
+                    "earlier than that, the fitted rates are too low: check --as-of.",
+                    quiet=quiet,
+                )
             )
         )
     if unseen := int((loans["exit_date"].notna() & (loans["cause"] == IN_FORCE)).sum()):
         notes.append(
-            Note(
-                f"{unseen:,} exits fall outside the whole months observed, and are not counted.",
-                f"온전히 관찰된 월 밖의 종료 {unseen:,}건은 집계하지 않았습니다.",
+            caution(
+                tr(
+                    "{unseen:,} exits fall outside the whole months observed, and are not counted.",
+                    unseen=unseen,
+                )
             )
         )
     payoffs = records[records["cause"] == CAUSES.index("payoff")]
     if barred := int((payoffs["exit_may_pay_off"] == 0).sum()):
         notes.append(
-            Note(
-                f"{barred:,} payoffs happened under water, where the model allows none. They "
-                "count as actual exits, but not in the estimates.",
-                f"잔액이 주택가격을 넘는 상태의 중도상환 {barred:,}건은 실적에는 포함하고 "
-                "추정에서는 제외했습니다.",
+            caution(
+                tr(
+                    "{barred:,} payoffs happened under water, where the model allows none. They "
+                    "count as actual exits, but not in the estimates.",
+                    barred=barred,
+                )
             )
         )
     if any({"age", "duration"} & set(names or ()) for names in covariates.values()):
         years = round(10 * records["duration"].max()) + 1
         notes.append(
-            Note(
-                f"The history covers {years} policy years. A projection carries the effects of "
-                "age and duration beyond it in a straight line.",
-                f"경험 자료의 경과기간은 {years}년까지입니다. 그 이후의 연령과 경과기간 효과는 "
-                "직선으로 연장됩니다.",
+            caution(
+                tr(
+                    "The history covers {years} policy years. A projection carries the effects "
+                    "of age and duration beyond it in a straight line.",
+                    years=years,
+                )
             )
         )
     return tuple(notes)

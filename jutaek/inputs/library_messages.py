@@ -46,6 +46,13 @@ _KNOWN = (
     tr("Unclosed inline table"),
     tr("Unterminated string"),
     tr("Unescaped '\\' in a string"),
+    # XML and zip
+    tr("line {line}, column {column}", line="", column=""),
+    tr("not well-formed (invalid token)"),
+    tr("no element found"),
+    tr("mismatched tag"),
+    tr("unclosed token"),
+    tr("File is not a zip file"),
     # pydantic
     tr("Field required"),
     tr("Unexpected keyword argument"),
@@ -63,6 +70,8 @@ _KNOWN = (
 
 def library_message(error: object) -> str:
     """`str(error)`, in which each known phrase is a message. The rest stays as it was said."""
+    if isinstance(error, Exception) and error.args and isinstance(error.args[0], Message):
+        return error.args[0]
     text = str(error)
     for known in _KNOWN:
         pattern = re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+)", re.escape(known.template))

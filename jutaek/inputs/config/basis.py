@@ -15,7 +15,6 @@ from jutaek.inputs.config.random_paths import build_stochastic
 from jutaek.inputs.market_data.curves import read_curve
 from jutaek.inputs.market_data.forecasts import read_forecast
 from jutaek.inputs.market_data.life_tables import read_life_table
-from jutaek.inputs.tabular.labels import SEX_NAMES
 from jutaek.inputs.tabular.source import Source
 from jutaek.messages import joined, tr
 from jutaek.models.assumptions import fits
@@ -31,6 +30,7 @@ from jutaek.models.assumptions.basis import (
 )
 from jutaek.models.assumptions.curves import Curve, Forecast
 from jutaek.models.assumptions.mortality import (
+    SEX_NAMES,
     SEXES,
     LeeCarter,
     LifeTable,

@@ -8,12 +8,11 @@ import pandas as pd
 
 from jutaek.errors import Problem
 from jutaek.inputs.config.assumptions import Assumptions
-from jutaek.inputs.tabular.labels import SEX_NAMES
 from jutaek.inputs.tabular.reading import list_rows, naming_rows
 from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.fits import Fit, baseline_gap, mortality_factors
-from jutaek.models.assumptions.mortality import SEXES, Mortality, MortalityFactors
+from jutaek.models.assumptions.mortality import SEX_NAMES, SEXES, Mortality, MortalityFactors
 from jutaek.models.loans import BookKind, LoanSchema
 from jutaek.models.units import Ints
 from jutaek.programmes.interface import ReviewTerms

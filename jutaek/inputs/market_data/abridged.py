@@ -3,6 +3,7 @@
 import numpy as np
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.units import Floats, Ints
 
 # The rate at age 90 tells the two kinds apart. Both limits are assumed, with a wide margin.
@@ -27,7 +28,7 @@ def covers_intervals(ages: Ints, q: Floats, setting: str | None) -> bool:
         return bool(at_ninety[0] > LOWEST_FIVE_YEAR_Q90)
     raise InputError(
         Problem(
-            "The ages are five years apart, and each rate could cover one year or all five.",
-            'Set abridged = "interval" (as in 간이생명표) or "one_year".',
+            tr("The ages are five years apart, and each rate could cover one year or all five."),
+            tr('Set abridged = "interval" (as in 간이생명표) or "one_year".'),
         )
     )

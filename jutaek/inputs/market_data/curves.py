@@ -29,6 +29,7 @@ from jutaek.inputs.tabular.time_series import (
     has_dates,
     rows_of,
 )
+from jutaek.messages import tr
 from jutaek.models.assumptions.curves import spot_rates
 from jutaek.models.columns import Column
 from jutaek.models.units import month_label
@@ -75,7 +76,9 @@ def read_curve(source: Source, month: int | None = None) -> tuple[dict[float, fl
         down = len(table.mapping) == 2 or (named < 2 and not has_dates(table))
         points, name = _terms_down(table, month) if down else _terms_in_names(table, month)
         if source.date and "dated_curve" not in table.reading.decisions:
-            raise InputError(Problem("The file has no dates.", "Remove the setting.", key="date"))
+            raise InputError(
+                Problem(tr("The file has no dates."), tr("Remove the setting."), key="date")
+            )
         curve = points.set_index("term")["rate"].sort_index().to_dict()
         spots = _as_spot_rates(table, curve, name, down)
         return spots, table.finish({"terms": len(curve)}, points["row"])
@@ -88,11 +91,11 @@ def _terms_down(table: RawTable, month: int | None) -> tuple[pd.DataFrame, str]:
     if dates is not None and len(table.mapping) == 2:
         terms = table.cells[table.mapping["term"]]
         if table.source.date or len(terms.unique()) < len(terms):
-            raw = RawSeries("The curve", table.cells[dates], terms, table.rows)
+            raw = RawSeries(tr("The curve"), table.cells[dates], terms, table.rows)
             dated = dated_positions(table, raw, "rate")
             day = _chosen_date(table, set(dated.values()), month)
             table.remove("other_date", np.array([dated.get(i) != day for i in range(len(terms))]))
-    frame = typed_frame(table, [TERM, RATE], "A curve")
+    frame = typed_frame(table, [TERM, RATE], tr("A curve"))
     monthly = bool(re.search("개월|month", table.heading("term"), re.I))
     years, index = parse_distinct(
         table.cells[table.mapping["term"]], lambda text: _years(table, text, monthly)
@@ -102,11 +105,15 @@ def _terms_down(table: RawTable, month: int | None) -> tuple[pd.DataFrame, str]:
     table.refuse(
         ~usable & ~table.is_blank("term"),
         "term",
-        lambda i: f'"{table.text("term", i)}" is not a term of 0 to {LONGEST_TERM} years.',
-        "Write it in years, or as 3M, 6개월 or 10년.",
+        lambda i: tr(
+            '"{text}" is not a term of 0 to {longest} years.',
+            text=table.text("term", i),
+            longest=LONGEST_TERM,
+        ),
+        tr("Write it in years, or as 3M, 6개월 or 10년."),
     )
     repeated = usable & frame["term"].duplicated().to_numpy()
-    table.refuse(repeated, "term", "The term appears twice.", "Remove one of the rows.")
+    table.refuse(repeated, "term", tr("The term appears twice."), tr("Remove one of the rows."))
     table.problems.raise_any()
     return frame, table.heading("rate")
 
@@ -126,22 +133,25 @@ def _terms_in_names(table: RawTable, month: int | None) -> tuple[pd.DataFrame, s
         day = _chosen_date(table, {d for each in found.values() for d in each.values()}, month)
         on_day = [(term, i) for term, each in found.items() for i, d in each.items() if d == day]
         if len(positions := dict(on_day)) < len(on_day):
-            raise InputError(Problem(f"There are two curves for {day.day}.", "Keep one of them."))
+            message = tr("There are two curves for {day}.", day=day.day)
+            raise InputError(Problem(message, tr("Keep one of them.")))
         table.skip("other_date", rows_of(by_term.values()))
     table.skip("other_series", rows_of(candidates))
     if absent := ", ".join(raw.name for term, raw in by_term.items() if term not in positions):
-        table.note(f"There is no rate that day for {absent}.", f"그날 금리가 없는 만기: {absent}.")
+        table.note(tr("There is no rate that day for {terms}.", terms=absent))
     taken = [(by_term[term], i) for term, i in positions.items()]
     rows = np.array([raw.rows[i] for raw, i in taken])
     names, cells = [raw.name for raw, _ in taken], [raw.values[i].as_py() for raw, i in taken]
     unit = next(filter(None, (raw.unit for raw, _ in taken)), None)
-    curve = RawSeries("The curve", pa.array(names), pa.array(cells), rows, unit=unit)
+    curve = RawSeries(tr("The curve"), pa.array(names), pa.array(cells), rows, unit=unit)
     rates = checked_values(table, curve, list(range(len(rows))), "rate")
     if not RATE.minimum <= rates.min() <= rates.max() <= RATE.maximum:
-        message = (
-            f"The rates run from {rates.min():.1%} to {rates.max():.1%}, which is not credible."
+        message = tr(
+            "The rates run from {lowest:.1%} to {highest:.1%}, which is not credible.",
+            lowest=rates.min(),
+            highest=rates.max(),
         )
-        raise InputError(Problem(message, "Correct them or their units.", row=int(rows[0])))
+        raise InputError(Problem(message, tr("Correct them or their units."), row=int(rows[0])))
     table.reading = replace(table.reading, columns={"rate": ", ".join(names)})
     return pd.DataFrame({"row": rows, "term": list(positions), "rate": rates}), name
 
@@ -152,8 +162,8 @@ def _undated_series(table: RawTable) -> list[RawSeries]:
     label, chosen = chosen_series(table, range(across[0]))
     rows = np.flatnonzero(np.broadcast_to(chosen, len(table.rows)))
     if len(rows) > 1:
-        cure = "Add a column of dates, or keep one row."
-        raise InputError(Problem("Nothing tells the file's curves apart.", cure))
+        cure = tr("Add a column of dates, or keep one row.")
+        raise InputError(Problem(tr("Nothing tells the file's curves apart."), cure))
     table.titles.append(label)
     table.source = table.source.model_copy(
         update={"series": None if label else table.source.series}
@@ -174,14 +184,15 @@ def _one_curve(table: RawTable, candidates: list[RawSeries]) -> tuple[str, dict[
             name = " ".join(re.sub(r"\(\s*\)", "", text.replace(found[0], "")).split()).strip("/ ")
             term = _years(table, found[0].strip(), monthly=False)
             if curves.setdefault(name, {}).setdefault(term, raw) is not raw:
-                raise InputError(Problem(f"The term of {raw.name} appears twice.", "Remove one."))
+                message = tr("The term of {name} appears twice.", name=raw.name)
+                raise InputError(Problem(message, tr("Remove one.")))
     curves = {
         name: {term: raw for term, raw in curve.items() if 0 <= term <= LONGEST_TERM}
         for name, curve in curves.items()
     }
     if not (names := [name for name, curve in curves.items() if len(curve) > 1]):
-        cure = 'Head columns as 3M or 10년, or set columns = { term = "…", rate = "…" }.'
-        raise InputError(Problem("No terms were found, down or across.", cure))
+        cure = tr('Head columns as 3M or 10년, or set columns = {{ term = "…", rate = "…" }}.')
+        raise InputError(Problem(tr("No terms were found, down or across."), cure))
     name = choose(names, table.source.series, "series")
     used = [raw.name for raw in curves[name].values()]
     empty = (
@@ -206,19 +217,22 @@ def _chosen_date(table: RawTable, dates: set[DatePeriod], month: int | None) -> 
     if not found:
         earlier = [d for d in in_order if month is None or d.month <= month]
         nearest = ([d for d in earlier if not wanted or d.day <= wanted] or in_order[:1])[-1]
-        asked = wanted or (month and f"the valuation month, {month_label(month)}") or "no date"
-        span = f"{in_order[0].day} to {in_order[-1].day}"
-        message = f"The curves run from {span}, and the one wanted is for {asked}."
-        cure = f'Supply that curve, or set date = "{nearest.day}" to use that day\'s.'
+        of_review = (
+            tr("the valuation month, {month}", month=month_label(month)) if month else tr("no date")
+        )
+        message = tr(
+            "The curves run from {first} to {last}, and the one wanted is for {wanted}.",
+            first=in_order[0].day,
+            last=in_order[-1].day,
+            wanted=wanted or of_review,
+        )
+        cure = tr('Supply that curve, or set date = "{day}" to use that day\'s.', day=nearest.day)
         raise InputError(Problem(message, cure))
     day = found[-1].day if not found[-1].months else month_label(found[-1].month)
-    table.note(
-        f"The curve is that of {day}.", f"{day} 기준 수익률곡선을 사용했습니다.", "dated_curve"
-    )
+    table.note(tr("The curve is that of {day}.", day=day), code="dated_curve")
     if not wanted and not found[-1].months and found[-1].day.day < LAST_WEEK:
-        message = f"The valuation month's last curve is of {day}, well before its end."
-        korean = f"평가월의 마지막 수익률곡선이 월말보다 이른 {day} 기준입니다."
-        table.warn(Problem(message, "Supply the curve at the valuation date.", korean=korean))
+        message = tr("The valuation month's last curve is of {day}, well before its end.", day=day)
+        table.warn(Problem(message, tr("Supply the curve at the valuation date.")))
     return found[-1]
 
 
@@ -251,24 +265,24 @@ def _as_spot_rates(
     if not kind and not down and (of_bonds or {h.text for h in table.headers} >= TREASURY_HEADERS):
         kind = "par"
     if kind is None:
-        english = "The file does not say what its rates are, so they were taken for spot rates."
-        korean = "금리의 종류가 적혀 있지 않아 현물이자율로 보았습니다."
-        cure = 'Set yields = "par" for the yields of coupon bonds, or "spot".'
+        message = tr("The file does not say what its rates are, so they were taken for spot rates.")
+        cure = tr('Set yields = "par" for the yields of coupon bonds, or "spot".')
         if not down or of_bonds or re.search("yield|수익률", name, re.I):
-            table.warn(Problem(english, cure, korean=korean))
+            table.warn(Problem(message, cure))
         else:
-            table.note(f"{english} {cure}", korean)
+            table.note(message + " " + cure)
     if kind != "par":
         return dict(curve)
     table.note(
-        "The rates are par yields of bonds with half-yearly coupons, and were bootstrapped to "
-        'spot rates. If they are spot rates already, set yields = "spot".',
-        "반기 이표채의 만기수익률(par yield)로 보고 부트스트래핑으로 현물이자율을 구했습니다.",
+        tr(
+            "The rates are par yields of bonds with half-yearly coupons, and were bootstrapped "
+            'to spot rates. If they are spot rates already, set yields = "spot".'
+        ),
         code="par_yields",
     )
     spots = spot_rates(curve)
     if any(map(math.isnan, spots.values())):
         raise InputError(
-            Problem("No spot rates give these par yields.", "Check the longest terms.")
+            Problem(tr("No spot rates give these par yields."), tr("Check the longest terms."))
         )
     return spots

@@ -11,7 +11,8 @@ from jutaek.inputs.tabular.by_age import Item, record_columns, values_by_age
 from jutaek.inputs.tabular.dimensions import parse_dimensions, plain_symbols
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.xtbml import CONTENT_TYPE
-from jutaek.models.assumptions.mortality import SEXES
+from jutaek.messages import tr
+from jutaek.models.assumptions.mortality import SEX_NAMES, SEXES
 
 Q = Item(
     "q",
@@ -28,6 +29,7 @@ DEATHS = Item("deaths", "number", ("관측사망자수",))
 EXPOSURE = Item("exposure", "number", ("exposures", "연앙인구"))
 ITEMS = (Q, M, RATE, EXPECTANCY, DEATHS, EXPOSURE)
 RATES = (Q.name, M.name, RATE.name)
+QUANTITY_NAMES = {"rates": tr("rates"), DEATHS.name: tr("deaths"), EXPOSURE.name: tr("exposure")}
 
 PROBABILITY = re.compile(r"probabilit|\bqx?\b|사망 ?확률")
 CENTRAL = re.compile(
@@ -68,9 +70,8 @@ def mortality_cells(table: RawTable, items: list[Item], stored: bool = False) ->
         items = [replace(M, unless=()), replace(Q, unless=(M.name,)), *items[2:]]
     cells = _of_each_sex(table, values_by_age(table, items), stored)
     if cells["year"].nunique() > 1 and COHORT.search(_title(table, cells)):
-        message = "The table is by year of birth, and not by calendar year."
-        korean = "달력 연도가 아니라 출생 연도별 표입니다."
-        refuse(table, Problem(message, "Supply period tables.", korean=korean), stored)
+        message = tr("The table is by year of birth, and not by calendar year.")
+        refuse(table, Problem(message, tr("Supply period tables.")), stored)
     for called in cells["called"][cells["item"].isin(RATES)].unique():
         these = (cells["called"] == called) & cells["item"].isin(RATES)
         cells.loc[these, "item"] = _quantity(table, cells[these], stored)
@@ -101,9 +102,10 @@ def _check_content_type(table: RawTable, stored: bool) -> None:
     for title in table.titles:
         content = title.removeprefix(CONTENT_TYPE)
         if content != title and not MORTALITY.search(content.casefold()):
-            message = f"The file's content type is {content}, which is not mortality."
-            korean = f"이 파일의 내용 유형은 {content}이며, 사망률이 아닙니다."
-            refuse(table, Problem(message, "Supply a mortality table.", korean=korean), stored)
+            message = tr(
+                "The file's content type is {content}, which is not mortality.", content=content
+            )
+            refuse(table, Problem(message, tr("Supply a mortality table.")), stored)
 
 
 def _of_each_sex(table: RawTable, cells: pd.DataFrame, stored: bool) -> pd.DataFrame:
@@ -111,9 +113,8 @@ def _of_each_sex(table: RawTable, cells: pd.DataFrame, stored: bool) -> pd.DataF
         cells = cells.assign(sex=_only_sex(table, cells["series"].iloc[0], stored))
     cells = table.keep(cells, cells["sex"].isin(SEXES), "total").copy()
     if cells["sex"].nunique() == 1:
-        sex = cells["sex"].iloc[0]
-        korean = "남자" if sex == "male" else "여자"
-        table.note(f"The table is for {sex}s only.", f"{korean}만의 표입니다.")
+        sex = SEX_NAMES[cells["sex"].iloc[0]]
+        table.note(tr("The table is for {sex}s only.", sex=sex))
     return cells
 
 
@@ -121,17 +122,17 @@ def _only_sex(table: RawTable, series: str, stored: bool) -> str:
     """The sex of a table whose columns name none: by the setting, a title, or its own label."""
     tiers = ({parse_dimensions(line).sex for line in tier} for tier in (table.remarks, [series]))
     said = next((found.pop() for tier in tiers if len(found := tier & set(SEXES)) == 1), None)
-    if said and table.source.sex not in (None, said):
-        message = f"The file says that it is for {said}s, but was read for {table.source.sex}s."
-        korean = "파일에 적힌 성별과 설정한 성별이 다르며, 설정을 따랐습니다."
-        table.warn(Problem(message, "Check that it is the right file.", korean=korean))
+    if said and table.source.sex and table.source.sex != said:
+        message = tr(
+            "The file says that it is for {stated}s, but was read for {read}s.",
+            stated=SEX_NAMES[said],
+            read=SEX_NAMES[table.source.sex],
+        )
+        table.warn(Problem(message, tr("Check that it is the right file.")))
     if sex := table.source.sex or said:
         return sex
-    cure = 'Head its columns male and female, or set sex = "male" or "female".'
-    korean = "성별이 적혀 있지 않아 남자의 표로 보았습니다."
-    refuse(
-        table, Problem("The table does not say which sex it is for.", cure, korean=korean), stored
-    )
+    cure = tr('Head its columns male and female, or set sex = "male" or "female".')
+    refuse(table, Problem(tr("The table does not say which sex it is for."), cure), stored)
     return "male"  # in a stored result only, where the letter m was once enough
 
 
@@ -142,16 +143,17 @@ def _quantity(table: RawTable, cells: pd.DataFrame, stored: bool) -> str:
     if called in M.spellings and not table.source.death_rates:
         stated = "central"
     if stated is None and (count := titled_quantity(table)) in COUNTS:
-        cure = "Give deaths and exposures together: jutaek fit mortality DEATHS --exposures FILE."
-        korean = "제목에 따르면 사망률이 아니라 인원수의 표입니다."
-        refuse(table, Problem(f"The table holds {count}, not rates.", cure, korean=korean), stored)
+        cure = tr(
+            "Give deaths and exposures together: jutaek fit mortality DEATHS --exposures FILE."
+        )
+        message = tr("The table holds {quantity}, not rates.", quantity=QUANTITY_NAMES[count])
+        refuse(table, Problem(message, cure), stored)
     if not table.source.death_rates and table.reading.container != "xtbml":
         _check_title(table, title, stored)
     stated = stated or _kind_named(table, title)
     if stated == "central":
         table.note(
-            "The rates are central death rates m, and were converted by q = 1 − exp(−m).",
-            "중앙사망률 m을 q = 1 − exp(−m)에 따라 사망확률로 환산했습니다.",
+            tr("The rates are central death rates m, and were converted by q = 1 − exp(−m)."),
             code="central_rates",
         )
         return M.name
@@ -170,23 +172,23 @@ def _kind_named(table: RawTable, text: str) -> str | None:
 def _check_title(table: RawTable, title: str, stored: bool) -> None:
     other = OTHER_RATES.search(title) if not MORTALITY.search(title) else None
     if not LIFE_TABLE.search(title) and (other := other or IMPROVEMENT.search(title)):
-        message = f'The title speaks of "{other[0]}", so the table is not of mortality.'
-        cure = 'Supply a mortality table. If this is one, set death_rates = "probability".'
-        korean = f"제목({other[0]})으로 보아 사망률의 표가 아닙니다."
-        refuse(table, Problem(message, cure, korean=korean), stored)
+        message = tr(
+            'The title speaks of "{word}", so the table is not of mortality.', word=other[0]
+        )
+        cure = tr('Supply a mortality table. If this is one, set death_rates = "probability".')
+        refuse(table, Problem(message, cure), stored)
 
 
 def _state_assumption(table: RawTable, called: str) -> None:
-    english = "The file does not say what its rates are, so they were taken for probabilities q."
-    korean = "사망률의 종류가 적혀 있지 않아 사망확률 q로 보았습니다."
-    cure = 'If they are central rates m, set death_rates = "central".'
+    message = tr(
+        "The file does not say what its rates are, so they were taken for probabilities q."
+    )
+    cure = tr('If they are central rates m, set death_rates = "central".')
     remarks = plain_symbols(", ".join(table.remarks))
     if called in RATE.spellings or any(w.search(remarks) for w in (CENTRAL, DEATH_RATE, FORCE)):
-        table.warn(
-            Problem(english, f'{cure} If not, set death_rates = "probability".', korean=korean)
-        )
+        table.warn(Problem(message, cure + " " + tr('If not, set death_rates = "probability".')))
     else:
-        table.note(f"{english} {cure}", korean)
+        table.note(message + " " + cure)
 
 
 def check_rise_with_age(table: RawTable, rates: pd.DataFrame, stored: bool = False) -> None:
@@ -197,10 +199,14 @@ def check_rise_with_age(table: RawTable, rates: pd.DataFrame, stored: bool = Fal
         slope = np.polyfit(by_age.index, by_age, 1)[0] if len(by_age) >= 10 else np.inf
         if slope < SLOWEST_RISE:
             falls = slope < -1e-4
-            ages = f"from age {by_age.index[0]} to {by_age.index[-1]}"
-            problem = Problem(
-                f"The {sex} rates {'fall' if falls else 'hardly rise'} {ages}, unlike mortality.",
-                "Supply death rates, and not survival probabilities or rates of another event.",
-                korean="연령이 높아져도 사망률이 거의 오르지 않거나 낮아집니다.",
+            message = tr(
+                "The {sex} rates {trend} from age {first} to {last}, unlike mortality.",
+                sex=SEX_NAMES[str(sex)],
+                trend=tr("fall") if falls else tr("hardly rise"),
+                first=by_age.index[0],
+                last=by_age.index[-1],
             )
-            refuse(table, problem, stored or not falls)
+            cure = tr(
+                "Supply death rates, and not survival probabilities or rates of another event."
+            )
+            refuse(table, Problem(message, cure), stored or not falls)

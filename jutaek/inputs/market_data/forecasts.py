@@ -7,6 +7,7 @@ from jutaek.inputs.tabular.frames import typed_frame
 from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
+from jutaek.messages import tr
 from jutaek.models.columns import Column
 
 YEAR = Column("year", "year", ("연도", "년도", "시점"))
@@ -28,16 +29,16 @@ def read_forecast(
         for position, header in enumerate(table.headers):
             if {"rate", "value", "값"} & set(header.keys):
                 table.mapping.setdefault(name, position)
-        frame = typed_frame(table, columns, "A forecast")
+        frame = typed_frame(table, columns, tr("A forecast"))
         table.problems.raise_any()
         years = frame["year"]
         repeated = years.duplicated().to_numpy()
-        table.refuse(repeated, "year", "The year appears twice.", "Remove one of the rows.")
+        table.refuse(repeated, "year", tr("The year appears twice."), tr("Remove one of the rows."))
         table.refuse(
             (~(years + 1).isin(years) & (years < years.max())).to_numpy(),
             "year",
-            lambda i: f"There is a gap after {years[i]}.",
-            "Give every year from the first to the last.",
+            lambda i: tr("There is a gap after {year}.", year=years[i]),
+            tr("Give every year from the first to the last."),
         )
         forecast = frame.set_index("year")[name].sort_index()
         return forecast.to_dict(), table.finish({"years": len(forecast)}, frame["row"])

@@ -13,6 +13,7 @@ from jutaek.inputs.market_data.death_rates import (
     DEATHS,
     EXPOSURE,
     ITEMS,
+    QUANTITY_NAMES,
     RATE,
     RATES,
     M,
@@ -27,8 +28,15 @@ from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading, list_rows
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models.assumptions.graduation import graduate_interval_rates, graduate_one_year_rates
-from jutaek.models.assumptions.mortality import SEXES, LifeTable, death_probability, scale_force
+from jutaek.models.assumptions.mortality import (
+    SEX_NAMES,
+    SEXES,
+    LifeTable,
+    death_probability,
+    scale_force,
+)
 
 _DATA = Path(__file__).parents[2] / "data"
 BUILT_IN = {
@@ -83,9 +91,13 @@ def read_deaths_and_exposures(
     parts = []
     for source, item in ((deaths, DEATHS), (exposures, EXPOSURE)):
         with open_table(source, header_names(ITEMS), subheadings=True) as table:
-            if (held := titled_quantity(table)) not in (None, item.name):
-                message = f"The title says that the file holds {held}, and not {item.name}."
-                raise InputError(Problem(message, "Give deaths first, and then --exposures."))
+            if (held := titled_quantity(table)) and held != item.name:
+                message = tr(
+                    "The title says that the file holds {held}, and not {wanted}.",
+                    held=QUANTITY_NAMES[held],
+                    wanted=QUANTITY_NAMES[item.name],
+                )
+                raise InputError(Problem(message, tr("Give deaths first, and then --exposures.")))
             parts.append((table, mortality_cells(table, [item])))
     (first, dead), (second, exposed) = parts
     with naming(deaths.path):
@@ -113,8 +125,8 @@ def _rows_behind(table: RawTable, cells: pd.DataFrame, used: pd.DataFrame) -> pd
 
 def _history(table: RawTable, cells: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     if (cells["year"] == 0).any():
-        cure = "Give it a year column, or a column for each year."
-        raise InputError(Problem("The table gives no years.", cure))
+        cure = tr("Give it a year column, or a column for each year.")
+        raise InputError(Problem(tr("The table gives no years."), cure))
     rates = _rates(table, cells)
     history, used = _single_ages(table, rates, gaps_allowed=True)
     check_rise_with_age(table, history)
@@ -135,13 +147,13 @@ def _rates(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
         return cells[is_rate].assign(observed=False)
     deaths, exposure = (cells[cells["item"] == item.name] for item in (DEATHS, EXPOSURE))
     if deaths.empty or exposure.empty:
-        message = "The table holds no death rates, nor both deaths and exposures."
-        cure = "Add a column q or m. To fit from two files, give the second with --exposures."
+        message = tr("The table holds no death rates, nor both deaths and exposures.")
+        cure = tr("Add a column q or m. To fit from two files, give the second with --exposures.")
         raise InputError(Problem(message, cure))
     both = deaths.merge(exposure[[*CELL, "value"]], on=CELL, suffixes=("", "_exposed"))
     if both.empty:
-        message = "The deaths and the exposures share no sex, year and age."
-        raise InputError(Problem(message, "Give both for the same years and age groups."))
+        message = tr("The deaths and the exposures share no sex, year and age.")
+        raise InputError(Problem(message, tr("Give both for the same years and age groups.")))
     both = both[(both["value_exposed"] > 0) & both["value"].notna()]
     return both.assign(item=M.name, value=both["value"] / both["value_exposed"], observed=True)
 
@@ -149,15 +161,19 @@ def _rates(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
 def _of_year(table: RawTable, cells: pd.DataFrame, year: int | None) -> pd.DataFrame:
     in_cells = sorted(set(cells["year"]) - {0})
     years = in_cells or _titled_years(table)
-    span = list_rows(years) if len(years) < 4 else f"{years[0]} to {years[-1]}"
+    span = list_rows(years)
+    if len(years) >= 4:
+        span = tr("{first} to {last}", first=years[0], last=years[-1])
     if year is None and len(in_cells) > 1:
-        raise InputError(Problem(f"The file holds the tables of {span}.", "Set table_year."))
+        message = tr("The file holds the tables of {years}.", years=span)
+        raise InputError(Problem(message, tr("Set table_year.")))
     if year is not None and years and year not in years:
-        cure = "Set table_year to a year that it holds."
-        raise InputError(Problem(f"The life table is for {span}, not {year}.", cure))
+        cure = tr("Set table_year to a year that it holds.")
+        message = tr("The life table is for {years}, not {year}.", years=span, year=year)
+        raise InputError(Problem(message, cure))
     if len(in_cells) < 2:
         return cells
-    table.note(f"The table of {year} was taken from {span}.", f"{year}년 생명표를 사용했습니다.")
+    table.note(tr("The table of {year} was taken from {years}.", year=year, years=span))
     return table.keep(cells, cells["year"] == year, "other_date")
 
 
@@ -181,26 +197,26 @@ def _single_ages(
     """Columns sex, age, year and q; and the cells that they came from."""
     cells = cells[cells["age_to"].notna()]
     blank = Problem(
-        "Some death probabilities are blank, and count as unknown.",
-        "Fill them in if the review needs those ages.",
-        korean="사망확률이 비어 있는 연령은 알 수 없는 값으로 두었습니다.",
+        tr("Some death probabilities are blank, and count as unknown."),
+        tr("Fill them in if the review needs those ages."),
     )
     table.warn(blank, np.isin(table.rows, cells["row"][cells["value"].isna() & ~_is_sparse(cells)]))
     cells = cells.dropna(subset="value").sort_values("age_from")
     if cells.empty:
-        raise InputError(Problem("The table holds no death rates.", "Fill them in."))
+        raise InputError(Problem(tr("The table holds no death rates."), tr("Fill them in.")))
     central = cells["item"] == M.name
     too_high = (cells["value"] > 1) & ~cells["observed"] & (~central | (cells["age_from"] < 90))
-    cure = 'Write fractions, or set units = "percent", "per mille" or "per 100,000".'
+    cure = tr('Write fractions, or set units = "percent", "per mille" or "per 100,000".')
     for column, above in cells[too_high].groupby("column"):
-        table.refuse(np.isin(table.rows, above["row"]), column, "A death rate is above 1.", cure)
+        table.refuse(
+            np.isin(table.rows, above["row"]), column, tr("A death rate is above 1."), cure
+        )
     table.problems.raise_any()
     if not gaps_allowed:
         cells = pd.concat(_before_sparse_ages(table, own) for _, own in cells.groupby("sex"))
     zero = Problem(
-        "Some death probabilities are zero, so nobody dies at those ages.",
-        "Leave a rate blank if it is not known.",
-        korean="사망확률이 0인 연령이 있습니다.",
+        tr("Some death probabilities are zero, so nobody dies at those ages."),
+        tr("Leave a rate blank if it is not known."),
     )
     if not (gaps_allowed and cells["observed"].all()):  # a fit to deaths allows for none
         table.warn(
@@ -224,11 +240,14 @@ def _before_sparse_ages(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
     sparse = (gap & (cells["age_from"].diff().shift() == 1)) | (cells["value"] == 0)
     sparse = (sparse & _is_sparse(cells)).cummax()
     if sparse.any():
-        last, sex = cells["age_to"][~sparse].max(), cells["sex"].iloc[0]
+        last, sex = cells["age_to"][~sparse].max(), SEX_NAMES[cells["sex"].iloc[0]]
         table.skip("sparse_ages", cells["row"][sparse])
         table.note(
-            f"The {sex} rates end at age {last:g}, since the next is missing or zero.",
-            f"{last:g}세 다음의 사망률이 없거나 0이어서 {last:g}세까지만 사용했습니다.",
+            tr(
+                "The {sex} rates end at age {last:g}, since the next is missing or zero.",
+                sex=sex,
+                last=last,
+            )
         )
     return cells[~sparse]
 
@@ -250,16 +269,22 @@ def _one_table(table: RawTable, cells: pd.DataFrame, gaps_allowed: bool) -> pd.D
     if q[-1] == 1:  # the open last group, without its "+"
         ages, q, end = ages[:-1], q[:-1], int(ages[-1])
     if len(q) < 2 or not np.all((q > 0) & (q < 1)):
-        message = "A table by age band needs two bands or more, each with a rate between 0 and 1."
-        raise InputError(Problem(message, "Correct them, or remove the bands that have no deaths."))
+        message = tr(
+            "A table by age band needs two bands or more, each with a rate between 0 and 1."
+        )
+        raise InputError(
+            Problem(message, tr("Correct them, or remove the bands that have no deaths."))
+        )
     setting = table.source.abridged or ("interval" if banded or central.all() else None)
     intervals = abridged.covers_intervals(ages, q, setting)
     if intervals and central.all():  # a central rate is yearly, however wide its interval
         q = scale_force(q, np.diff(ages, append=end).astype(float))
+    span = tr("its whole interval") if intervals else tr("one year")
     table.note(
-        "The abridged table was expanded to single ages, taking each rate to cover "
-        + ("its whole interval." if intervals else "one year."),
-        f"간이생명표의 사망확률을 {'구간' if intervals else '1년'} 확률로 보고 보간했습니다.",
+        tr(
+            "The abridged table was expanded to single ages, taking each rate to cover {span}.",
+            span=span,
+        )
     )
     graduate = graduate_interval_rates if intervals else graduate_one_year_rates
     return pd.DataFrame({"age": np.arange(ages[0], end), "q": graduate(ages, q, end)})
@@ -267,8 +292,13 @@ def _one_table(table: RawTable, cells: pd.DataFrame, gaps_allowed: bool) -> pd.D
 
 def _gap(cell: pd.Series, last_age: int) -> Problem:
     return Problem(
-        f"The {cell.sex} rates have a gap: after age {last_age} the next is {cell.age_from:g}.",
-        f"Give a rate for every age, starting with {last_age + 1}; none is filled in.",
+        tr(
+            "The {sex} rates have a gap: after age {last_age} the next is {next_age:g}.",
+            sex=SEX_NAMES[cell.sex],
+            last_age=last_age,
+            next_age=cell.age_from,
+        ),
+        tr("Give a rate for every age, starting with {age}; none is filled in.", age=last_age + 1),
         row=int(cell.row),
         column=cell.column,
     )

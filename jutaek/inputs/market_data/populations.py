@@ -10,6 +10,7 @@ from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 
 PEOPLE = Item("people", "count", ("population", "pop", "인구", "인구수", "추계인구", "총인구"))
 FEWEST_PERSONS = 500_000  # Korea and the US, in thousands, are both below this
@@ -26,14 +27,13 @@ def read_population(source: Source) -> tuple[pd.DataFrame, Reading]:
         titled = {parse_dimensions(title).year for title in table.titles} - {0}
         if len(titled) == 1 and (cells["year"] == 0).all():
             cells["year"] = year = titled.pop()
-            table.note(f"The year is the title's, {year}.", f"제목의 연도({year}년)로 보았습니다.")
+            table.note(tr("The year is the title's, {year}.", year=year))
         if (cells["year"] == 0).any():
-            raise InputError(Problem("The table gives no year.", "Add a year column."))
+            raise InputError(Problem(tr("The table gives no year."), tr("Add a year column.")))
         cells["sex"] = cells["sex"].replace("", source.sex or "all")
         blank = Problem(
-            "Some numbers of people are blank, and were left out.",
-            "Fill them in if they are for ages that the fit uses.",
-            korean="인구가 비어 있는 칸은 제외했습니다.",
+            tr("Some numbers of people are blank, and were left out."),
+            tr("Fill them in if they are for ages that the fit uses."),
         )
         table.warn(blank, np.isin(table.rows, cells["row"][cells["value"].isna()]))
         people = _without_subtotals(table, table.keep(cells, cells["value"].notna(), "no_value"))
@@ -43,12 +43,12 @@ def read_population(source: Source) -> tuple[pd.DataFrame, Reading]:
         people = people[["year", "sex", "age_from", "age_to", "people"]].reset_index(drop=True)
         last = people["year"].max()
         total = people["people"][people["year"] == last].sum()
-        return people, table.finish({f"people in {last}": total}, used)
+        return people, table.finish({tr("people in {year}", year=last): total}, used)
 
 
 def _without_subtotals(table: RawTable, cells: pd.DataFrame) -> pd.DataFrame:
     if cells.empty:
-        raise InputError(Problem("The table holds no numbers.", "Export it again."))
+        raise InputError(Problem(tr("The table holds no numbers."), tr("Export it again.")))
     sexes = cells["sex"].where(cells["sex"] != "all").groupby(cells["year"]).transform("nunique")
     apart = cells[(cells["sex"] != "all") | (sexes < 2)]
     kept = pd.concat(_finest_bands(table, group) for _, group in apart.groupby(["year", "sex"]))
@@ -64,11 +64,15 @@ def _finest_bands(table: RawTable, group: pd.DataFrame) -> pd.DataFrame:
     finest = holds.sum(axis=1) == 1
     for i in np.flatnonzero(first[finest][1:] != last[finest][:-1] + 1):
         band = group[finest].iloc[i]
-        message = f"The band after ages {band.age_from:g}-{band.age_to:g} is missing or overlaps."
-        table.problems.add(Problem(message, "Give each age once.", row=int(band.row)))
+        message = tr(
+            "The band after ages {age_from:g}-{age_to:g} is missing or overlaps.",
+            age_from=band.age_from,
+            age_to=band.age_to,
+        )
+        table.problems.add(Problem(message, tr("Give each age once."), row=int(band.row)))
     if first[finest].min() > first.min() or last[finest].max() < last.max():
-        message = "A subtotal covers ages that have no band of their own."
-        table.problems.add(Problem(message, "Add those bands.", row=int(group["row"].max())))
+        message = tr("A subtotal covers ages that have no band of their own.")
+        table.problems.add(Problem(message, tr("Add those bands."), row=int(group["row"].max())))
     return group[finest]
 
 
@@ -77,7 +81,10 @@ def _check_unit(table: RawTable, people: pd.DataFrame) -> None:
     if not people["has_unit"].all() and largest < FEWEST_PERSONS:
         raise InputError(
             Problem(
-                f"The file states no unit, and its largest population is only {largest:,.0f}.",
-                'Set units = "thousands", as for the UN\'s tables, or units = "persons".',
+                tr(
+                    "The file states no unit, and its largest population is only {largest:,.0f}.",
+                    largest=largest,
+                ),
+                tr('Set units = "thousands", as for the UN\'s tables, or units = "persons".'),
             )
         )

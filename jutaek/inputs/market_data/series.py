@@ -27,9 +27,12 @@ from jutaek.inputs.tabular.time_series import (
     rows_of,
 )
 from jutaek.inputs.tabular.units import FRACTION, PERCENT, Unit
+from jutaek.messages import joined, tr, with_values
 from jutaek.models.units import Floats, Ints, month_label
+from jutaek.printable import printable
 
 SeriesKind = Literal["rate", "index", "count"]
+KIND_NAMES = {"rate": tr("rate"), "index": tr("index"), "count": tr("count")}
 RANGES = {"rate": (-0.5, 1.0), "index": (0.0, np.inf), "count": (0.0, np.inf)}
 
 
@@ -54,7 +57,7 @@ def read_series(sources: Sequence[Source], kind: SeriesKind) -> tuple[Series, tu
         with problems.gathering():
             parts.append(_read_one(source, kind, joining=len(sources) > 1))
     if not sources:
-        problems.add(Problem("No file was given for the series.", "Name at least one."))
+        problems.add(Problem(tr("No file was given for the series."), tr("Name at least one.")))
     problems.raise_any()
     in_order = sorted(parts, key=lambda part: part[0].months[0])
     whole, _ = reduce(lambda a, b: (_joined(a[0], b[0], b[1], kind), b[1]), in_order)
@@ -78,8 +81,18 @@ def read_series_table(source: Source, kind: SeriesKind) -> tuple[dict[str, Serie
         if not found or len(found) == 1 < len(names):
             problems.raise_any()
         if left_out := ", ".join(name for name in names if name not in found):
-            message = f"Series left out: {left_out}. The first fault: {problems.found[0]}"
-            table.warn(Problem(message, korean=f"결측이나 오류가 있어 제외한 계열: {left_out}."))
+            first = problems.found[0]
+            said = joined(" ", filter(None, (first.message, first.cure)))
+            fault = with_values(joined(": ", filter(None, (first.place, said))), printable)
+            table.warn(
+                Problem(
+                    tr(
+                        "Series left out: {left_out}. The first fault: {fault}",
+                        left_out=left_out,
+                        fault=fault,
+                    )
+                )
+            )
         read = rows_of(candidates[name] for name in found)
         table.skip("other_series", np.setdiff1d(rows_of(candidates.values()), read))
         return found, table.finish({"series": len(found)}, np.concatenate(used))
@@ -102,7 +115,7 @@ def _read_one(source: Source, kind: SeriesKind, joining: bool) -> tuple[Series, 
         table.skip("other_series", np.setdiff1d(rows_of(candidates.values()), raw.rows))
         table.reading = replace(table.reading, columns={"value": raw.heading or raw.name})
         span = f"{month_label(series.months[0])} – {month_label(series.months[-1])}"
-        table.note(f"Series {series.name}, {span}.", f"계열: {series.name}, {span}.")
+        table.note(tr("Series {name}, {span}.", name=series.name, span=span))
         return series, table.finish({"observations": len(series.values)}, used)
 
 
@@ -117,8 +130,8 @@ def _series(table: RawTable, raw: RawSeries, kind: SeriesKind) -> tuple[Series, 
     # More than a stray second value in a month shows daily or weekly data.
     if len(set(days)) > (1 if table.source.aggregate else 1.5) * len(set(months)):
         repeats = [i for i in range(1, len(days)) if days[i] == days[i - 1]]
-        message = f"{raw.name} has a duplicate value for this day."
-        _raise_first_few([_problem_at(raw, order[i], message, "Keep one.") for i in repeats])
+        message = tr("{name} has a duplicate value for this day.", name=raw.name)
+        _raise_first_few([_problem_at(raw, order[i], message, tr("Keep one.")) for i in repeats])
         kept, monthly = to_months(table, raw, order, days, values[order])
         used = np.array(order)[kept]
         months, firsts = np.unique(months[kept], return_index=True)
@@ -148,10 +161,13 @@ def dated_positions(table: RawTable, raw: RawSeries, kind: SeriesKind) -> dict[i
         elif not re.search(r"\d", texts[i]) and re.search(r"[^\W\d]{2}", cells[i]):
             table.skip("subheading", [raw.rows[i]])
         else:
-            faults.append(_problem_at(raw, i, f'"{texts[i]}" is not a date.', DATE_CURE))
+            message = tr('"{text}" is not a date.', text=texts[i])
+            faults.append(_problem_at(raw, i, message, DATE_CURE))
     _raise_first_few(faults)
     if not dated:
-        raise InputError(Problem(f"{raw.name} has no values.", "Choose another series."))
+        raise InputError(
+            Problem(tr("{name} has no values.", name=raw.name), tr("Choose another series."))
+        )
     return dated
 
 
@@ -162,11 +178,16 @@ def checked_values(table: RawTable, raw: RawSeries, used: list[int], kind: Serie
     values = numbers.scaled(unit.scale if unit else 1)
     low, high = RANGES[kind]
     messages = {
-        i: f'"{raw.values[i]}" ({raw.dates[i]}) is not a usable {kind}.'
+        i: tr(
+            '"{text}" ({date}) is not a usable {kind}.',
+            text=raw.values[i].as_py(),
+            date=raw.dates[i].as_py(),
+            kind=KIND_NAMES[kind],
+        )
         for i in used
         if not low <= values[i] <= high
     }
-    _raise_first_few([_problem_at(raw, i, text, "Correct it.") for i, text in messages.items()])
+    _raise_first_few([_problem_at(raw, i, text, tr("Correct it.")) for i, text in messages.items()])
     return values
 
 
@@ -177,7 +198,8 @@ def _problem_at(raw: RawSeries, position: int, message: str, cure: str) -> Probl
 def _raise_first_few(faults: list[Problem]) -> None:
     more = len(faults) - ROWS_LISTED
     if faults:
-        raise InputError(*faults[:ROWS_LISTED], *[Problem(f"And {more:,} more.")] * (more > 0))
+        rest = [Problem(tr("And {count:,} more.", count=more))] if more > 0 else []
+        raise InputError(*faults[:ROWS_LISTED], *rest)
 
 
 def _highest_frequency(
@@ -187,12 +209,12 @@ def _highest_frequency(
     finest = min(max(period.months, 1) for period in periods.values())
     kept = {i: period for i, period in periods.items() if period.months <= finest}
     if len(kept) < len(periods):
-        message = (
-            f"{len(periods) - len(kept)} values for longer periods than the rest were left out."
+        message = tr(
+            "{count} values for longer periods than the rest were left out.",
+            count=len(periods) - len(kept),
         )
         table.skip("total", raw.rows[[i for i in periods if i not in kept]])
-        korean = f"주기가 더 긴 값 {len(periods) - len(kept)}개를 제외했습니다."
-        table.warn(Problem(message, "Check that they are only summaries.", korean=korean))
+        table.warn(Problem(message, tr("Check that they are only summaries.")))
     return kept
 
 
@@ -208,33 +230,45 @@ def _gaps_and_duplicates(
     faults = []
     for i in np.flatnonzero(np.diff(months) != step):
         if months[i] == months[i + 1]:
-            message = f"{raw.name} has a duplicate value for {month_label(months[i])}."
-            cure = "Keep one of them."
+            message = tr(
+                "{name} has a duplicate value for {month}.",
+                name=raw.name,
+                month=month_label(months[i]),
+            )
+            cure = tr("Keep one of them.")
         else:
-            message = f"{raw.name} has a gap: {_gap(months[i], months[i + 1], step)}."
-            cure = "Fill it, or cut the series there."
+            message = tr(
+                "{name} has a gap: {gap}.", name=raw.name, gap=_gap(months[i], months[i + 1], step)
+            )
+            cure = tr("Fill it, or cut the series there.")
         faults.append(_problem_at(raw, order[i + 1], message, cure))
     return faults
 
 
 def _gap(before: int, after: int, step: int) -> str:
     ends = dict.fromkeys((month_label(before + step), month_label(after - step)))
-    return f"no value for {' to '.join(ends)}"
+    return tr("no value for {months}", months=joined(tr(" to "), ends))
 
 
 def _unit(table: RawTable, raw: RawSeries, numbers: Numbers, kind: SeriesKind) -> Unit | None:
     if kind == "index":
         if raw.unit and raw.unit.kind == "rate":
-            message = f"{raw.name} is in {raw.unit.name}, so it is a rate and not an index."
-            raise InputError(Problem(message, "Supply the index itself, not its changes."))
+            message = tr(
+                "{name} is in {unit}, so it is a rate and not an index.",
+                name=raw.name,
+                unit=raw.unit.name,
+            )
+            raise InputError(Problem(message, tr("Supply the index itself, not its changes.")))
         return None
     unit = table.unit("value", kind, raw.unit)
     bare = np.abs(numbers.values[~numbers.has_unit & ~np.isnan(numbers.values)])
     if unit is None and kind == "rate" and bare.size:
         unit = _unit_by_size(raw, bare)
         table.note(
-            f"The file states no unit; the size of its rates shows them to be in {unit.name}.",
-            f"단위가 없어 값의 크기로 {'백분율' if unit is PERCENT else '소수'}로 읽었습니다.",
+            tr(
+                "The file states no unit; the size of its rates shows them to be in {unit}.",
+                unit=unit.name,
+            )
         )
     if unit:
         table.units["value"] = unit
@@ -253,8 +287,13 @@ def _unit_by_size(raw: RawSeries, sizes: Floats) -> Unit:
         return PERCENT
     if sizes.max() < 0.3 and np.median(sizes) < 0.08:
         return FRACTION
-    message = f"{raw.name} runs from {sizes.min():g} to {sizes.max():g}: percent, or fractions?"
-    cure = 'Add (%) to its header, or set units = "percent" or "fraction".'
+    message = tr(
+        "{name} runs from {lowest:g} to {highest:g}: percent, or fractions?",
+        name=raw.name,
+        lowest=sizes.min(),
+        highest=sizes.max(),
+    )
+    cure = tr('Add (%) to its header, or set units = "percent" or "fraction".')
     raise InputError(Problem(message, cure, column=raw.heading))
 
 
@@ -265,16 +304,24 @@ def _joined(early: Series, late: Series, reading: Reading, kind: SeriesKind) -> 
     absolute, relative = {"rate": (0.0000501, 0), "index": (0, 1e-3), "count": (0, 0)}[kind]
     a, b = early.values[in_early], late.values[in_late]
     messages = [
-        f"For {month_label(shared[i])} this file has {b[i]:g}, but the earlier one has {a[i]:g}."
+        tr(
+            "For {month} this file has {late:g}, but the earlier one has {early:g}.",
+            month=month_label(shared[i]),
+            late=b[i],
+            early=a[i],
+        )
         for i in np.flatnonzero(~np.isclose(a, b, relative, absolute))
     ]
     if late.step_months != step or (late.months[0] - early.months[0]) % step:
-        messages = ["The files differ in their frequency, or in how they date a period."]
+        messages = [tr("The files differ in their frequency, or in how they date a period.")]
     elif late.months[0] > early.months[-1] + step:
         messages = [
-            f"There is a gap between the files: {_gap(early.months[-1], late.months[0], step)}."
+            tr(
+                "There is a gap between the files: {gap}.",
+                gap=_gap(early.months[-1], late.months[0], step),
+            )
         ]
-    cure = "Join only files of one series, on one base, that meet or overlap."
+    cure = tr("Join only files of one series, on one base, that meet or overlap.")
     _raise_first_few([Problem(message, cure, file=reading.path.name) for message in messages])
     new = late.months > early.months[-1]
     months, values = (

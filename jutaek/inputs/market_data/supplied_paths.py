@@ -12,6 +12,7 @@ from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading, list_rows
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models.assumptions.supplied_paths import SuppliedPaths
 from jutaek.models.columns import Column
 from jutaek.models.units import Floats, Ints
@@ -30,12 +31,14 @@ def read_paths(source: Source) -> tuple[SuppliedPaths, Reading]:
     """Paths in the order of their names. Rows for month 0 give the house index's base."""
     with open_table(source, names_of(COLUMNS)) as table:
         map_columns(table, COLUMNS)
-        frame = typed_frame(table, COLUMNS, "A file of paths")
+        frame = typed_frame(table, COLUMNS, tr("A file of paths"))
         if not {"short_rate", "house_index"} & set(table.mapping):
-            table.problems.add(Problem("It has neither short_rate nor house_index.", "Add one."))
+            table.problems.add(
+                Problem(tr("It has neither short_rate nor house_index."), tr("Add one."))
+            )
         if "short_rate" in table.mapping:
             missing = table.is_blank("short_rate") & (frame["month"] > 0).to_numpy()
-            table.refuse(missing, "short_rate", "The value is missing.", "Fill it in.")
+            table.refuse(missing, "short_rate", tr("The value is missing."), tr("Fill it in."))
         table.problems.raise_any()
         rows = _positions(table, frame)
         has_month_zero = bool(frame["month"].min() == 0)
@@ -54,15 +57,20 @@ def _positions(table: RawTable, frame: pd.DataFrame) -> Ints:
     path = frame["path"].cat.reorder_categories(names).cat.codes.to_numpy()
     month = frame["month"].to_numpy()
     repeated = frame.duplicated(["path", "month"]).to_numpy()
-    table.refuse(repeated, "month", "The path has this month twice.", "Remove one of the rows.")
+    table.refuse(
+        repeated, "month", tr("The path has this month twice."), tr("Remove one of the rows.")
+    )
     months = np.arange(min(month.min(), 1), max(month.max(), 1) + 1)
     short = np.flatnonzero(np.bincount(path[~repeated]) < len(months))
     for code in short[:8]:
         absent = np.setdiff1d(months, month[path == code]).tolist()
-        message = f"Path {names[code]} lacks month {list_rows(absent)}."
-        table.problems.add(Problem(message, f"Give every path months {months[0]} to {months[-1]}."))
+        message = tr(
+            "Path {path} lacks month {months}.", path=names[code], months=list_rows(absent)
+        )
+        cure = tr("Give every path months {first} to {last}.", first=months[0], last=months[-1])
+        table.problems.add(Problem(message, cure))
     if len(short) > 8:
-        table.problems.add(Problem(f"{len(short) - 8:,} more paths lack months."))
+        table.problems.add(Problem(tr("{count:,} more paths lack months.", count=len(short) - 8)))
     table.problems.raise_any()
     return np.lexsort((path, month)).reshape(len(months), len(names))
 
@@ -72,8 +80,15 @@ def _rebased(index: Floats, has_month_zero: bool) -> Floats:
     if not FIRST_MONTH_INDEX[0] < index[0].min() <= index[0].max() < FIRST_MONTH_INDEX[1]:
         raise InputError(
             Problem(
-                f"The index in month 1 is {index[0].min():g} to {index[0].max():g}, far from 1.",
-                "Base it on 1 at the valuation date, or add rows for month 0 that give its base.",
+                tr(
+                    "The index in month 1 is {lowest:g} to {highest:g}, far from 1.",
+                    lowest=index[0].min(),
+                    highest=index[0].max(),
+                ),
+                tr(
+                    "Base it on 1 at the valuation date, or add rows for month 0 that give its "
+                    "base."
+                ),
                 column="house_index",
             )
         )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from jutaek.errors import Problem
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models.columns import NO_MONTH, Column
 from jutaek.programmes.interface import ReviewTerms
 
@@ -30,13 +31,16 @@ def fill_from_terms(
         loans[name] = np.where(found | ~dated, values, loans[name])
         changed = found & (values != column.default)
         filled[name] = float(count[changed].sum())
-        message = f"The dated terms cannot supply {name} for these loans."
-        cure = f"They need {terms.fillable[name]}. Give that, or {name} itself."
+        message = tr("The dated terms cannot supply {name} for these loans.", name=name)
+        cure = tr(
+            "They need {needed}. Give that, or {name} itself.",
+            needed=terms.fillable[name],
+            name=name,
+        )
         if column.required:
             table.refuse(blank & ~found, name, message, cure)
         else:
-            korean = "가입 시점의 약정 조건으로는 이 값을 채울 수 없습니다."
-            table.warn(Problem(message, cure, column=name, korean=korean), blank & ~found)
+            table.warn(Problem(message, cure, column=name), blank & ~found)
         for doubt, rows in terms.doubts(name, loans):
             table.warn(doubt, changed & rows)
     return filled

@@ -9,6 +9,7 @@ from jutaek.inputs.tabular.grid import Mask
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models.columns import NO_MONTH
 from jutaek.models.region_names import matching_series
 from jutaek.models.units import month_label
@@ -23,14 +24,14 @@ def fill_house_values(
     blank = table.is_blank("house_value")
     unknown = blank & table.is_blank("initial_house_value")
     table.refuse(
-        unknown, "house_value", "The value is missing.", "Give it, or initial_house_value."
+        unknown, "house_value", tr("The value is missing."), tr("Give it, or initial_house_value.")
     )
     wanted = blank & ~unknown & (loans["start_month"].to_numpy() != NO_MONTH)
     if not wanted.any():
         return ()
     if index is None:
-        message = "The house's value is known only at the start date."
-        cure = "Give house_value at the valuation date, or name a price series as house_index."
+        message = tr("The house's value is known only at the start date.")
+        cure = tr("Give house_value at the valuation date, or name a price series as house_index.")
         table.refuse(wanted, "house_value", message, cure)
         return ()
     series, reading = read_series_table(index, "index")
@@ -39,8 +40,14 @@ def fill_house_values(
         if found := _series_for(region, series, index):
             _index(table, loans, rows, found, valuation_month)
         else:
-            message = f'{index.path.name} has no unbroken series for the region "{region}".'
-            cure = f"{suggest(region, series)} Or set series, to use one for every loan."
+            message = tr(
+                '{file} has no unbroken series for the region "{region}".',
+                file=index.path.name,
+                region=region,
+            )
+            cure = tr(
+                "{hint} Or set series, to use one for every loan.", hint=suggest(region, series)
+            )
             table.refuse(rows, "region", message, cure)
     undated = wanted & (loans.get("house_value_month", NO_MONTH) == NO_MONTH)
     loans["house_value_month"] = np.where(
@@ -48,8 +55,11 @@ def fill_house_values(
     )
     by = index.path.name + (f" ({next(iter(series))})" if len(series) == 1 else "")
     table.note(
-        f"{wanted.sum():,} house values were indexed from the start date by {by}.",
-        f"주택가격 {wanted.sum():,}건은 가입 시 가격을 {by} 지수로 환산했습니다.",
+        tr(
+            "{count:,} house values were indexed from the start date by {index}.",
+            count=wanted.sum(),
+            index=by,
+        )
     )
     return (reading,)
 
@@ -57,10 +67,9 @@ def fill_house_values(
 def warn_of_later_valuations(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
     if "house_value_date" in table.mapping:
         later = Problem(
-            "The house was valued after the valuation date, so it is given no past drift.",
-            "Check that house_value is at the prices of the valuation date.",
+            tr("The house was valued after the valuation date, so it is given no past drift."),
+            tr("Check that house_value is at the prices of the valuation date."),
             column="house_value_date",
-            korean="평가기준일 이후에 평가된 주택에는 과거의 개별 가격 변동을 반영하지 않았습니다.",
         )
         table.warn(later, (loans["house_value_month"] > valuation_month).to_numpy())
 
@@ -76,19 +85,26 @@ def _series_for(region: str, series: dict[str, Series], index: Source) -> Series
 def _index(table: RawTable, loans: pd.DataFrame, rows: Mask, series: Series, month: int) -> None:
     start = loans["start_month"].to_numpy()
     first, last = int(series.months[0]), int(series.months[-1])
-    span = f"The index {series.name} runs from {month_label(first)} to {month_label(last)}"
-    cure = "Supply a longer series, or give house_value."
+    span = tr(
+        "The index {name} runs from {first} to {last}",
+        name=series.name,
+        first=month_label(first),
+        last=month_label(last),
+    )
+    cure = tr("Supply a longer series, or give house_value.")
     early = rows & (start <= first - series.step_months)
-    table.refuse(early, "house_value", f"{span}, and the loan started before it.", cure)
+    table.refuse(
+        early, "house_value", tr("{span}, and the loan started before it.", span=span), cure
+    )
     if month - last > max(PUBLICATION_LAG, series.step_months - 1):
-        message = f"The index ends in {month_label(last)}, which is short of the valuation date."
+        message = tr(
+            "The index ends in {month}, which is short of the valuation date.",
+            month=month_label(last),
+        )
         if Problem(message, cure) not in table.problems.found:  # regions usually end together
             table.problems.add(Problem(message, cure))
     elif month > last:
-        korean = (
-            f"{series.name} 지수가 {month_label(last)}에 끝나 이후 가격 변동은 없다고 보았습니다."
-        )
-        table.warn(Problem(f"{span}; prices are held level after that.", cure, korean=korean))
+        table.warn(Problem(tr("{span}; prices are held level after that.", span=span), cure))
     logs = np.log(series.values)
     growth = np.interp(month, series.months, logs) - np.interp(start[rows], series.months, logs)
     loans.loc[rows, "house_value"] = loans["initial_house_value"][rows] * np.exp(growth)

@@ -15,6 +15,7 @@ from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models import loans as tape
 from jutaek.models.loans import LoanColumn
 from jutaek.programmes import all_programmes
@@ -80,7 +81,7 @@ def read_history(source: Source) -> tuple[pd.DataFrame, Reading]:
         servicing.release_unreadable(table, [tape.STATUS])  # the exits say all that a fit needs
         mask_table(table, columns)
         fill_lives(table)
-        loans = typed_frame(table, columns, "A history of loans")
+        loans = typed_frame(table, columns, tr("A history of loans"))
         _check(table, loans)
         exits = loans["exit_cause"].value_counts(sort=False).to_dict()
         return loans, table.finish({"loans": len(loans), **exits}, loans["row"])
@@ -89,16 +90,17 @@ def read_history(source: Source) -> tuple[pd.DataFrame, Reading]:
 def _check(table: RawTable, loans: pd.DataFrame) -> None:
     tape_checks.whole_spouse(table, loans)
     tape_checks.boost_period(table, loans)
-    table.refuse_half("exit_date", "exit_cause", "Give both, or neither for a loan in force.")
+    table.refuse_half("exit_date", "exit_cause", tr("Give both, or neither for a loan in force."))
     in_force = table.is_blank("exit_date")
     table.refuse(
         (loans["status"] == "closed").to_numpy() & in_force & table.is_blank("exit_cause"),
         "exit_date",
-        "The loan is closed, but has no exit.",
-        "Give its exit_date and exit_cause.",
+        tr("The loan is closed, but has no exit."),
+        tr("Give its exit_date and exit_cause."),
     )
     bereaved = ~(table.is_blank("death_date") & table.is_blank("spouse_death_date"))
     table.problems.add(*undecided_columns(table, in_force, bereaved, codes_tell=False))
     for earlier, later in IN_ORDER:
         wrong = (loans[earlier] > loans[later]).to_numpy()
-        table.refuse(wrong, earlier, f"The {earlier} is after the {later}.", "Correct one of them.")
+        message = tr("The {earlier} is after the {later}.", earlier=earlier, later=later)
+        table.refuse(wrong, earlier, message, tr("Correct one of them."))

@@ -21,6 +21,7 @@ from jutaek.errors import Problem
 from jutaek.inputs.tabular.grid import Cells, Grid, Mask, as_mask, clean, matches
 from jutaek.inputs.tabular.headers import Header, key
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models.columns import Column
 from jutaek.models.units import Ints
 
@@ -141,10 +142,9 @@ def hide_ids(table: RawTable, rows: pd.DataFrame, masking: Masking) -> Masking:
         if position == masking.id_position and name in rows:
             rows[name] = pd.Series(ids).astype("category" if name != "loan_id" else "str")
     warning = Problem(
-        "The ids are resident numbers, so each was masked and given its row's number.",
-        "Use a loan number as loan_id, so that loans can be matched from year to year.",
+        tr("The ids are resident numbers, so each was masked and given its row's number."),
+        tr("Use a loan number as loan_id, so that loans can be matched from year to year."),
         column="loan_id",
-        korean="계약 식별자가 주민등록번호여서 뒷자리를 가리고 행 번호를 붙였습니다.",
     )
     table.warn(warning)
     return replace(masking, found=True, ids_hidden=True)

@@ -16,6 +16,7 @@ from jutaek.inputs.tabular.layout import open_table
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models import loans as tape
 from jutaek.models.assumptions.demand import Period
 from jutaek.models.columns import Column
@@ -54,9 +55,9 @@ def read_counts(source: Source) -> tuple[tuple[Period, ...], bool, Reading]:
     with open_table(source, names_of(COUNTS), totals=True) as table:
         map_columns(table, COUNTS)
         if ("period" in table.mapping) == ("fiscal_year" in table.mapping):
-            cure = "Give one column, year or fiscal_year, beside contracts."
-            raise InputError(Problem("The counts need one column of years.", cure))
-        rows = typed_frame(table, COUNTS, "A table of new contracts")
+            cure = tr("Give one column, year or fiscal_year, beside contracts.")
+            raise InputError(Problem(tr("The counts need one column of years."), cure))
+        rows = typed_frame(table, COUNTS, tr("A table of new contracts"))
         table.problems.raise_any()
         if "measure" in table.mapping:
             rows = table.keep(rows, rows["measure"] == "new_contracts", "other_item")
@@ -67,8 +68,8 @@ def read_counts(source: Source) -> tuple[tuple[Period, ...], bool, Reading]:
         table.problems.raise_any()
         kept = _without_parts(table, periods)
         if not kept:
-            cure = "In a table with a measure column, label them new_contracts."
-            raise InputError(Problem("The table has no counts of new contracts.", cure))
+            cure = tr("In a table with a measure column, label them new_contracts.")
+            raise InputError(Problem(tr("The table has no counts of new contracts."), cure))
         total = sum(period.contracts for period in kept)
         used = [row for row, period in periods.items() if period in kept]
         return kept, bool(rows["synthetic"].any()), table.finish({"contracts": total}, used)
@@ -81,8 +82,8 @@ def _period(row: pd.Series) -> Period:
     else:
         found = _PERIOD.fullmatch(row["period"])
         if not found or (found[2] and (found[2] > found[3] or pd.notna(row["months"]))):
-            cure = "Write 2021; for part of it, write 2021-01..09 or add a months column."
-            message = f"{row['period']} is not a year or part of one."
+            cure = tr("Write 2021; for part of it, write 2021-01..09 or add a months column.")
+            message = tr("{period} is not a year or part of one.", period=row["period"])
             raise InputError(Problem(message, cure, row=int(row["row"])))
         january = 12 * int(found[1])
         first, last = january + int(found[2] or 1) - 1, january + int(found[3] or 12) - 1
@@ -99,13 +100,16 @@ def _without_parts(table: RawTable, periods: dict[int, Period]) -> tuple[Period,
         if not kept or period.first > kept[-1].last:
             kept.append(period)
         elif period.last <= kept[-1].last and period.years < kept[-1].years:
-            message = f"{period.label} is left out, as {kept[-1].label} includes it."
-            korean = f"{period.label}은(는) {kept[-1].label}에 포함되어 제외했습니다."
-            table.note(message, korean)
+            message = tr(
+                "{part} is left out, as {whole} includes it.",
+                part=period.label,
+                whole=kept[-1].label,
+            )
+            table.note(message)
             table.skip("total", [row])
         else:
-            message = f"{period.label} overlaps {kept[-1].label}."
-            table.problems.add(Problem(message, "Count each month once.", row=row))
+            message = tr("{period} overlaps {other}.", period=period.label, other=kept[-1].label)
+            table.problems.add(Problem(message, tr("Count each month once."), row=row))
     return tuple(kept)
 
 
@@ -113,14 +117,18 @@ def read_plan(source: Source) -> tuple[pd.DataFrame, Reading]:
     """Consecutive years with low, central and high. Without low and high, all three are one."""
     with open_table(source, names_of(PLAN), totals=True) as table:
         map_columns(table, PLAN)
-        plan = typed_frame(table, PLAN, "A plan of new contracts")
-        table.refuse_half("low", "high", "Give both, or neither.")
+        plan = typed_frame(table, PLAN, tr("A plan of new contracts"))
+        table.refuse_half("low", "high", tr("Give both, or neither."))
         table.problems.raise_any()
         plan = plan.fillna({"low": plan["central"], "high": plan["central"]})
         skips = np.diff(plan["year"], prepend=plan["year"].iloc[0] - 1) != 1
-        table.refuse(skips, "year", "This year does not follow the last.", "List each, in order.")
+        table.refuse(
+            skips, "year", tr("This year does not follow the last."), tr("List each, in order.")
+        )
         crossed = (plan["low"] > plan["central"]) | (plan["central"] > plan["high"])
-        table.refuse(crossed.to_numpy(), "central", "It is not between low and high.", "Mend it.")
+        table.refuse(
+            crossed.to_numpy(), "central", tr("It is not between low and high."), tr("Mend it.")
+        )
         return plan.astype({"year": int}), table.finish({}, plan["row"])
 
 
@@ -130,10 +138,10 @@ def read_entrants(source: Source) -> tuple[pd.DataFrame, Reading]:
         map_columns(table, ENTRANTS)
         mask_table(table, ENTRANTS)
         fill_lives(table)
-        loans = typed_frame(table, ENTRANTS, "A tape or history of loans")
+        loans = typed_frame(table, ENTRANTS, tr("A tape or history of loans"))
         tape_checks.whole_spouse(table, loans)
         table.problems.raise_any()
         loans["house_value"] = loans["initial_house_value"].fillna(loans["house_value"])
-        cure = "Give initial_house_value or house_value."
-        table.refuse(loans["house_value"].isna().to_numpy(), "house_value", "No value.", cure)
+        cure = tr("Give initial_house_value or house_value.")
+        table.refuse(loans["house_value"].isna().to_numpy(), "house_value", tr("No value."), cure)
         return loans, table.finish({}, loans["row"])

@@ -14,6 +14,7 @@ from jutaek.errors import Problem
 from jutaek.inputs.tabular.dates import DateStyle, parse_period
 from jutaek.inputs.tabular.grid import Cells, Mask, as_mask, parse_distinct
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models.loans import SEX
 from jutaek.models.units import month_of
 from jutaek.privacy import SEPARATOR
@@ -50,8 +51,8 @@ def fill_lives(table: RawTable) -> None:
         table.refuse(
             needed & ~readable & ~table.is_blank(name),
             name,
-            "This is not the start of a resident number.",
-            "Give its first seven digits as text, as 450312-2.",
+            tr("This is not the start of a resident number."),
+            tr("Give its first seven digits as text, as 450312-2."),
         )
         _warn_of_disagreement(table, life, readable & ~needed, births, sexes)
         for column, cells in ((birth, births), (sex, sexes)):
@@ -82,10 +83,12 @@ def _warn_of_disagreement(
     # A lunar birthday is a month or two off, so a smaller gap is passed over.
     differs |= np.abs(_months(stated_births) - _months(births)) >= 12
     warning = Problem(
-        "The resident number gives another sex, or a birth a year or more away, than the row does.",
-        "The stated birth date and sex were used. Check them.",
+        tr(
+            "The resident number gives another sex, or a birth a year or more away, than the row "
+            "does."
+        ),
+        tr("The stated birth date and sex were used. Check them."),
         column=f"{life}resident_number",
-        korean="주민등록번호가 기재된 생년월일 또는 성별과 달라, 기재된 값을 썼습니다.",
     )
     table.warn(warning, both & differs)
 

@@ -11,6 +11,7 @@ from jutaek.errors import Problem, Problems
 from jutaek.inputs.tabular.grid import Mask, is_missing, matches
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.values import shared_date_style, typed, unknown_codes
+from jutaek.messages import tr
 from jutaek.models import loans as schema
 from jutaek.models.columns import NO_MONTH, Column
 from jutaek.models.extract import STATUSES, happened, lives_left
@@ -27,8 +28,10 @@ def clear_placeholder_dates(table: RawTable) -> None:
         if (open_ended := matches(table.cells[position], _OPEN_ENDED)).any():
             table.cells[position] = pc.if_else(open_ended, "", table.cells[position])
             table.note(
-                f"In {table.heading(name)}, a date of zeros or in 9999 was read as none.",
-                f"{table.heading(name)} 열의 0 또는 9999년 날짜는 빈칸으로 읽었습니다.",
+                tr(
+                    "In {column}, a date of zeros or in 9999 was read as none.",
+                    column=table.heading(name),
+                )
             )
 
 
@@ -45,7 +48,7 @@ def release_unreadable(table: RawTable, columns: Sequence[Column]) -> None:
         with trial.problems.gathering():
             typed(trial, column, shared_date_style(trial, [column]))
         if trial.problems.found:
-            _release(table, name, f"It cannot be read as {name}, so it is not used.")
+            _release(table, name, tr("It cannot be read as {name}, so it is not used.", name=name))
 
 
 def release_empty_status(table: RawTable, status: Column) -> None:
@@ -56,12 +59,16 @@ def release_empty_status(table: RawTable, status: Column) -> None:
     if is_missing(cells).all():
         del table.mapping["status"]
     elif len(cells.unique()) == 1 and unknown_codes(table, status):
-        _release(table, "status", "Every row has one status that is not known, so it is not used.")
+        _release(
+            table, "status", tr("Every row has one status that is not known, so it is not used.")
+        )
 
 
 def _release(table: RawTable, name: str, message: str) -> None:
-    cure = f'Map its codes under values, or set ignore = ["{table.heading(name)}"].'
-    table.warn(Problem(message, cure, column=name, korean="값을 해석할 수 없어 쓰지 않았습니다."))
+    cure = tr(
+        'Map its codes under values, or set ignore = ["{header}"].', header=table.heading(name)
+    )
+    table.warn(Problem(message, cure, column=name))
     del table.mapping[name]
 
 
@@ -74,21 +81,23 @@ def status_at(table: RawTable, events: pd.DataFrame, valuation_month: int) -> pd
     table.refuse(
         (live & ended).to_numpy(),
         "exit_date",
-        "The loan has ended by the valuation date, yet its status says that it is in force.",
-        "Correct one of the two.",
+        tr("The loan has ended by the valuation date, yet its status says that it is in force."),
+        tr("Correct one of the two."),
     )
     if "status" in table.mapping:
         table.refuse(
             table.is_blank("status") & table.is_blank("exit_date") & ~caused,
             "status",
-            "The value is missing.",
-            'Fill it in. If a blank means in force, set values = { status = { "" = "active" } }.',
+            tr("The value is missing."),
+            tr(
+                'Fill it in. If a blank means in force, set values = {{ status = {{ "" = '
+                '"active" }} }}.'
+            ),
         )
     stray = Problem(
-        "Loans that are in force have a cause of exit, and no date. They are valued.",
-        "Check their status.",
+        tr("Loans that are in force have a cause of exit, and no date. They are valued."),
+        tr("Check their status."),
         column="exit_cause",
-        korean="유지 중인 계약에 해지일 없이 해지사유가 있으며, 평가에 포함했습니다.",
     )
     table.warn(stray, (live & caused).to_numpy())
     closed = ~later & ~live & ((stated == "closed") | ended | caused)
@@ -104,21 +113,27 @@ def check_events(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> 
             happened(loans["death_month"], valuation_month) & (loans["death_month"] < start)
         ).to_numpy(),
         "death_date",
-        "The borrower died before the loan started.",
-        "Correct one of the two dates.",
+        tr("The borrower died before the loan started."),
+        tr("Correct one of the two dates."),
     )
     table.refuse(
         ((loans["exit_month"] > valuation_month) & (loans["balance"] == 0)).to_numpy(),
         "balance",
-        f"The loan closed after the valuation date ({label}), so it owed a balance at that date.",
-        "Give that balance, or export the file as at the valuation date.",
+        tr(
+            "The loan closed after the valuation date ({month}), so it owed a balance at that "
+            "date.",
+            month=label,
+        ),
+        tr("Give that balance, or export the file as at the valuation date."),
     )
     dates = loans[["exit_month", "death_month", "spouse_death_month"]]
     later = Problem(
-        f"Exits or deaths after the valuation date ({label}) are taken not to have happened yet.",
-        "Check that balances, payments and statuses are those of the valuation date.",
-        korean=f"평가기준일({label}) 이후의 해지와 사망은 반영하지 않았습니다. "
-        "잔액, 월지급금과 보증상태가 기준일의 값인지 확인하십시오.",
+        tr(
+            "Exits or deaths after the valuation date ({month}) are taken not to have happened "
+            "yet.",
+            month=label,
+        ),
+        tr("Check that balances, payments and statuses are those of the valuation date."),
     )
     table.warn(later, (dates > valuation_month).any(axis=1).to_numpy())
 
@@ -133,10 +148,14 @@ def net_lines(table: RawTable, loans: pd.DataFrame, in_force: Mask) -> None:
     if "line_drawn" not in table.mapping:
         if "undrawn_line" not in table.mapping and (in_force & (limit > 0)).any():
             heading = table.heading("line_limit")
-            message = "This is a line's whole limit, and the tape does not say how much is drawn."
-            cure = (
-                f"Add line_drawn ({schema.LINE_DRAWN.korean}). If it is what may still be drawn, "
-                f'set columns = {{ undrawn_line = "{heading}" }}.'
+            message = tr(
+                "This is a line's whole limit, and the tape does not say how much is drawn."
+            )
+            cure = tr(
+                "Add line_drawn ({header}). If it is what may still be drawn, set columns = {{ "
+                'undrawn_line = "{heading}" }}.',
+                header=schema.LINE_DRAWN.korean,
+                heading=heading,
             )
             table.problems.add(Problem(message, cure, column=heading))
         return
@@ -144,14 +163,13 @@ def net_lines(table: RawTable, loans: pd.DataFrame, in_force: Mask) -> None:
     table.refuse(
         in_force & wanted & (net < 0).to_numpy(),
         "line_drawn",
-        "More has been drawn than the line's limit.",
-        "Correct one of the two, or give undrawn_line.",
+        tr("More has been drawn than the line's limit."),
+        tr("Correct one of the two, or give undrawn_line."),
     )
     other = Problem(
-        "This is not the limit less the amount drawn. It was used as it is given.",
-        "Check which is right.",
+        tr("This is not the limit less the amount drawn. It was used as it is given."),
+        tr("Check which is right."),
         column="undrawn_line",
-        korean="인출한도에서 인출누계를 뺀 금액과 다르며, 기재된 값을 썼습니다.",
     )
     table.warn(other, in_force & ~wanted & ((net - loans["undrawn_line"]).abs() > 1).to_numpy())
     loans["undrawn_line"] = net.where(wanted, loans["undrawn_line"])
@@ -163,20 +181,21 @@ def _warn_of_gross_line(table: RawTable) -> None:
     if schema.LINE_LIMIT.korean in table.headers[table.mapping["undrawn_line"]].keys:
         drawn = table.heading("line_drawn")
         warning = Problem(
-            f"This is read as what may still be drawn, with nothing taken off for {drawn}.",
-            "If it is the whole limit, remove undrawn_line from columns.",
+            tr(
+                "This is read as what may still be drawn, with nothing taken off for {drawn}.",
+                drawn=drawn,
+            ),
+            tr("If it is the whole limit, remove undrawn_line from columns."),
             column="undrawn_line",
-            korean=f"{drawn} 금액을 빼지 않고 미인출한도로 읽었습니다.",
         )
         table.warn(warning)
 
 
 def check_suspended(table: RawTable, loans: pd.DataFrame, payments: str | None) -> None:
     unpaid = Problem(
-        "Suspended loans are assumed to resume, but their payment is 0.",
-        "Give the payment that is due on resuming, if there is one.",
+        tr("Suspended loans are assumed to resume, but their payment is 0."),
+        tr("Give the payment that is due on resuming, if there is one."),
         column="monthly_payment",
-        korean="지급 재개를 가정한 지급정지 계약의 월지급금이 0입니다.",
     )
     if payments == "resume" and "monthly_payment" in loans:
         suspended = loans["status"] == "suspended"
@@ -193,11 +212,11 @@ def as_valued(
     if "non_borrowing_spouse" in loans:  # who may stay in the house, but is advanced nothing
         stopped |= widowed & loans["non_borrowing_spouse"]
     due = Problem(
-        "Loans are in force, but every borrower has died. Nothing more is advanced, and each "
-        "ends in month 1, when its balance is set against its house.",
-        "Check that no surviving spouse is missing from the tape.",
-        korean="가입자가 모두 사망했으나 해지되지 않은 계약은 추가 지급 없이 첫 달에 종료되어 "
-        "주택으로 정산되는 것으로 처리했습니다.",
+        tr(
+            "Loans are in force, but every borrower has died. Nothing more is advanced, and each "
+            "ends in month 1, when its balance is set against its house."
+        ),
+        tr("Check that no surviving spouse is missing from the tape."),
     )
     table.warn(due, nobody.to_numpy())
     advances = [name for name in ("monthly_payment", "undrawn_line", "set_aside") if name in loans]

@@ -23,13 +23,14 @@ from jutaek.inputs.tabular.reading import Reading, list_rows
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.values import shared_date_style, typed
+from jutaek.messages import tr
 from jutaek.models import loans as schema
 from jutaek.models.columns import Column
 from jutaek.models.extract import EXTRACT_COLUMNS, Extract, happened
 from jutaek.models.loans import BookKind, LoanColumn
 from jutaek.programmes.interface import Programme, ReviewTerms
 
-_CURRENCIES = {"KRW": "won", "USD": "dollars"}  # those that a file's units can name
+_CURRENCIES = {"KRW": tr("won"), "USD": tr("dollars")}  # those that a file's units can name
 _EVENTS = ("loan_id", "status", "exit_date", "exit_cause")  # checked in every row
 
 
@@ -153,8 +154,12 @@ def _refuse_long_ids(table: RawTable) -> None:
         table.refuse(
             lengths > most,
             "loan_id",
-            lambda i: f"The id has {lengths[i]:,} characters; the limit is {most:,}.",
-            "Give the loan's number alone, and look for a stray quotation mark.",
+            lambda i: tr(
+                "The id has {length:,} characters; the limit is {most:,}.",
+                length=lengths[i],
+                most=most,
+            ),
+            tr("Give the loan's number alone, and look for a stray quotation mark."),
         )
 
 
@@ -185,15 +190,19 @@ def _typed_rows(
     label = programme.name.upper()
     if book == "future":
         fill_lives(table)
-        return typed_frame(table, columns, f"A file of new {label} loans", carry_on=True)
+        what = tr("A file of new {programme} loans", programme=label)
+        return typed_frame(table, columns, what, carry_on=True)
     events = typed_events(table, columns, valuation_month)
     table.unchecked = (events["status"] == "closed").to_numpy()
     fill_lives(table)
     hints = {
-        name: f'To take {name} from the dated terms, list "{name}" in {FILL_KEY}.'
+        name: tr(
+            'To take {name} from the dated terms, list "{name}" in {key}.', name=name, key=FILL_KEY
+        )
         for name in programme.terms.fillable
     }
-    rows = typed_frame(table, columns, f"A {label} tape", events, hints, carry_on=True)
+    what = tr("A {programme} tape", programme=label)
+    rows = typed_frame(table, columns, what, events, hints, carry_on=True)
     table.unchecked = None
     return rows
 
@@ -211,8 +220,8 @@ def _in_force(table: RawTable, rows: pd.DataFrame, valuation_month: int) -> pd.D
     servicing.net_lines(table, rows, in_force)
     loans = rows.copy(deep=False)
     if not in_force.any():
-        message = "Every loan in the file has closed by the valuation date."
-        table.problems.add(Problem(message, "Check the status and exit_date columns."))
+        message = tr("Every loan in the file has closed by the valuation date.")
+        table.problems.add(Problem(message, tr("Check the status and exit_date columns.")))
         table.problems.raise_any()
     if not in_force.all():
         table.rows, table.cells = table.rows[in_force], [c.filter(in_force) for c in table.cells]
@@ -234,8 +243,12 @@ def _raise_any(table: RawTable, columns: Sequence[Column], beside: Iterable[Prob
 def _require_assumption(table: RawTable, loans: pd.DataFrame, completion: Completion) -> None:
     rows = loans["row"][loans["status"] == "suspended"].tolist()
     if rows and completion.suspended_payments is None:
-        message = f"Payments are suspended on {len(rows):,} loan(s), in row {list_rows(rows)}."
-        cure = 'Under [portfolio], set suspended_payments = "resume" or "stop".'
+        message = tr(
+            "Payments are suspended on {count:,} loan(s), in row {rows}.",
+            count=len(rows),
+            rows=list_rows(rows),
+        )
+        cure = tr('Under [portfolio], set suspended_payments = "resume" or "stop".')
         table.problems.add(Problem(message, cure, key="portfolio.suspended_payments"))
 
 
@@ -255,7 +268,9 @@ def _kept_columns(
             kept.append(schema.optional(GROUP + name, "category", name))
         else:
             message = (
-                f"The tape has {'more than one' if found else 'no'} column {name} to group by."
+                tr("The tape has more than one column {name} to group by.", name=name)
+                if found
+                else tr("The tape has no column {name} to group by.", name=name)
             )
             table.problems.add(Problem(message, suggest(name, (h.text for h in table.headers))))
     return kept
@@ -267,10 +282,13 @@ def _check_currency(table: RawTable, currency: str) -> None:
     for name, unit in table.units.items():
         if unit.name.endswith(others):
             warning = Problem(
-                f"The unit is {unit.name}, but the programme counts in {own}.",
-                "Nothing is converted between currencies: check the amounts.",
+                tr(
+                    "The unit is {unit}, but the programme counts in {currency}.",
+                    unit=unit.name,
+                    currency=own,
+                ),
+                tr("Nothing is converted between currencies: check the amounts."),
                 column=name,
-                korean="표시된 통화가 제도의 통화와 다르며, 환산하지 않았습니다.",
             )
             table.warn(warning)
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from jutaek.errors import Problem
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models.columns import NO_MONTH
 from jutaek.models.contract.plans import BOOST_YEARS
 from jutaek.models.loans import BookKind
@@ -39,8 +40,11 @@ def already_started(table: RawTable, loans: pd.DataFrame, valuation_month: int) 
     table.refuse(
         loans["start_month"].to_numpy() > valuation_month,
         "start_date",
-        f"The loan starts after the valuation date ({month_label(valuation_month)}).",
-        "Correct the date, or move the loan to the file of new loans.",
+        tr(
+            "The loan starts after the valuation date ({month}).",
+            month=month_label(valuation_month),
+        ),
+        tr("Correct the date, or move the loan to the file of new loans."),
     )
 
 
@@ -49,8 +53,11 @@ def not_yet_started(table: RawTable, loans: pd.DataFrame, valuation_month: int) 
     table.refuse(
         (start != NO_MONTH) & (start <= valuation_month),
         "start_date",
-        f"A new loan must start after the valuation month ({month_label(valuation_month)}).",
-        "Correct the date, or move the loan to the tape.",
+        tr(
+            "A new loan must start after the valuation month ({month}).",
+            month=month_label(valuation_month),
+        ),
+        tr("Correct the date, or move the loan to the tape."),
     )
 
 
@@ -58,12 +65,12 @@ def born_before_start(table: RawTable, loans: pd.DataFrame, valuation_month: int
     start = loans["start_month"].to_numpy()
     for life in ("birth", "spouse_birth"):
         late = (start != NO_MONTH) & (loans[f"{life}_month"].to_numpy() >= start)
-        message = "The birth is after the start of the loan, or in the same month."
-        table.refuse(late, f"{life}_date", message, "Correct one of the two dates.")
+        message = tr("The birth is after the start of the loan, or in the same month.")
+        table.refuse(late, f"{life}_date", message, tr("Correct one of the two dates."))
 
 
 def whole_spouse(table: RawTable, loans: pd.DataFrame, valuation_month: int = 0) -> None:
-    cure = "Give both, or leave both blank for a single borrower."
+    cure = tr("Give both, or leave both blank for a single borrower.")
     table.refuse_half("spouse_birth_date", "spouse_sex", cure)
 
 
@@ -73,8 +80,11 @@ def boost_period(table: RawTable, loans: pd.DataFrame, valuation_month: int = 0)
             (loans["payment_plan"] == "initial_boost") & ~loans["boost_years"].isin(BOOST_YEARS)
         ).to_numpy(),
         "boost_years",
-        "An initial_boost (초기증액형) loan needs the years of its higher payment.",
-        f"Give boost_years (초기증액기간) as one of {', '.join(map(str, BOOST_YEARS))}.",
+        tr("An initial_boost (초기증액형) loan needs the years of its higher payment."),
+        tr(
+            "Give boost_years (초기증액기간) as one of {choices}.",
+            choices=", ".join(map(str, BOOST_YEARS)),
+        ),
     )
 
 
@@ -83,9 +93,11 @@ def small_rates(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> N
         table.mapping.__contains__, ("margin", "annual_fee_rate", "upfront_fee_rate")
     ):
         warning = Problem(
-            f"Rates below {SMALLEST_RATE:.2%} look like fractions that were read as percent.",
-            f'If they are, set units = {{ {name} = "fraction" }}.',
+            tr(
+                "Rates below {smallest:.2%} look like fractions that were read as percent.",
+                smallest=SMALLEST_RATE,
+            ),
+            tr('If they are, set units = {{ {name} = "fraction" }}.', name=name),
             column=name,
-            korean=f"{SMALLEST_RATE:.2%} 미만의 요율은 소수를 백분율로 읽은 것으로 보입니다.",
         )
         table.warn(warning, loans[name].between(0, SMALLEST_RATE, "neither").to_numpy())

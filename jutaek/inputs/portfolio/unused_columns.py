@@ -11,9 +11,10 @@ from jutaek.inputs.tabular.dates import DateStyle, parse_period
 from jutaek.inputs.tabular.grid import MISSING_MARKS, Mask, parse_distinct
 from jutaek.inputs.tabular.headers import Header, key
 from jutaek.inputs.tabular.numbers import parse_number
-from jutaek.inputs.tabular.reading import list_rows
+from jutaek.inputs.tabular.reading import counted_rows
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.values import FLAGS
+from jutaek.messages import tr
 
 ANY_MONTH = 12 * 2200  # with no valuation date, every date in a file is taken to be past
 GROUP = "group "  # starts the name of a column that is read only to group by
@@ -90,15 +91,18 @@ def _is_sign(name: str, text: str, valuation_month: int) -> bool:
 
 
 def _problem(header: Header, rows: list[int], of_death: bool) -> Problem:
-    event, names = (
-        ("borrowers have died", "death_date or spouse_death_date")
-        if of_death
-        else ("loans have ended or are suspended", "status, exit_date or exit_cause")
+    if of_death:
+        message = tr("This column is not read, but suggests that some borrowers have died.")
+        names = tr("death_date or spouse_death_date")
+    else:
+        message = tr(
+            "This column is not read, but suggests that some loans have ended or are suspended."
+        )
+        names = tr("status, exit_date or exit_cause")
+    cure = tr(
+        "Under columns, map it to {names}, whichever it holds. If it means something else, set "
+        'ignore = ["{header}"].',
+        names=names,
+        header=header.text,
     )
-    return Problem(
-        f"This column is not read, but suggests that some {event}. "
-        f"Rows ({len(rows):,}): {list_rows(rows)}.",
-        f"Under columns, map it to {names}, whichever it holds. "
-        f'If it means something else, set ignore = ["{header.text}"].',
-        column=header.text,
-    )
+    return Problem(message + counted_rows(rows), cure, column=header.text)

@@ -16,6 +16,7 @@ from jutaek.inputs.tabular.labels import chosen_series, label_text
 from jutaek.inputs.tabular.numbers import parse_numbers
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.units import parse_unit
+from jutaek.messages import tr
 from jutaek.models.columns import Column
 
 AGE_NAMES = (
@@ -33,6 +34,10 @@ LABELS = (
 VALUE_HEADERS = ("value", "values", "데이터", "값")
 ALL_AGES = ("계", "합계", "총계", "전체", "total", "all", "allages")
 FEWEST_AGES_ACROSS = 2
+BAD_LABELS = {  # the message and its cure
+    "sex": (tr("This is not a sex."), tr("Write male or female (남자, 여자).")),
+    "year": (tr("This is not a year."), tr("Write it as 2024.")),
+}
 
 
 @dataclass(frozen=True)
@@ -72,7 +77,7 @@ def values_by_age(table: RawTable, items: Sequence[Item]) -> pd.DataFrame:
     value_columns = _value_columns(table, spellings)
     across = [each for each in value_columns.values() if age_range(each.text)]
     if len(across) < FEWEST_AGES_ACROSS:
-        require(table, [AGE], "A table by age")
+        require(table, [AGE], tr("A table by age"))
     else:
         _refuse_other_ages(table, value_columns)
     table.problems.raise_any()
@@ -81,8 +86,11 @@ def values_by_age(table: RawTable, items: Sequence[Item]) -> pd.DataFrame:
     frames = [_cells(table, i, each, labels, wanted) for i, each in value_columns.items()]
     table.problems.raise_any()
     if not sum(map(len, frames)):
-        cure = f'Head them male and female, or set columns = {{ {items[0].name} = "…" }}.'
-        raise InputError(Problem(f"No values of {items[0].name} were found.", cure))
+        cure = tr(
+            'Head them male and female, or set columns = {{ {name} = "…" }}.', name=items[0].name
+        )
+        message = tr("No values of {name} were found.", name=items[0].name)
+        raise InputError(Problem(message, cure))
     cells = pd.concat([frame for frame in frames if len(frame)], ignore_index=True)
     table.skip("other_item", np.setdiff1d(labels["row"][labels["rest"] != ""], cells["row"]))
     _refuse_repeats(table, cells)
@@ -120,8 +128,10 @@ def _value_columns(table: RawTable, spellings: Mapping[str, Item]) -> dict[int, 
 def _refuse_other_ages(table: RawTable, value_columns: Mapping[int, Dimensions]) -> None:
     for i, header in enumerate(table.headers):
         if i not in value_columns and parse_dimensions(header.text).text[:1].isdigit():
-            message = f'The header "{header.text}" lies among ages, but is not one.'
-            cure = "Write it as 65, 65세, 65-69 or 100+."
+            message = tr(
+                'The header "{header}" lies among ages, but is not one.', header=header.text
+            )
+            cure = tr("Write it as 65, 65세, 65-69 or 100+.")
             table.problems.add(Problem(message, cure, row=table.reading.header_row))
 
 
@@ -141,11 +151,11 @@ def _is_central_m(table: RawTable, found: Mapping[int, Dimensions], position: in
         or ("male" in said and letters == ["m"])
     )
     if not is_rate and letters == ["m"]:
-        message = "The column m was taken for men's rates, though m is also the central death rate."
-        cure = 'If it is that, set sex = "male" or "female". If not, head it male.'
-        table.warn(
-            Problem(message, cure, korean="m 열을 중앙사망률이 아닌 남자의 값으로 보았습니다.")
+        message = tr(
+            "The column m was taken for men's rates, though m is also the central death rate."
         )
+        cure = tr('If it is that, set sex = "male" or "female". If not, head it male.')
+        table.warn(Problem(message, cure))
     return is_rate
 
 
@@ -189,8 +199,7 @@ def _labels(table: RawTable, value_columns: Mapping[int, Dimensions]) -> pd.Data
             stated = pd.Series([getattr(dimensions, part) for dimensions in found])
             labels[part] = stated.where(stated.astype(bool), labels[part])
         if name != "item":
-            cure = "Write male or female (남자, 여자)." if name == "sex" else "Write it as 2024."
-            table.refuse(~labels[name].to_numpy(dtype=bool), name, f"This is not a {name}.", cure)
+            table.refuse(~labels[name].to_numpy(dtype=bool), name, *BAD_LABELS[name])
     is_part = table.reading.container == "xtbml"  # the parts of such a file need share no age
     labels["series"], chosen = chosen_series(table, others) if stacked or is_part else ("", True)
     labels[["age_from", "age_to"]] = _ages(table, text["age"]) if "age" in text else 0
@@ -213,8 +222,8 @@ def _ages(table: RawTable, labels: pd.Series) -> list[tuple[float, float]]:
     table.refuse(
         labels.map(spans).isna().to_numpy() & ~total,
         "age",
-        lambda i: f'"{table.text("age", i)}" is not an age.',
-        "Write it as 65, 65세, 65-69 or 100+. Excel turns 5-9 into a date unless it is text.",
+        lambda i: tr('"{text}" is not an age.', text=table.text("age", i)),
+        tr("Write it as 65, 65세, 65-69 or 100+. Excel turns 5-9 into a date unless it is text."),
     )
     return [spans[label] or (np.nan, np.nan) for label in labels]
 
@@ -245,7 +254,9 @@ def _cells(
         values[where], has_unit[where] = numbers.scaled(unit.scale if unit else 1), bool(unit)
         bad = np.zeros(len(table.rows), dtype=bool)
         bad[frame.index[where]] = ~(values[where] >= 0) & ~is_missing(cells)
-        table.refuse(bad, header.text, "This is not a number of zero or more.", "Correct it.")
+        table.refuse(
+            bad, header.text, tr("This is not a number of zero or more."), tr("Correct it.")
+        )
     names = frame["rest"].map({rest: item.name for rest, item in items.items()})
     called = header.text if position in table.mapping.values() else frame["rest"]
     frame = frame.assign(item=names, called=called, value=values, has_unit=has_unit)
@@ -256,11 +267,17 @@ def _refuse_repeats(table: RawTable, cells: pd.DataFrame) -> None:
     same = ["item", "sex", "year", "age_from", "age_to"]
     if len(twins := cells[cells.duplicated([*same, "row"], keep=False)]):
         name, (one, *others) = twins["item"].iloc[0], twins["column"].unique()
-        message = f"Both {one} and {(others or [one])[0]} hold {name} for the same lives."
-        raise InputError(Problem(message, f'Remove one, or set columns = {{ {name} = "{one}" }}.'))
-    message = "This age already has a value for the same sex and year."
+        message = tr(
+            "Both {one} and {other} hold {name} for the same lives.",
+            one=one,
+            other=(others or [one])[0],
+            name=name,
+        )
+        cure = tr('Remove one, or set columns = {{ {name} = "{header}" }}.', name=name, header=one)
+        raise InputError(Problem(message, cure))
+    message = tr("This age already has a value for the same sex and year.")
     repeats = np.isin(table.rows, cells["row"][cells.duplicated(same)])
-    table.refuse(repeats, "age", message, "Keep one of them.")
+    table.refuse(repeats, "age", message, tr("Keep one of them."))
     table.problems.raise_any()
 
 

@@ -9,6 +9,7 @@ from jutaek.errors import Problem, suggest
 from jutaek.inputs.tabular.grid import MISSING_MARKS, clean, parse_distinct
 from jutaek.inputs.tabular.headers import Header, key
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import joined, tr
 from jutaek.models.columns import Column
 
 HEADERS_LISTED = 30
@@ -31,8 +32,17 @@ def map_columns(table: RawTable, columns: Sequence[Column]) -> None:
         if name in table.mapping:
             table.problems.add(
                 Problem(
-                    f"Both {table.heading(name)} and {header.text} could be {name}.",
-                    f'Rename one, or set columns = {{ {name} = "{header.text}" }}.',
+                    tr(
+                        "Both {one} and {other} could be {name}.",
+                        one=table.heading(name),
+                        other=header.text,
+                        name=name,
+                    ),
+                    tr(
+                        'Rename one, or set columns = {{ {name} = "{header}" }}.',
+                        name=name,
+                        header=header.text,
+                    ),
                     row=table.reading.header_row,
                 )
             )
@@ -53,11 +63,13 @@ def _check_ignored(table: RawTable) -> None:
     for wanted in table.source.ignore:
         found = find_header(table.headers, wanted)
         if not found:
-            cure = f"Remove it, or choose from: {_listed(table.headers)}."
-            table.problems.add(Problem(f"No column is headed {wanted}.", cure, key="ignore"))
+            cure = tr("Remove it, or choose from: {headers}.", headers=_listed(table.headers))
+            table.problems.add(
+                Problem(tr("No column is headed {wanted}.", wanted=wanted), cure, key="ignore")
+            )
         elif set(found) & set(table.mapping.values()):
-            message = f"{wanted} is both mapped and ignored."
-            table.problems.add(Problem(message, "Remove one of the two.", key="ignore"))
+            message = tr("{wanted} is both mapped and ignored.", wanted=wanted)
+            table.problems.add(Problem(message, tr("Remove one of the two."), key="ignore"))
 
 
 def _recode(table: RawTable, columns: Sequence[Column]) -> None:
@@ -65,16 +77,19 @@ def _recode(table: RawTable, columns: Sequence[Column]) -> None:
     known = {column.name: column for column in columns}
     for name, codes in table.source.values.items():
         if name not in table.mapping:
-            message, cure = f"{name} is not a column of this table.", suggest(name, known)
+            message = tr("{name} is not a column of this table.", name=name)
+            cure = suggest(name, known)
             if name in known:
-                message, cure = f"No column is read as {name}.", "Name its header under columns."
+                message = tr("No column is read as {name}.", name=name)
+                cure = tr("Name its header under columns.")
             table.problems.add(Problem(message, cure, key=f"values.{name}"))
             continue
         choices = known[name].choices
         spellings = {key(s) for choice, others in choices.items() for s in ("", choice, *others)}
         for code, value in codes.items():
             if choices and key(value) not in spellings:
-                message, cure = f"{value} is not a known {name}.", f"Use: {', '.join(choices)}."
+                message = tr("{value} is not a known {name}.", value=value, name=name)
+                cure = tr("Use: {choices}.", choices=", ".join(choices))
                 table.problems.add(Problem(message, cure, key=f"values.{name}.{code}"))
         position = table.mapping[name]
         texts, index = parse_distinct(table.cells[position], str)
@@ -98,10 +113,16 @@ def _map_by_setting(table: RawTable, columns: Sequence[Column]) -> None:
     for name, wanted in table.source.columns.items():
         found = find_header(table.headers, wanted)
         if name not in known:
-            message, cure = f"{name} is not a column of this table.", suggest(name, known)
-        elif len(found) != 1:
-            message = f"{'More than one' if found else 'No'} column is headed {wanted}."
-            cure = "Rename one." if found else suggest(wanted, (h.text for h in table.headers))
+            message = tr("{name} is not a column of this table.", name=name)
+            cure = suggest(name, known)
+        elif not found:
+            message = tr("No column is headed {wanted}.", wanted=wanted)
+            cure = suggest(wanted, (h.text for h in table.headers))
+        elif len(found) > 1:
+            message, cure = (
+                tr("More than one column is headed {wanted}.", wanted=wanted),
+                tr("Rename one."),
+            )
         else:
             table.mapping[name] = found[0]
             continue
@@ -154,13 +175,19 @@ def require(
     if missing:
         names = ", ".join(c.name + (f" ({c.names[1]})" if c.names[1:] else "") for c in missing)
         near, slip = _lookalike(table, missing[0])
-        example = near if slip else "its header"
-        cure = f'Add them, or map yours: columns = {{ {missing[0].name} = "{example}" }}.'
-        cure += "".join(f" {hints[c.name]}" for c in missing if hints and c.name in hints)
-        others = _listed(unused_headers(table))
-        cure += f" Headers not recognised: {others}." if others else ""
-        message = f"{what} needs columns that are missing: {names}."
-        table.problems.add(Problem(message, cure, row=table.reading.header_row))
+        example = near if slip else tr("its header")
+        cures: list[str] = [
+            tr(
+                'Add them, or map yours: columns = {{ {name} = "{example}" }}.',
+                name=missing[0].name,
+                example=example,
+            )
+        ]
+        cures += [hints[c.name] for c in missing if hints and c.name in hints]
+        if others := _listed(unused_headers(table)):
+            cures.append(tr("Headers not recognised: {headers}.", headers=others))
+        message = tr("{what} needs columns that are missing: {names}.", what=what, names=names)
+        table.problems.add(Problem(message, joined(" ", cures), row=table.reading.header_row))
     for column in absent:
         near, slip = _lookalike(table, column)
         if near and not column.required:
@@ -170,16 +197,17 @@ def require(
 
 def _misspelt(header: str, name: str) -> Problem:
     return Problem(
-        f"The column {header} is not used, but looks like {name}.",
-        f'If it is, set columns = {{ {name} = "{header}" }}.',
-        korean=f"{header} 열은 쓰이지 않았으나 {name} 열의 오타로 보입니다.",
+        tr("The column {header} is not used, but looks like {name}.", header=header, name=name),
+        tr('If it is, set columns = {{ {name} = "{header}" }}.', name=name, header=header),
     )
 
 
 def _near_name(header: str) -> Problem:
     return Problem(
-        f"The column {header} is not used. Its name is near that of a column which the file lacks, "
-        "but it may mean something else.",
-        f'See what the manual says of each column, or set ignore = ["{header}"].',
-        korean=f"{header} 열은 쓰이지 않았습니다. 이름이 비슷한 입력 항목과 뜻이 다를 수 있습니다.",
+        tr(
+            "The column {header} is not used. Its name is near that of a column which the file "
+            "lacks, but it may mean something else.",
+            header=header,
+        ),
+        tr('See what the manual says of each column, or set ignore = ["{header}"].', header=header),
     )

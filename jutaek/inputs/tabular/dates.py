@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.units import month_of
 
 EXCEL_EPOCH = date(1899, 12, 30)
@@ -23,7 +24,7 @@ DAY = re.compile(
 MONTH = re.compile(rf"{YEAR} ?[-./년m] ?(\d\d?) ?[.월]?|{YEAR}(\d\d) ?월?")
 QUARTER = re.compile(rf"{YEAR}[-./년 ]*(?:q([1-4])|([1-4]) ?(?:q|분기|/4(?: ?분기)?)| ([1-4]))")
 YEAR_LAST = re.compile(rf"(\d\d?) ?[-./] ?(\d\d?) ?[-./] ?{YEAR}")
-DATE_CURE = "Write it with a four-digit year, as 2020-10-05."
+DATE_CURE = tr("Write it with a four-digit year, as 2020-10-05.")
 
 
 @dataclass(frozen=True)
@@ -59,11 +60,15 @@ def _order(cells: list[str]) -> str:
     month_first = next((text for a, b, text in dates if b > 12 >= a), None)
     either = next((text for a, b, text in dates if a != b and max(a, b) <= 12), None)
     if day_first and month_first:
-        message = f"{day_first} has the day first, but {month_first} has the month first."
-        raise InputError(Problem(message, "Write every date as 2020-10-05."))
+        message = tr(
+            "{day_first} has the day first, but {month_first} has the month first.",
+            day_first=day_first,
+            month_first=month_first,
+        )
+        raise InputError(Problem(message, tr("Write every date as 2020-10-05.")))
     if either and not (day_first or month_first):
-        message = f"{either} could have the day or the month first."
-        raise InputError(Problem(message, 'Set date_order = "dmy" or "mdy".'))
+        message = tr("{date} could have the day or the month first.", date=either)
+        raise InputError(Problem(message, tr('Set date_order = "dmy" or "mdy".')))
     return "dmy" if day_first else "mdy"
 
 
@@ -73,8 +78,8 @@ def _month_of_dot_one(cells: list[str]) -> int:
     padded = any(ending[0] == "0" for ending in endings)
     unpadded = bool(endings & set("23456789"))
     if "1" in endings and unpadded and (padded or "10" not in endings):
-        message = "A date such as 2020.1 could be January, October or a first quarter here."
-        raise InputError(Problem(message, "Write months as 2020-01, or quarters as 2020Q1."))
+        message = tr("A date such as 2020.1 could be January, October or a first quarter here.")
+        raise InputError(Problem(message, tr("Write months as 2020-01, or quarters as 2020Q1.")))
     return 1 if "10" in endings and not padded else 10
 
 

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 
 BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -12,7 +13,7 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CURE = 'Save it as UTF-8, or name its encoding, as in encoding = "cp949".'
+CURE = tr('Save it as UTF-8, or name its encoding, as in encoding = "cp949".')
 
 
 def decode(data: bytes, encoding: str | None = None, cure: str = CURE) -> tuple[bytes, str]:
@@ -22,13 +23,16 @@ def decode(data: bytes, encoding: str | None = None, cure: str = CURE) -> tuple[
         utf8 = data if name == "utf-8" and data.isascii() else data.decode(name).encode("utf-8")
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        message = f"The text is not valid {name}: it is damaged, or in another encoding."
+        message = tr(
+            "The text is not valid {encoding}: it is damaged, or in another encoding.",
+            encoding=name,
+        )
         raise InputError(Problem(message, cure, row=row)) from None
     if b"\0" in utf8:
         raise InputError(
             Problem(
-                "This is neither text nor a workbook; it may be damaged or encrypted.",
-                "Release it from any document security (DRM), and save it again.",
+                tr("This is neither text nor a workbook; it may be damaged or encrypted."),
+                tr("Release it from any document security (DRM), and save it again."),
             )
         )
     return utf8.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), name
@@ -49,8 +53,10 @@ def _stated_encoding(encoding: str | None) -> str | None:
     try:
         "a".encode(encoding)
     except (LookupError, ValueError):
-        cure = "Use utf-8, utf-16, cp949 or cp1252."
-        raise InputError(Problem(f"{encoding} is not an encoding.", cure, key="encoding")) from None
+        cure = tr("Use utf-8, utf-16, cp949 or cp1252.")
+        raise InputError(
+            Problem(tr("{encoding} is not an encoding.", encoding=encoding), cure, key="encoding")
+        ) from None
     name = codecs.lookup(encoding).name
     return "cp949" if name == "euc_kr" else name  # what Windows calls EUC-KR is its superset
 

@@ -15,6 +15,7 @@ from pyarrow import csv as arrow_csv
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.grid import Cells, Grid, columns_of, matches, trimmed
+from jutaek.messages import tr
 
 DELIMITERS = "\t;|,"  # a comma comes last, since numbers hold commas too
 SPACED_VALUES = re.compile(
@@ -22,14 +23,14 @@ SPACED_VALUES = re.compile(
 )
 SAMPLE_BYTES = 1 << 20
 BLOCK_BYTES = 16 << 20
-QUOTE_CURE = 'Look for a quotation mark (") that opens and never closes.'
+QUOTE_CURE = tr('Look for a quotation mark (") that opens and never closes.')
 
 
 def read_delimited(utf8: bytes, encoding: str, delimiter: str | None) -> Grid:
     if b"\r\r\n" in utf8[:SAMPLE_BYTES]:  # a line ending translated twice
         utf8 = utf8.replace(b"\r\r\n", b"\n")
     lines = max(utf8.count(b"\n"), utf8.count(b"\r"))
-    limits.check(lines, limits.ROWS, "rows")
+    limits.check(lines, limits.ROWS, tr("rows"))
     sample = utf8[:SAMPLE_BYTES].decode("utf-8", "ignore")
     if delimiter == " " or (delimiter is None and _is_spaced(sample)):
         rows = _split_at_spaces(re.split(r"\r\n?|\n", utf8.decode("utf-8").rstrip()))
@@ -40,7 +41,7 @@ def read_delimited(utf8: bytes, encoding: str, delimiter: str | None) -> Grid:
     try:
         columns, ragged = _parse(utf8, delimiter, width)
     except (pa.ArrowInvalid, csv.Error):
-        raise InputError(Problem("A line is too long to be a row.", QUOTE_CURE)) from None
+        raise InputError(Problem(tr("A line is too long to be a row."), QUOTE_CURE)) from None
     widths = np.full(len(columns[0]) + len(ragged), width)
     if ragged:
         widths[list(ragged)] = [len(cells) for cells in ragged.values()]
@@ -147,5 +148,5 @@ def _refuse_swallowed_rows(columns: list[Cells], delimiter: str, width: int) -> 
     for cells in columns:
         many = pc.count_substring(cells, delimiter).to_numpy() >= max(width - 1, 2)
         if many.any() and (found := np.flatnonzero(many & matches(cells, r"[\r\n]"))).size:
-            message = "One cell holds the rows that follow it."
+            message = tr("One cell holds the rows that follow it.")
             raise InputError(Problem(message, QUOTE_CURE, row=int(found[0]) + 1))

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.library_messages import unreadable
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.decoding import decode, provisional_encoding
 from jutaek.inputs.tabular.delimited import SAMPLE_BYTES, read_delimited, sniff_delimiter
@@ -22,6 +23,7 @@ from jutaek.inputs.tabular.source import Source, locate
 from jutaek.inputs.tabular.stored_grids import stored_grid
 from jutaek.inputs.tabular.workbooks import read_workbook
 from jutaek.inputs.tabular.xtbml import read_xtbml
+from jutaek.messages import tr
 
 XLSX, XLS, PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"  # how each file begins
 JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*[\[{\]])')
@@ -56,14 +58,12 @@ def read_grid(source: Source) -> tuple[Grid, str]:
 def _opened(path: Path, limit: int) -> Iterator[BinaryIO]:
     found = locate(path)
     try:
-        limits.check(found.stat().st_size, limit, "bytes")
+        limits.check(found.stat().st_size, limit, tr("bytes"))
         with found.open("rb") as file:
             yield file
     except OSError as error:
-        message = f"The file cannot be read: {error.strerror}."
-        raise InputError(
-            Problem(message, "Close it in Excel, and check its permissions.")
-        ) from None
+        cure = tr("Close it in Excel, and check its permissions.")
+        raise InputError(Problem(unreadable(error), cure)) from None
 
 
 def _refuse_oversized_text(file: BinaryIO, source: Source) -> None:
@@ -78,7 +78,7 @@ def _refuse_oversized_text(file: BinaryIO, source: Source) -> None:
     )
     sample = next(pieces, "")
     if JSON.match(sample.encode()) or MARKUP.match(sample.encode()):
-        limits.check(file.seek(0, os.SEEK_END), limits.DOCUMENT_BYTES, "bytes")
+        limits.check(file.seek(0, os.SEEK_END), limits.DOCUMENT_BYTES, tr("bytes"))
         return
     _, width = sniff_delimiter(sample, source.delimiter)
     ending, lines = "\n" if "\n" in sample else "\r", 0
@@ -95,7 +95,9 @@ def _grid(data: bytes, source: Source) -> Grid:
     if data.startswith(PARQUET) and (stored := stored_grid(data, source.sheet)):
         return stored
     if source.sheet is not None:
-        raise InputError(Problem("Only a workbook has sheets.", "Remove the setting.", key="sheet"))
+        raise InputError(
+            Problem(tr("Only a workbook has sheets."), tr("Remove the setting."), key="sheet")
+        )
     if data.startswith(PARQUET):
         return read_parquet(data)
     declared = re.match(rb"""<\?xml[^>]*encoding=["']((?!utf-16)[-\w]+)""", data, re.IGNORECASE)

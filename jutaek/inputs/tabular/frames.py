@@ -15,6 +15,7 @@ from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.values import UNIT_KINDS, shared_date_style, typed
+from jutaek.messages import tr
 from jutaek.models.columns import Column
 
 
@@ -36,7 +37,7 @@ def read_table(source: Source, columns: Sequence[Column]) -> tuple[pd.DataFrame,
 def typed_frame(
     table: RawTable,
     columns: Sequence[Column],
-    what: str = "The table",
+    what: str = tr("The table"),
     ready: pd.DataFrame | None = None,
     hints: Mapping[str, str] | None = None,
     *,
@@ -70,7 +71,7 @@ def _check_unit_names(table: RawTable, columns: Sequence[Column]) -> None:
     known = [column.name for column in columns if column.kind in UNIT_KINDS]
     for name in table.source.units if isinstance(table.source.units, dict) else ():
         if name not in known:
-            message = f"{name} is not a column that has a unit."
+            message = tr("{name} is not a column that has a unit.", name=name)
             table.problems.add(Problem(message, suggest(name, known), key=f"units.{name}"))
 
 
@@ -93,10 +94,13 @@ def _compare_total_row(table: RawTable, frame: pd.DataFrame, columns: Sequence[C
         if np.abs(sums - stated).min() > scale * (len(frame) + 1) / 2:  # each cell may be rounded
             table.warn(
                 Problem(
-                    f"The total row says {stated:,.0f}, but the rows add up to {sums[0]:,.0f}.",
-                    "Check that no row is missing from the file.",
+                    tr(
+                        "The total row says {stated:,.0f}, but the rows add up to {total:,.0f}.",
+                        stated=stated,
+                        total=sums[0],
+                    ),
+                    tr("Check that no row is missing from the file."),
                     row=number,
                     column=name,
-                    korean=f"합계 행은 {stated:,.0f}이나 각 행의 합은 {sums[0]:,.0f}입니다.",
                 )
             )

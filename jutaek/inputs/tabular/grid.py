@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from jutaek.errors import Problem
 from jutaek.inputs.tabular import limits
+from jutaek.messages import tr
 from jutaek.models.units import Ints
 
 Cells: TypeAlias = Any  # a pyarrow array of strings, with no nulls
@@ -52,7 +53,9 @@ class Grid:
 def columns_of(rows: Sequence[Sequence[str]]) -> list[Cells]:
     limits.check_shape(len(rows), max(map(len, rows), default=0))
     # Many cells may share one long text, of which each is about to get a copy.
-    limits.check(sum(map(len, chain.from_iterable(rows))), limits.UNZIPPED_BYTES, "bytes of text")
+    limits.check(
+        sum(map(len, chain.from_iterable(rows))), limits.UNZIPPED_BYTES, tr("bytes of text")
+    )
     return [trimmed(pa.array(cells, pa.string())) for cells in zip_longest(*rows, fillvalue="")]
 
 

@@ -7,6 +7,7 @@ from jutaek.inputs.tabular.dates import parse_period
 from jutaek.inputs.tabular.grid import MISSING_MARKS
 from jutaek.inputs.tabular.headers import Header, split_unit
 from jutaek.inputs.tabular.units import UNIT_LINE
+from jutaek.messages import tr
 
 VALUE = re.compile(r"[-+(₩$\\ ]*\.?\d[-\d.,/:%)+~ eEqQT년월일세이상분기조억만천백원건]*")
 MONTH_OR_AGES = re.compile(
@@ -38,7 +39,9 @@ def locate_header(
     if not stated and (ecos := _ecos_header(head)):
         return ecos
     if stated and stated > len(head):
-        raise InputError(Problem(f"The file has only {len(head)} rows.", key="header_row"))
+        raise InputError(
+            Problem(tr("The file has only {count} rows.", count=len(head)), key="header_row")
+        )
     first = last = stated - 1 if stated else _main_header_row(head, known)
     while (
         not stated
@@ -78,8 +81,8 @@ def _header_by_shape(head: list[list[str]], wide: list[int]) -> int:
     if labelled and (periods or not above or row[0] == CORNER):
         return start
     if not above:
-        cure = "Add a row that names the columns, or set header_row."
-        raise InputError(Problem("The table has no header.", cure, row=start + 1))
+        cure = tr("Add a row that names the columns, or set header_row.")
+        raise InputError(Problem(tr("The table has no header."), cure, row=start + 1))
     corners = (i for i in above[-3:] if head[i][0] == CORNER)  # KB puts a translation under it
     return next(corners, above[-1])
 

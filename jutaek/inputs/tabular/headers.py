@@ -9,12 +9,14 @@ from functools import cached_property
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.grid import clean
 from jutaek.inputs.tabular.units import Unit, parse_unit
+from jutaek.messages import joined, tr
 
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 SUFFIX = re.compile(r"(?:[\s_:,]+(?:in )?([^\s_:,]+)|(?<![\d ])(%))$")
 # Brackets that only hint at a format. Any other, as in 주택가격(가입시), is part of the name.
 HINT = re.compile(r"[ymd\-./]{4,}|세|년|개월|years?|months?|m/f|남/여|y/n|x|필수|선택", re.I)
 CHOICES_LISTED = 30
+CHOSEN_BY = {"series": tr("series"), "sheet": tr("sheet")}  # what each setting picks
 
 
 def key(text: str) -> str:
@@ -81,12 +83,17 @@ def choose(names: Sequence[str], wanted: str | None, setting: str) -> str:
         )
     if len(found) == 1:
         return found[0]
+    what = CHOSEN_BY[setting]
     if wanted is None:
-        message = f"The file offers {len(names)} choices of {setting}."
+        message = tr("The file offers {count} choices of {what}.", count=len(names), what=what)
+    elif found:
+        message = tr("More than one {what} is called {wanted}.", what=what, wanted=wanted)
     else:
-        message = f"{'More than one' if found else 'No'} {setting} is called {wanted}."
+        message = tr("No {what} is called {wanted}.", what=what, wanted=wanted)
     near = get_close_matches(wanted or "", names, n=3)
     choices = found or list(dict.fromkeys([*near, *names]))
-    more = f"; and {len(choices) - CHOICES_LISTED} more" if len(choices) > CHOICES_LISTED else ""
-    cure = f"Set {setting} to one of: {'; '.join(choices[:CHOICES_LISTED])}{more}."
+    listed = choices[:CHOICES_LISTED]
+    if rest := choices[CHOICES_LISTED:]:
+        listed.append(tr("and {count} more", count=len(rest)))
+    cure = tr("Set {setting} to one of: {choices}.", setting=setting, choices=joined("; ", listed))
     raise InputError(Problem(message, cure))

@@ -10,8 +10,6 @@ from jutaek.inputs.tabular.headers import choose, spelling_key
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.messages import tr
 
-SEX_NAMES = {"male": tr("male"), "female": tr("female")}  # as a message calls them
-
 
 def label_text(table: RawTable, position: int, merged: bool) -> pd.Series:
     """A column as tidy text. A label `merged` down several rows is in the first of them only."""
@@ -29,8 +27,11 @@ def series_labels(table: RawTable, position: int, merged: bool) -> pd.Series:
     keys = written.map(spelling_key)
     if respelt := ", ".join(first[each] for each in keys[keys.duplicated()].unique()[:5]):
         table.note(
-            f"Labels that differ only in spacing, case or punctuation were read as one: {respelt}.",
-            f"띄어쓰기, 대소문자, 문장부호만 다른 이름은 같은 것으로 읽었습니다: {respelt}.",
+            tr(
+                "Labels that differ only in spacing, case or punctuation were read as one: "
+                "{labels}.",
+                labels=respelt,
+            ),
             code="respelt_labels",
         )
     return labels.map(spellings)
@@ -44,6 +45,6 @@ def chosen_series(table: RawTable, positions: Sequence[int]) -> tuple[str, pd.Se
         return "", True
     names = pd.Series(map(" / ".join, zip(*words, strict=True)))
     name = choose(names.unique().tolist(), table.source.series, "series")
-    table.note(f"Series {name}.", f"계열: {name}.")
+    table.note(tr("Series {name}.", name=name))
     table.skip("other_series", table.rows[names != name])
     return name, names == name

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +18,7 @@ from jutaek.inputs.tabular.headers import Header, key
 from jutaek.inputs.tabular.reading import Reading, list_rows
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 
 HEAD_ROWS = 100  # how far down the header may be
 TOTAL = (
@@ -48,7 +50,7 @@ def _table(source: Source, known: set[str], totals: bool, subheadings: bool) -> 
     grid, sha256 = read_grid(source)
     head = grid.head(HEAD_ROWS + (source.header_row or 0))
     if not any(map(any, head)):
-        raise InputError(Problem("The file is empty.", "Export it again."))
+        raise InputError(Problem(tr("The file is empty."), tr("Export it again.")))
     first, last, header = locate_header(head, known, source.header_row)
     numbered = grid.container not in ("json", "xtbml", "parquet")
     header_row = first + 1 if numbered else None
@@ -67,21 +69,23 @@ def _table(source: Source, known: set[str], totals: bool, subheadings: bool) -> 
     _warn_of_data_above(table, head[:first], head[last])
     _keep_data_rows(table, head[first : last + 1], totals, subheadings)
     if not len(table.rows):
-        cure = "Export it again, or set header_row if the header was mistaken."
-        raise InputError(Problem("There are no rows under the header.", cure, row=first + 1))
+        cure = tr("Export it again, or set header_row if the header was mistaken.")
+        raise InputError(Problem(tr("There are no rows under the header."), cure, row=first + 1))
     _check_widths(table, grid, slice(first, last + 1))
     for i, (heading, cells) in enumerate(zip(table.headers, table.cells, strict=True)):
         if not heading.parts and pc.any(pc.not_equal(cells, "")).as_py():
             table.headers[i] = Header((f"(column {i + 1})",))  # so that it is listed as unused
     for warning in grid.warnings:
         table.warn(warning)
-    for note in grid.notes:
-        table.note(note.message, note.korean)
+    notes = tuple(replace(note, file=source.path.name) for note in grid.notes)
+    table.reading = replace(table.reading, notes=notes)
     if hidden := table.rows[np.isin(table.rows, grid.hidden_rows)].tolist():
-        listed = f"({len(hidden):,}): {list_rows(hidden)}."
         table.note(
-            f"Hidden or filtered rows count like any other {listed}",
-            f"숨겨지거나 필터로 가려진 행도 포함했습니다{listed}",
+            tr(
+                "Hidden or filtered rows count like any other ({count:,}): {rows}.",
+                count=len(hidden),
+                rows=list_rows(hidden),
+            )
         )
     return table
 
@@ -90,9 +94,10 @@ def _warn_of_data_above(table: RawTable, titles: list[list[str]], header: list[s
     width = max(sum(map(bool, header)), 2)
     rows = [i for i, row in enumerate(titles, 1) if len(value_cells(row)) >= max(2, width / 2)]
     if len(rows) > 2:
-        message = f"Rows above the header look like data, and were not read: {list_rows(rows)}."
-        korean = f"머리글 위의 행은 자료로 보이나 읽지 않았습니다: {list_rows(rows)}."
-        table.warn(Problem(message, "If the table starts higher, set header_row.", korean=korean))
+        message = tr(
+            "Rows above the header look like data, and were not read: {rows}.", rows=list_rows(rows)
+        )
+        table.warn(Problem(message, tr("If the table starts higher, set header_row.")))
 
 
 def _keep_data_rows(
@@ -171,17 +176,19 @@ def _check_widths(table: RawTable, grid: Grid, header: slice) -> None:
     for cells in table.cells[named:]:
         spilled |= as_mask(pc.not_equal(cells, ""))
     widths = grid.widths[table.rows - 1]
-    cure = f"Put quotes around any value that holds a {grid.delimiter!r}, or name the column."
+    cure = tr(
+        "Put quotes around any value that holds a {delimiter!r}, or name the column.",
+        delimiter=grid.delimiter,
+    )
     table.refuse(
-        spilled & (widths > expected), "", "The row has more fields than the header.", cure
+        spilled & (widths > expected), "", tr("The row has more fields than the header."), cure
     )
     if grid.delimiter == " ":  # nothing shows which of its values is the missing one
-        message = "The row has fewer values than the header has names."
-        table.refuse(widths < named, "", message, "Write a full stop for each missing value.")
+        message = tr("The row has fewer values than the header has names.")
+        table.refuse(widths < named, "", message, tr("Write a full stop for each missing value."))
     table.problems.raise_any()
     short = Problem(
-        "Some rows have fewer fields than the header; the last were read as blank.",
-        "Check that the file was not cut short.",
-        korean="머리글보다 필드가 적은 행이 있어 뒤쪽 열을 빈칸으로 읽었습니다.",
+        tr("Some rows have fewer fields than the header; the last were read as blank."),
+        tr("Check that the file was not cut short."),
     )
     table.warn(short, widths < named)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 
 FILE_BYTES = 1_000_000_000  # a tape of 1.5 million loans is about 150 MB
 DOCUMENT_BYTES = 50_000_000  # TOML, JSON and XML, which are parsed whole
@@ -19,16 +20,23 @@ def check(size: int, limit: int, what: str) -> None:
     if size > limit:
         raise InputError(
             Problem(
-                f"The file has {size:,} {what} or more; the limit is {limit:,}.",
-                "Check that it is the right file, and remove what the review does not use. "
-                "A tape can group like loans with a count column.",
+                tr(
+                    "The file has {size:,} {what} or more; the limit is {limit:,}.",
+                    size=size,
+                    what=what,
+                    limit=limit,
+                ),
+                tr(
+                    "Check that it is the right file, and remove what the review does not use. A "
+                    "tape can group like loans with a count column."
+                ),
             )
         )
 
 
 def too_deep() -> Problem:
-    message = f"Keys or lists are nested more than {DEPTH} deep."
-    return Problem(message, "Look for a key with many dots, or a value with many brackets.")
+    message = tr("Keys or lists are nested more than {depth} deep.", depth=DEPTH)
+    return Problem(message, tr("Look for a key with many dots, or a value with many brackets."))
 
 
 def check_depth(document: dict[str, Any]) -> None:
@@ -42,6 +50,6 @@ def check_depth(document: dict[str, Any]) -> None:
 
 
 def check_shape(rows: int, columns: int) -> None:
-    check(rows, ROWS, "rows")
-    check(columns, COLUMNS, "columns")
-    check(rows * columns, CELLS, "cells")
+    check(rows, ROWS, tr("rows"))
+    check(columns, COLUMNS, tr("columns"))
+    check(rows * columns, CELLS, tr("cells"))

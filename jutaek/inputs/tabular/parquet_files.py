@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.grid import Grid, trimmed
+from jutaek.messages import tr
 
 
 def read_parquet(data: bytes) -> Grid:
@@ -31,8 +32,8 @@ def refusing_damage(*others: type[Exception]) -> Iterator[None]:
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, *others) as error:
-        message = f"The Parquet file cannot be read ({error})."
-        raise InputError(Problem(message, "Export it again.")) from None
+        message = tr("The Parquet file cannot be read ({reason}).", reason=str(error))
+        raise InputError(Problem(message, tr("Export it again."))) from None
 
 
 def flat_table(data: bytes) -> Any:
@@ -43,14 +44,14 @@ def flat_table(data: bytes) -> Any:
     meta = file.metadata
     limits.check_shape(meta.num_rows, meta.num_columns)
     unzipped = sum(meta.row_group(i).total_byte_size for i in range(meta.num_row_groups))
-    limits.check(unzipped, limits.UNZIPPED_BYTES, "bytes when unzipped")
+    limits.check(unzipped, limits.UNZIPPED_BYTES, tr("bytes when unzipped"))
     nested = {each.name for each in file.schema_arrow if _is_nested(each.type)}
     names = dict.fromkeys(name for name in file.schema_arrow.names if name not in nested)
     text = 0
     for number, column in enumerate(file.schema):
         for size in _text_sizes(data, file, number) if column.path in names else ():
             text += size
-            limits.check(text, limits.UNZIPPED_BYTES, "bytes of text")
+            limits.check(text, limits.UNZIPPED_BYTES, tr("bytes of text"))
     table = file.read(columns=list(names))
     table.validate(full=True)  # reading does not check that text is UTF-8
     return table

@@ -6,25 +6,26 @@ from pathlib import Path
 from typing import Any
 
 from jutaek.errors import Problem
+from jutaek.messages import joined, tr, translated, with_values
 from jutaek.printable import printable
 
 ROWS_LISTED = 8
 
-# Why a row was left out. The codes are stable; each has its English and Korean wording.
+# Why a row was left out. The codes are stable.
 SKIP_REASONS = {
-    "title": ("above the header", "머리글 위의 제목"),
-    "blank": ("blank", "빈 행"),
-    "footnote": ("footnote", "주석"),
-    "total": ("total or subtotal", "합계 또는 소계"),
-    "repeated_header": ("repeated header", "반복된 머리글"),
-    "open_age_group": ("open last age group", "마지막 개방 연령 구간"),
-    "subheading": ("subheading", "소제목"),
-    "no_value": ("with no value", "값이 없는 행"),
-    "other_series": ("of another series", "다른 계열"),
-    "other_item": ("of another quantity", "다른 항목"),
-    "other_date": ("of another date", "다른 시점"),
-    "part_month": ("in an incomplete month", "일부 기간만 있는 달"),
-    "sparse_ages": ("past a gap at the oldest ages", "초고령 결측 이후의 연령"),
+    "title": tr("above the header"),
+    "blank": tr("blank"),
+    "footnote": tr("footnote"),
+    "total": tr("total or subtotal"),
+    "repeated_header": tr("repeated header"),
+    "open_age_group": tr("open last age group"),
+    "subheading": tr("subheading"),
+    "no_value": tr("with no value"),
+    "other_series": tr("of another series"),
+    "other_item": tr("of another quantity"),
+    "other_date": tr("of another date"),
+    "part_month": tr("in an incomplete month"),
+    "sparse_ages": tr("past a gap at the oldest ages"),
 }
 
 
@@ -34,8 +35,35 @@ def list_rows(rows: Sequence[int], count: int | None = None) -> str:
     return ", ".join(map(str, rows[:ROWS_LISTED])) + more
 
 
-def _figure(total: float) -> str:
-    return f"{total:,.0f}" if total >= 1e4 else f"{total:g}"  # a year takes no comma
+def counted_rows(rows: Sequence[int]) -> str:
+    """To follow a sentence."""
+    return " " + tr("Rows ({count:,}): {rows}.", count=len(rows), rows=list_rows(rows))
+
+
+def same_fault(rows: Sequence[int]) -> str:
+    return tr(
+        "{count:,} more rows have the same fault: {rows}", count=len(rows), rows=list_rows(rows)
+    )
+
+
+def _control_total(name: str, total: float) -> str:
+    """The sum of a column keeps that column's name in every language."""
+    figure = f"{total:,.0f}" if total >= 1e4 else f"{total:g}"  # a year takes no comma
+    worded = {
+        "loans": tr("loans {figure}", figure=figure),
+        "contracts": tr("contracts {figure}", figure=figure),
+        "observations": tr("observations {figure}", figure=figure),
+        "series": tr("series {figure}", figure=figure),
+        "terms": tr("terms {figure}", figure=figure),
+        "paths": tr("paths {figure}", figure=figure),
+        "months": tr("months {figure}", figure=figure),
+        "years": tr("years {figure}", figure=figure),
+        "first age": tr("first age {figure}", figure=figure),
+        "last age": tr("last age {figure}", figure=figure),
+        "first year": tr("first year {figure}", figure=figure),
+        "last year": tr("last year {figure}", figure=figure),
+    }
+    return worded.get(name, name + " " + figure)
 
 
 @dataclass(frozen=True)
@@ -43,6 +71,10 @@ class Skipped:
     reason: str  # a key of SKIP_REASONS
     count: int
     rows: tuple[int, ...]  # the first few
+
+    def describe(self) -> str:
+        reason, rows = SKIP_REASONS[self.reason], list_rows(self.rows, self.count)
+        return tr("{count:,} {reason} (row {rows})", count=self.count, reason=reason, rows=rows)
 
 
 @dataclass(frozen=True)
@@ -67,24 +99,28 @@ class Reading:
 
     def describe(self) -> list[str]:
         """Lines for a terminal: the file first, then its details. Warnings are printed apart."""
-        form = [self.container, self.encoding, self.sheet and f"sheet {self.sheet}"]
-        form += [f"header in row {self.header_row}"] if self.header_row else []
-        details = {
-            "columns": [n if n == h else f"{n} = {h}" for n, h in self.columns.items()],
-            "not used": list(self.unused_columns),
-            "units": [f"{name} in {unit}" for name, unit in self.units.items()],
-            "skipped": [
-                f"{s.count:,} {SKIP_REASONS[s.reason][0]} (row {list_rows(s.rows, s.count)})"
-                for s in self.skipped
+        form = [self.container, self.encoding, self.sheet and tr("sheet {sheet}", sheet=self.sheet)]
+        form += [tr("header in row {row}", row=self.header_row)] if self.header_row else []
+        details: dict[str, Sequence[str]] = {
+            tr("columns"): [n if n == h else f"{n} = {h}" for n, h in self.columns.items()],
+            tr("not used"): list(self.unused_columns),
+            tr("units"): [
+                tr("{name} in {unit}", name=name, unit=unit) for name, unit in self.units.items()
             ],
-            "control totals": [f"{n} {_figure(total)}" for n, total in self.control_totals.items()],
+            tr("skipped"): [each.describe() for each in self.skipped],
+            tr("control totals"): [_control_total(*each) for each in self.control_totals.items()],
         }
+        count, how = self.rows_read, joined(", ", filter(None, form))
         lines = [
-            f"{self.path.name}: {self.rows_read:,} rows read ({', '.join(filter(None, form))})",
-            *(f"  {label}: {'; '.join(items)}" for label, items in details.items() if items),
-            *(f"  {note.message}" for note in self.notes),
+            tr("{file}: {count:,} rows read ({how})", file=self.path.name, count=count, how=how),
+            *(
+                "  " + label + ": " + joined("; ", items)
+                for label, items in details.items()
+                if items
+            ),
+            *("  " + note.message for note in self.notes),
         ]
-        return [printable(line) for line in lines]
+        return [with_values(line, printable) for line in lines]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -96,20 +132,18 @@ class Reading:
             "header_row": self.header_row,
             "columns": dict(self.columns),
             "unused_columns": list(self.unused_columns),
-            "units": dict(self.units),
+            "units": {name: str(unit) for name, unit in self.units.items()},
             "rows_read": self.rows_read,
             "skipped": [
                 {"reason": s.reason, "count": s.count, "rows": list(s.rows)} for s in self.skipped
             ],
-            "control_totals": dict(self.control_totals),
-            "notes": [note.message for note in self.notes],
+            "control_totals": {str(name): total for name, total in self.control_totals.items()},
+            "notes": [str(note.message) for note in self.notes],
             "warnings": [str(warning) for warning in self.warnings],
         }
 
 
 def naming_rows(warning: Problem, rows: list[int]) -> Problem:
-    return replace(
-        warning,
-        message=f"{warning.message} Rows ({len(rows):,}): {list_rows(rows)}.",
-        korean=f"{warning.korean} 해당 행({len(rows):,}개): {list_rows(rows)}.",
-    )
+    listed = counted_rows(rows)
+    korean = warning.korean + translated(listed, "ko")
+    return replace(warning, message=warning.message + listed, korean=korean)

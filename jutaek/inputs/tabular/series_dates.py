@@ -10,6 +10,7 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.dates import YEAR, DatePeriod, date_style, parse_period
 from jutaek.inputs.tabular.layout import TOTAL
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import joined, tr
 
 SUMMARY = re.compile(
     rf"{TOTAL}|(\d{{4}}년? ?)?(기간 ?중?|연[간중]?|period|annual)? ?"
@@ -37,17 +38,17 @@ def joined_dates(years: Sequence[str], parts: Sequence[str], kind: str) -> list[
 
     A year that is merged down its rows is carried on. A pair that makes no date keeps the first.
     """
-    joined, carried = [], ""
+    dates, carried = [], ""
     for text, part in zip(years, parts, strict=True):
         carried = text or carried
         year = YEAR_ALONE.fullmatch(carried)
         if kind == "day" and re.fullmatch(rf"{YEAR}-\d\d?", carried) and part:
-            joined.append(f"{carried}-{part.removesuffix('일')}")
+            dates.append(f"{carried}-{part.removesuffix('일')}")
         elif year and kind != "day":
-            joined.append(_in_year(year[1], part, kind) or text)
+            dates.append(_in_year(year[1], part, kind) or text)
         else:
-            joined.append(text)
-    return joined
+            dates.append(text)
+    return dates
 
 
 def _in_year(year: str, part: str, kind: str) -> str | None:
@@ -106,17 +107,15 @@ def read_dates(table: RawTable, texts: Sequence[str]) -> list[DatePeriod | None]
     readings = {order: each for order, each in readings.items() if sum(map(bool, each)) == most}
     readings = {order: each for order, each in readings.items() if _is_unbroken(each)} or readings
     if len(readings) > 1:
-        message = f"{short[0]} has a two-digit year, and could be read in more than one order."
-        raise InputError(
-            Problem(message, f"Set date_order = {' or '.join(map(_quoted, readings))}.")
+        message = tr(
+            "{date} has a two-digit year, and could be read in more than one order.", date=short[0]
         )
+        cure = tr("Set date_order = {orders}.", orders=joined(tr(" or "), map(_quoted, readings)))
+        raise InputError(Problem(message, cure))
     (periods,) = readings.values()
     if years := [period.day.year for period in periods if period]:
         span = f"{min(years)}–{max(years)}"
-        table.note(
-            f"Two-digit years were read as the latest that are past: {span}.",
-            f"두 자리 연도는 가장 가까운 과거({span}년)로 읽었습니다.",
-        )
+        table.note(tr("Two-digit years were read as the latest that are past: {span}.", span=span))
     return periods
 
 

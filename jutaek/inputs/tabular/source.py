@@ -8,6 +8,8 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.library_messages import library_message
+from jutaek.messages import tr
 
 
 class Source(BaseModel):
@@ -46,10 +48,14 @@ def locate(path: Path) -> Path:
         found = respelt(path)
         if found.is_file():
             return found
-        message = "This is a folder or a device." if found.exists() else "The file does not exist."
+        message = (
+            tr("This is a folder or a device.")
+            if found.exists()
+            else tr("The file does not exist.")
+        )
     except (OSError, ValueError) as error:
-        message = f"The file cannot be reached: {error}."
-    cure = "Check the path. In a review file, a path starts from that file's own folder."
+        message = tr("The file cannot be reached: {reason}.", reason=library_message(error))
+    cure = tr("Check the path. In a review file, a path starts from that file's own folder.")
     raise InputError(Problem(message, cure, file=str(path)))
 
 
@@ -62,8 +68,8 @@ def require_utf8(*names: str) -> None:
     """For names that are to be written into a file. Linux allows any bytes in a name."""
     for name in names:
         if (shown := name.encode("utf-8", "replace").decode("utf-8")) != name:
-            message = f"The name {shown} is not in UTF-8, so it cannot be recorded."
-            cure = "Rename it. Unzipping a file from Korean Windows can leave names in CP949."
+            message = tr("The name {name} is not in UTF-8, so it cannot be recorded.", name=shown)
+            cure = tr("Rename it. Unzipping a file from Korean Windows can leave names in CP949.")
             raise InputError(Problem(message, cure))
 
 

@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.tabular.grid import Grid
 from jutaek.inputs.tabular.parquet_files import flat_table, refusing_damage
+from jutaek.messages import tr
 
 _MARK = b"jutaek.grids"
 _WIDTHS = "widths"
@@ -63,5 +64,5 @@ def stored_grid(data: bytes, sheet: str | None) -> Grid | None:
                 widths = table[_WIDTHS].to_numpy() if _WIDTHS in table.column_names else None
                 return Grid(columns, **details, widths=widths)
             first += each["height"]
-    message = "This masked copy holds only the sheets that its review read."
-    raise InputError(Problem(message, "Set sheet as that review did.", key="sheet"))
+    message = tr("This masked copy holds only the sheets that its review read.")
+    raise InputError(Problem(message, tr("Set sheet as that review did."), key="sheet"))

@@ -12,9 +12,17 @@ from jutaek.errors import InputError, Problem, Problems, SelfCheckError
 from jutaek.inputs.tabular.grid import Cells, Mask, is_missing
 from jutaek.inputs.tabular.headers import Header
 from jutaek.inputs.tabular.numbers import decimal_evidence
-from jutaek.inputs.tabular.reading import ROWS_LISTED, Reading, Skipped, list_rows, naming_rows
+from jutaek.inputs.tabular.reading import (
+    ROWS_LISTED,
+    Reading,
+    Skipped,
+    list_rows,
+    naming_rows,
+    same_fault,
+)
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.units import Unit, parse_unit, stated_units, unrecognised_scale
+from jutaek.messages import joined, tr
 from jutaek.models.units import Ints
 
 
@@ -58,7 +66,8 @@ class RawTable:
         """Record the rows that give only one of two columns that go together."""
         for missing, given in ((one, other), (other, one)):
             half = self.is_blank(missing) & ~self.is_blank(given)
-            self.refuse(half, missing, f"The row gives {given} but not {missing}.", cure)
+            message = tr("The row gives {given} but not {missing}.", given=given, missing=missing)
+            self.refuse(half, missing, message, cure)
 
     def refuse(self, bad: Mask, name: str, message: str | Callable[[int], str], cure: str) -> None:
         """Record an error for the first few bad positions of a column, and count the rest."""
@@ -68,8 +77,7 @@ class RawTable:
             text = message if isinstance(message, str) else message(position)
             self.problems.add(Problem(text, cure, row=int(self.rows[position]), column=column))
         if rest := self.rows[positions[ROWS_LISTED:]].tolist():
-            more = f"{len(rest):,} more rows have the same fault: {list_rows(rest)}"
-            self.problems.add(Problem(more, column=column))
+            self.problems.add(Problem(same_fault(rest), column=column))
 
     def warn(self, warning: Problem, where: Mask | None = None) -> None:
         """Record a warning; with `where`, only if it holds somewhere, and naming those rows."""
@@ -81,8 +89,8 @@ class RawTable:
         if warning not in self.reading.warnings:
             self.reading = replace(self.reading, warnings=(*self.reading.warnings, warning))
 
-    def note(self, english: str, korean: str, code: str = "") -> None:
-        note = Problem(english, file=self.source.path.name, korean=korean)
+    def note(self, message: str, *, code: str = "") -> None:
+        note = Problem(message, file=self.source.path.name)
         if note not in self.reading.notes:
             self.reading = replace(self.reading, notes=(*self.reading.notes, note))
         if code:
@@ -115,11 +123,11 @@ class RawTable:
         points, commas, either = decimal_evidence(self.cells)
         european = self.delimiter == ";"
         if commas and not points and (european or commas > either or commas > 2):
-            self.note("Numbers have a decimal comma.", "소수점을 쉼표로 읽었습니다.")
+            self.note(tr("Numbers have a decimal comma."))
             return ","
         if either and not points and european:
-            message = "Numbers such as 1.234 or 1,234 could be decimals or thousands."
-            raise InputError(Problem(message, 'Set decimal = "." or ",".'))
+            message = tr("Numbers such as 1.234 or 1,234 could be decimals or thousands.")
+            raise InputError(Problem(message, tr('Set decimal = "." or ",".')))
         return "."
 
     def unit(self, name: str, kind: str, own: Unit | None) -> Unit | None:
@@ -130,18 +138,22 @@ class RawTable:
         if own and own.fits(kind):
             return own
         if own and own.scale != 1:
-            message = f"The header's unit, {own.name}, does not suit {name}."
-            raise InputError(Problem(message, "Correct it.", column=self.heading(name)))
+            message = tr(
+                "The header's unit, {unit}, does not suit {name}.", unit=own.name, name=name
+            )
+            raise InputError(Problem(message, tr("Correct it."), column=self.heading(name)))
         if isinstance(setting, str) and (general := _set_unit(setting)).fits(kind):
             return general
         stated = {unit.scale: unit for unit in stated_units(self.remarks) if unit.fits(kind)}
         if len(stated) > 1:
-            names = " and ".join(unit.name for unit in stated.values())
-            cure = f'Put the unit in the header, or set units = {{ {name} = "…" }}.'
-            raise InputError(Problem(f"The table states {names}.", cure, column=self.heading(name)))
+            names = joined(tr(" and "), (unit.name for unit in stated.values()))
+            cure = tr('Put the unit in the header, or set units = {{ {name} = "…" }}.', name=name)
+            message = tr("The table states {units}.", units=names)
+            raise InputError(Problem(message, cure, column=self.heading(name)))
         if not stated and kind == "money" and (line := unrecognised_scale(self.remarks)):
-            cure = 'Set units, as in units = "천원".'
-            raise InputError(Problem(f'The unit in "{line}" is not one that jutaek knows.', cure))
+            cure = tr('Set units, as in units = "천원".')
+            message = tr('The unit in "{line}" is not one that jutaek knows.', line=line)
+            raise InputError(Problem(message, cure))
         return next(iter(stated.values()), None)
 
     def finish(self, totals: Mapping[str, float], used: ArrayLike) -> Reading:
@@ -171,8 +183,12 @@ class RawTable:
                 counted[unused] = True
         if lost := (np.flatnonzero(~counted[self.body.start :]) + self.body.start).tolist():
             raise SelfCheckError(
-                f"{self.source.path.name}: {len(lost):,} rows were neither read nor listed as "
-                f"skipped (row {list_rows(lost)})."
+                tr(
+                    "{file}: {count:,} rows were neither read nor listed as skipped (row {rows}).",
+                    file=self.source.path.name,
+                    count=len(lost),
+                    rows=list_rows(lost),
+                )
             )
         return rows_read, tuple(skipped)
 
@@ -180,6 +196,9 @@ class RawTable:
 def _set_unit(text: str, kind: str | None = None) -> Unit:
     unit = parse_unit(text)
     if unit is None or (kind and not unit.fits(kind)):
-        cure = "Use won, 천원, 만원, 억원, dollars, persons, thousands, percent, bp or fraction."
-        raise InputError(Problem(f"{text} is not a unit that applies here.", cure, key="units"))
+        cure = tr(
+            "Use won, 천원, 만원, 억원, dollars, persons, thousands, percent, bp or fraction."
+        )
+        message = tr("{unit} is not a unit that applies here.", unit=text)
+        raise InputError(Problem(message, cure, key="units"))
     return unit

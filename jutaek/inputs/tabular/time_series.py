@@ -19,6 +19,7 @@ from jutaek.inputs.tabular.labels import label_text, series_labels
 from jutaek.inputs.tabular.series_dates import SUMMARY, is_shortened, joined_dates, with_years
 from jutaek.inputs.tabular.table import RawTable
 from jutaek.inputs.tabular.units import Unit, parse_unit
+from jutaek.messages import tr
 from jutaek.models.columns import Column
 from jutaek.models.units import Ints
 
@@ -67,8 +68,10 @@ def find_series(table: RawTable) -> dict[str, RawSeries]:
     candidates = [series for series in found if not is_missing(series.values, GAP_MARKS).all()]
     table.skip("no_value", np.setdiff1d(rows_of(found), rows_of(candidates)))
     if not candidates:
-        cure = 'Set header_row, or columns = { date = "…", value = "…" }.'
-        raise InputError(Problem("No dates with numbers beside or under them were found.", cure))
+        cure = tr('Set header_row, or columns = {{ date = "…", value = "…" }}.')
+        raise InputError(
+            Problem(tr("No dates with numbers beside or under them were found."), cure)
+        )
     seen = Counter(series.name for series in candidates)
     return {
         series.name if seen[series.name] == 1 else f"{series.name} #{number}": series
@@ -163,8 +166,10 @@ def _wide_series(table: RawTable, across: dict[int, tuple[str, str]]) -> list[Ra
     for i in range(min(across), max(across)):
         header = table.headers[i]
         if i not in across and header.parts and not SUMMARY.fullmatch(header.parts[-1]):
-            message = f'The header "{header.text}" lies among dates, but is not one.'
-            table.problems.add(Problem(message, "Correct it.", row=table.reading.header_row))
+            message = tr(
+                'The header "{header}" lies among dates, but is not one.', header=header.text
+            )
+            table.problems.add(Problem(message, tr("Correct it."), row=table.reading.header_row))
     candidates = []
     for label, positions in _rows_by_series(table, list(range(min(across))), merged=True).items():
         for item, columns in items.items():

@@ -3,18 +3,28 @@
 import re
 from dataclasses import dataclass
 
+from jutaek.messages import tr
+
 MULTIPLES = {
     **{"": 1.0, "백": 1e2, "천": 1e3, "만": 1e4, "십만": 1e5, "백만": 1e6, "천만": 1e7, "억": 1e8},
     **{"십억": 1e9, "10억": 1e9, "조": 1e12, "1000": 1e3, "000": 1e3, "k": 1e3},
     **{"thousand": 1e3, "million": 1e6, "mn": 1e6, "billion": 1e9, "bn": 1e9},
 }
-SIZES = {1: "", 1e3: "thousands", 1e4: "ten thousands", 1e5: "hundred thousands", 1e6: "millions"}
-SIZES |= {1e2: "hundreds"}
-SIZES |= {1e7: "ten millions", 1e8: "hundred millions", 1e9: "billions", 1e12: "trillions"}
+SIZES = {
+    1e2: tr("hundreds"),
+    1e3: tr("thousands"),
+    1e4: tr("ten thousands"),
+    1e5: tr("hundred thousands"),
+    1e6: tr("millions"),
+    1e7: tr("ten millions"),
+    1e8: tr("hundred millions"),
+    1e9: tr("billions"),
+    1e12: tr("trillions"),
+}
 BASES = {
-    **dict.fromkeys(("원", "won", "krw", "₩"), ("money", "won")),
-    **dict.fromkeys(("달러", "불", "dollar", "usd", "us$", "$"), ("money", "dollars")),
-    **dict.fromkeys(("명", "인", "person", "people"), ("count", "persons")),
+    **dict.fromkeys(("원", "won", "krw", "₩"), ("money", tr("won"))),
+    **dict.fromkeys(("달러", "불", "dollar", "usd", "us$", "$"), ("money", tr("dollars"))),
+    **dict.fromkeys(("명", "인", "person", "people"), ("count", tr("persons"))),
     **dict.fromkeys(("건", "호", "가구", "contract", "loan", "one"), ("count", "")),
     "": ("any", ""),
 }
@@ -34,17 +44,17 @@ class Unit:
         return self.kind == kind or (self.kind == "any" and kind in ("money", "count"))
 
 
-PERCENT = Unit("rate", 0.01, "percent")
-FRACTION = Unit("rate", 1.0, "fractions")
+PERCENT = Unit("rate", 0.01, tr("percent"))
+FRACTION = Unit("rate", 1.0, tr("fractions"))
 RATE_UNITS = {
     **dict.fromkeys(("%", "연%", "%p", "%pa", "percent", "pct", "퍼센트", "연리%"), PERCENT),
     **dict.fromkeys(("percentperannum", "percentperyear", "%peryear", "%/년"), PERCENT),
     **dict.fromkeys(
-        ("per100000", "십만명당", "10만명당", "인구10만명당"), Unit("rate", 1e-5, "per 100,000")
+        ("per100000", "십만명당", "10만명당", "인구10만명당"), Unit("rate", 1e-5, tr("per 100,000"))
     ),
-    **dict.fromkeys(("bp", "basispoint"), Unit("rate", 1e-4, "basis points")),
+    **dict.fromkeys(("bp", "basispoint"), Unit("rate", 1e-4, tr("basis points"))),
     **dict.fromkeys(
-        ("‰", "permille", "per1000", "천분율", "천명당"), Unit("rate", 1e-3, "per mille")
+        ("‰", "permille", "per1000", "천분율", "천명당"), Unit("rate", 1e-3, tr("per mille"))
     ),
     **dict.fromkeys(("fraction", "decimal", "소수"), FRACTION),
 }
@@ -64,8 +74,14 @@ def parse_unit(text: str) -> Unit | None:
         for multiple in (word.removesuffix(base), word.removeprefix(base)):
             if word and len(multiple) + len(base) == len(word) and multiple in MULTIPLES:
                 scale = MULTIPLES[multiple]
-                return Unit(kind, scale, " of ".join(filter(None, (SIZES[scale], name))) or "ones")
+                return Unit(kind, scale, _name(SIZES.get(scale, ""), name))
     return None
+
+
+def _name(size: str, base: str) -> str:
+    if size and base:
+        return tr("{size} of {base}", size=size, base=base)
+    return size or base or tr("ones")
 
 
 def stated_units(lines: list[str]) -> list[Unit]:

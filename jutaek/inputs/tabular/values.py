@@ -24,8 +24,9 @@ from jutaek.inputs.tabular.grid import (
 )
 from jutaek.inputs.tabular.headers import key
 from jutaek.inputs.tabular.numbers import parse_numbers
-from jutaek.inputs.tabular.reading import ROWS_LISTED, list_rows
+from jutaek.inputs.tabular.reading import ROWS_LISTED, counted_rows, same_fault
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import joined, tr
 from jutaek.models.columns import NO_MONTH, Column
 from jutaek.models.units import Floats, Ints
 
@@ -37,8 +38,8 @@ FLAGS = {
     "false": ("0", "0.0", "f", "n", "no", "아니오", "아니요", "거짓", "x"),
 }
 NUMBER_CURES = {
-    "money": "Write an amount as 350000000, 350,000,000 or 3억 5,000만.",
-    "rate": "Write a rate as 0.011 or 1.1%.",
+    "money": tr("Write an amount as 350000000, 350,000,000 or 3억 5,000만."),
+    "rate": tr("Write a rate as 0.011 or 1.1%."),
 }
 
 
@@ -51,12 +52,13 @@ def typed(table: RawTable, column: Column, style: DateStyle) -> Any:
         cells, [mark for mark in MISSING_MARKS if column.kind != "id" or len(mark) < 2]
     )
     if not column.blank:
-        zero = ", or 0 if it is nil" if column.kind in UNIT_KINDS and not column.positive else ""
-        table.refuse(missing, column.name, "The value is missing.", f"Fill it in{zero}.")
+        may_be_nil = column.kind in UNIT_KINDS and not column.positive
+        cure = tr("Fill it in, or 0 if it is nil.") if may_be_nil else tr("Fill it in.")
+        table.refuse(missing, column.name, tr("The value is missing."), cure)
     if column.kind in ("id", "text", "category"):  # any other kind refuses these as unreadable
         failed = as_mask(pc.is_in(cells, pa.array(EXCEL_ERRORS)))
-        fault = _cell_message(table, column, "is what Excel shows for a failed formula")
-        table.refuse(failed, column.name, fault, "Mend the formula, or write the value.")
+        fault = _cell_message(table, column, tr("is what Excel shows for a failed formula"))
+        table.refuse(failed, column.name, fault, tr("Mend the formula, or write the value."))
     if column.kind in (*DATE_KINDS, "year"):
         return _dates(table, column, style, missing)
     return READERS.get(column.kind, _numbers)(table, column, cells, missing)
@@ -83,7 +85,7 @@ def _default_values(column: Column, size: int) -> Any:
 
 
 def _cell_message(table: RawTable, column: Column, fault: str) -> Callable[[int], str]:
-    return lambda position: f'"{table.text(column.name, position)}" {fault}.'
+    return lambda position: f'"{table.text(column.name, position)}" ' + fault + "."
 
 
 def _text(table: RawTable, column: Column, cells: Cells, missing: Mask) -> Any:
@@ -98,9 +100,9 @@ def _text(table: RawTable, column: Column, cells: Cells, missing: Mask) -> Any:
 
 def _check_ids(table: RawTable, column: Column, cells: Cells, missing: Mask) -> None:
     rounded = matches(cells, r"^\d\.\d+[eE]\+\d\d$")
-    cure = "Export the file again with this column as text."
+    cure = tr("Export the file again with this column as text.")
     table.refuse(
-        rounded, column.name, _cell_message(table, column, "is an id rounded by Excel"), cure
+        rounded, column.name, _cell_message(table, column, tr("is an id rounded by Excel")), cure
     )
     order = pc.sort_indices(cells).to_numpy()  # stable, and lighter than a hash of every id
     ranked = cells.take(order)
@@ -110,8 +112,12 @@ def _check_ids(table: RawTable, column: Column, cells: Cells, missing: Mask) -> 
     table.refuse(
         (earlier >= 0) & ~missing & ~rounded,
         column.name,
-        lambda i: f"{table.text(column.name, i)} is a duplicate of row {table.rows[earlier[i]]}.",
-        "Give each row an id of its own, or remove the repeated row.",
+        lambda i: tr(
+            "{text} is a duplicate of row {row}.",
+            text=table.text(column.name, i),
+            row=table.rows[earlier[i]],
+        ),
+        tr("Give each row an id of its own, or remove the repeated row."),
     )
 
 
@@ -158,13 +164,17 @@ def _refuse_codes(table: RawTable, column: Column) -> None:
     )
     unknown = list(unknown_codes(table, column).items())
     for text, rows in unknown[:ROWS_LISTED]:
-        message = f'"{text}" is not a known {name}.'
-        message += f" Rows ({len(rows):,}): {list_rows(rows)}." if rows[1:] else ""
-        cure = f'Use one of: {choices}. Or map it: values = {{ {name} = {{ "{text}" = "…" }} }}.'
+        message: str = tr('"{text}" is not a known {name}.', text=text, name=name)
+        message += counted_rows(rows) if rows[1:] else ""
+        cure = tr(
+            'Use one of: {choices}. Or map it: values = {{ {name} = {{ "{text}" = "…" }} }}.',
+            choices=choices,
+            name=name,
+            text=text,
+        )
         table.problems.add(Problem(message, cure, row=rows[0], column=heading))
     if rest := sorted(row for _, rows in unknown[ROWS_LISTED:] for row in rows):
-        more = f"{len(rest):,} more rows have the same fault: {list_rows(rest)}"
-        table.problems.add(Problem(more, column=heading))
+        table.problems.add(Problem(same_fault(rest), column=heading))
 
 
 def _flag(table: RawTable, column: Column, cells: Cells, missing: Mask) -> Any:
@@ -179,11 +189,11 @@ def _numbers(table: RawTable, column: Column, cells: Cells, missing: Mask) -> An
     if unit:
         table.units[name] = unit
     values = parse_numbers(cells, kind, table.decimal).scaled(unit.scale if unit else 1)
-    cure = NUMBER_CURES.get(kind, "Write it in digits.")
+    cure: str = NUMBER_CURES.get(kind, tr("Write it in digits."))
     unread = np.isnan(values) & ~missing
     if unread.any() and re.fullmatch(r"[\d.]*,[\d,]+%?", table.text(name, int(unread.argmax()))):
-        cure += ' If the comma is a decimal mark, set decimal = ",".'
-    table.refuse(unread, name, _cell_message(table, column, "is not a finite number"), cure)
+        cure += " " + tr('If the comma is a decimal mark, set decimal = ",".')
+    table.refuse(unread, name, _cell_message(table, column, tr("is not a finite number")), cure)
     values[_out_of_range(table, column, values)] = np.nan
     if column.blank and column.default is not None:
         values[missing] = column.default
@@ -193,19 +203,27 @@ def _numbers(table: RawTable, column: Column, cells: Cells, missing: Mask) -> An
 
 def _out_of_range(table: RawTable, column: Column, values: Floats) -> Mask:
     name = column.name
-    cure = "Correct it."
+    cure = tr("Correct it.")
     if column.kind == "rate":
-        cure = (
-            "Rates are fractions: write 0.035 or 3.5%. If the whole column is in percent, "
-            f'add (%) to its header or set units = {{ {name} = "percent" }}.'
+        cure = tr(
+            "Rates are fractions: write 0.035 or 3.5%. If the whole column is in percent, add "
+            '(%) to its header or set units = {{ {name} = "percent" }}.',
+            name=name,
         )
-    least = "is negative" if column.minimum == 0 else f"is below {column.minimum:g}"
+    least = (
+        tr("is negative")
+        if column.minimum == 0
+        else tr("is below {lowest:g}", lowest=column.minimum)
+    )
+    highest = min(column.maximum, 1e18)
     faults = [
-        (values <= 0, "is not above zero") if column.positive else (values < column.minimum, least),
-        (values > min(column.maximum, 1e18), f"is above {min(column.maximum, 1e18):g}"),
+        (values <= 0, tr("is not above zero"))
+        if column.positive
+        else (values < column.minimum, least),
+        (values > highest, tr("is above {highest:g}", highest=highest)),
     ]
     if column.kind == "integer":
-        faults.append((values % 1 > 0, "is not a whole number"))
+        faults.append((values % 1 > 0, tr("is not a whole number")))
     for bad, fault in faults:
         table.refuse(bad, name, _cell_message(table, column, fault), cure)
     outside: Mask = np.logical_or.reduce([bad for bad, _ in faults])
@@ -219,7 +237,7 @@ def shared_date_style(table: RawTable, columns: Sequence[Column]) -> DateStyle:
     try:
         return date_style(map(clean, texts), table.source.date_order)
     except InputError as error:
-        place = " or ".join(map(table.heading, names))
+        place = joined(tr(" or "), map(table.heading, names))
         raise InputError(*(replace(problem, column=place) for problem in error.problems)) from None
 
 
@@ -233,15 +251,14 @@ def _dates(table: RawTable, column: Column, style: DateStyle, missing: Mask) -> 
     yearly = column.kind == "year"
     periods, index = parse_distinct(table.cells[table.mapping[column.name]], parse)
     months = np.array([period.month if period else NO_MONTH for period in periods])[index]
-    fault = _cell_message(table, column, "is not a year" if yearly else "is not a date")
-    cure = "Write it as 2020." if yearly else DATE_CURE
+    fault = _cell_message(table, column, tr("is not a year") if yearly else tr("is not a date"))
+    cure = tr("Write it as 2020.") if yearly else DATE_CURE
     table.refuse((months == NO_MONTH) & ~missing, column.name, fault, cure)
     if column.kind != "date":
         return months // 12 if yearly else months
     if any(period and period.months for period in periods):
         table.note(
-            f"A {column.name} without a day was read as the first of its month.",
-            f"일자가 없는 {column.name} 값은 그 달 1일로 읽었습니다.",
+            tr("A {name} without a day was read as the first of its month.", name=column.name)
         )
     return np.array([period and period.day for period in periods], dtype="datetime64[s]")[index]
 

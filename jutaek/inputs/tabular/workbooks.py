@@ -13,10 +13,12 @@ from typing import Any
 import pyarrow as pa
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.library_messages import library_message
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.grid import UNCALCULATED, Cells, Grid, columns_of
 from jutaek.inputs.tabular.headers import choose
 from jutaek.inputs.tabular.source import Source
+from jutaek.messages import tr
 
 Rows = Iterator[list[str]]
 HiddenRows = Callable[[str], list[int]]  # a sheet's name → rows hidden by hand or by a filter
@@ -36,8 +38,8 @@ def read_workbook(data: bytes, source: Source, container: str) -> Grid:
     except Exception as error:  # the libraries meet a damaged file with errors of any class
         raise InputError(
             Problem(
-                f"The workbook cannot be opened ({error}).",
-                "Remove any password or document security, and save it again as .xlsx or CSV.",
+                tr("The workbook cannot be opened ({reason}).", reason=library_message(error)),
+                tr("Remove any password or document security, and save it again as .xlsx or CSV."),
             )
         ) from None
     return Grid(columns, container, sheet=name, hidden_rows=hidden)
@@ -68,7 +70,7 @@ def _collect(head: list[list[str]], rows: Rows) -> list[Cells]:
         _refuse_uncalculated(batch, height)
         height, width = height + len(batch), max(width, *map(len, batch))
         limits.check_shape(height, width)
-        limits.check(height * width, limits.WORKBOOK_CELLS, "cells")
+        limits.check(height * width, limits.WORKBOOK_CELLS, tr("cells"))
         batches.append((len(batch), columns_of(batch)))
         batch = list(islice(rows, min(BATCH_ROWS, 1_000_000 // (width + 1))))
     return [
@@ -82,8 +84,11 @@ def _refuse_uncalculated(batch: list[list[str]], rows_above: int) -> None:
         if UNCALCULATED in row:
             raise InputError(
                 Problem(
-                    "A formula has no stored result: the workbook may never have been calculated.",
-                    "Open it in Excel and save it, or replace its formulas with their values.",
+                    tr(
+                        "A formula has no stored result: the workbook may never have been "
+                        "calculated."
+                    ),
+                    tr("Open it in Excel and save it, or replace its formulas with their values."),
                     row=number,
                     column=str(row.index(UNCALCULATED) + 1),
                 )

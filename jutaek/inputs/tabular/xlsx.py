@@ -16,6 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from jutaek.inputs.tabular import limits, xlsx_markup
 from jutaek.inputs.tabular.grid import UNCALCULATED
 from jutaek.inputs.tabular.xlsx_markup import Markup
+from jutaek.messages import tr
 
 CellFormatter = Callable[[Any, str], str]  # a value and its number format → text
 
@@ -28,7 +29,7 @@ class Xlsx:
         self._data, self._format_cell = data, format_cell
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         unzipped = sum(member.file_size for member in self._archive.infolist())
-        limits.check(unzipped, limits.UNZIPPED_BYTES, "bytes when unzipped")
+        limits.check(unzipped, limits.UNZIPPED_BYTES, tr("bytes when unzipped"))
         formats = enumerate(xlsx_markup.number_formats(self._archive))
         self._formats = {style: code for style, code in formats if changes_text(code)}
         self._markups: dict[str, Markup] = {}

@@ -16,6 +16,7 @@ from openpyxl.utils import column_index_from_string
 
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.grid import UNCALCULATED
+from jutaek.messages import tr
 
 PIECE_BYTES = 1 << 22
 _ROW_END = re.compile(rb".*</(?:\w+:)?row>", re.DOTALL)
@@ -76,7 +77,7 @@ def scan(archive: zipfile.ZipFile, sheet: str, formats: Mapping[int, str]) -> Ma
             stated = _ROW_NUMBER.search(attributes)
             number = int(stated[1]) if stated else height + 1
             if number <= height:
-                raise ValueError(f"row {number} is out of order")
+                raise ValueError(tr("row {number} is out of order", number=number))
             height = number
             if _HIDDEN.search(attributes):
                 markup.hidden_rows.append(number)
@@ -105,7 +106,7 @@ def require_cells_in_order(archive: zipfile.ZipFile, sheet: str) -> None:
     for xml in _pieces(archive, sheet):
         for (before, last_row), (letters, row) in pairwise(_ANY_CELL.findall(xml)):
             if row == last_row and (len(letters), letters) <= (len(before), before):
-                raise ValueError(f"cell {(letters + row).decode()} is out of order")
+                raise ValueError(tr("cell {cell} is out of order", cell=(letters + row).decode()))
 
 
 def _in_place_of_value(tag: bytes, body: bytes, uncalculated: bool) -> str:

@@ -5,15 +5,14 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.library_messages import library_message
 from jutaek.inputs.tabular import limits
 from jutaek.inputs.tabular.grid import Grid, columns_of
+from jutaek.messages import tr
 
 CONTENT_TYPE = "Content type: "  # starts the title that says what kind of table the file holds
 CALENDAR_YEAR = re.compile(r"(19|2[01])\d\d")
-SELECT_LEFT_OUT = Problem(
-    "Select rates, which depend on the years since underwriting, were left out.",
-    korean="경과기간별 선택 사망률은 제외했습니다.",
-)
+SELECT_LEFT_OUT = tr("Select rates, which depend on the years since underwriting, were left out.")
 
 
 def read_xtbml(utf8: bytes, encoding: str) -> Grid:
@@ -23,8 +22,11 @@ def read_xtbml(utf8: bytes, encoding: str) -> Grid:
     parts = [(table, values) for table in tables if (values := _values(table))]
     content = root.findtext(".//{*}ContentType", "").strip()
     if not parts:
-        message = f"The file, of {content or 'unstated'} content, has no rates by age alone."
-        raise InputError(Problem(message, "Supply an aggregate or an ultimate mortality table."))
+        content = content or tr("unstated")
+        message = tr("The file, of {content} content, has no rates by age alone.", content=content)
+        raise InputError(
+            Problem(message, tr("Supply an aggregate or an ultimate mortality table."))
+        )
     rows = [["part", "age", "year", "value"]]
     for number, (table, values) in enumerate(parts, 1):
         description = table.findtext(".//{*}TableDescription", "").replace(";", ",")
@@ -34,28 +36,28 @@ def read_xtbml(utf8: bytes, encoding: str) -> Grid:
     if not any(row[2] for row in rows[1:]):
         rows = [[part, age, value] for part, age, _, value in rows]
     titles = [[root.findtext(".//{*}TableName", "")], [content and CONTENT_TYPE + content]]
-    notes = (SELECT_LEFT_OUT,) if len(parts) < len(tables) else ()
+    notes = (Problem(SELECT_LEFT_OUT),) if len(parts) < len(tables) else ()
     return Grid(columns_of([*titles, *rows]), "xtbml", encoding, notes=notes)
 
 
 def _parse(utf8: bytes) -> Element:
-    limits.check(len(utf8), limits.DOCUMENT_BYTES, "bytes")
+    limits.check(len(utf8), limits.DOCUMENT_BYTES, tr("bytes"))
     text = re.sub(r"^\s*<\?xml.*?\?>", "", utf8.decode("utf-8"), flags=re.DOTALL)
     if "<XTbML" not in text or "<!DOCTYPE" in text:
-        message = "This is a web page or XML file, whatever its name says, and not plain XTbML."
-        raise InputError(Problem(message, "Open it in Excel and save it as .xlsx or CSV."))
+        message = tr("This is a web page or XML file, whatever its name says, and not plain XTbML.")
+        raise InputError(Problem(message, tr("Open it in Excel and save it as .xlsx or CSV.")))
     try:
         return ElementTree.fromstring(text)
     except ElementTree.ParseError as error:
-        message = f"This is not valid XML ({error})."
-        raise InputError(Problem(message, "Download it again.")) from None
+        message = tr("This is not valid XML ({reason}).", reason=library_message(error))
+        raise InputError(Problem(message, tr("Download it again."))) from None
 
 
 def _values(table: Element) -> list[tuple[str, str, str]]:
     """Age, calendar year (or "") and value. A select table, by age and duration, gives none."""
     if table.findtext(".//{*}ScalingFactor", "").strip("0. \r\n\t"):
-        message = "The XTbML table has a scaling factor, which jutaek does not apply."
-        raise InputError(Problem(message, "Write the rates themselves in a CSV."))
+        message = tr("The XTbML table has a scaling factor, which jutaek does not apply.")
+        raise InputError(Problem(message, tr("Write the rates themselves in a CSV.")))
     cells = [
         (axis.get("t", ""), value.get("t", ""), value.text or "")
         for axis in table.iterfind(".//{*}Values/{*}Axis")

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.units import Floats, Ints
 
 SEXES = ("male", "female")  # the order of every array's sex axis; tapes write M and F
+SEX_NAMES = {"male": tr("male"), "female": tr("female")}  # as a message calls them
 KANNISTO_AGES = np.arange(80, 100)
 
 

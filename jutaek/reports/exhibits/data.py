@@ -137,9 +137,9 @@ def _details(reading: Reading) -> Iterator[tuple[Cell, Cell]]:
     yield Word("reading.form"), Word("reading.form_is", vars(reading))
     yield Word("reading.rows"), f"{reading.rows_read:,}"
     for skipped in reading.skipped:
-        english, korean = SKIP_REASONS[skipped.reason]
         facts = {"count": skipped.count, "rows": list_rows(skipped.rows, skipped.count)}
-        reason = {"reason": Bilingual(en=english, ko=korean)}
+        why = SKIP_REASONS[skipped.reason]
+        reason = {"reason": Bilingual(en=why, ko=translated(why, "ko"))}
         yield Word("reading.skipped"), Word("reading.skipped_are", facts | reason)
     listed: dict[str, list[Text]] = {
         "columns": [_of_column("column", n, header=each) for n, each in reading.columns.items()],

@@ -90,7 +90,7 @@ def test_a_synthetic_history_gives_back_its_coefficients(cli, tmp_path):
     rates = [row[4] / row[2] for row in rows if row[0] == "payoff" and row[1] >= 2017]
     assert 0.028 < min(rates) < max(rates) < 0.054
     assert str(tmp_path) not in out.read_text(encoding="utf-8")
-    assert ONE_INDEX in fit.notes
+    assert ONE_INDEX in [note.english for note in fit.notes]
     plain = cli("fit", "terminations", tmp_path / "loans.csv", "--json")
     assert plain.json["loans"] == 10_000 and ONE_INDEX.english not in plain.err
 
