@@ -39,7 +39,8 @@ class Problem:
     row: int | None = None  # as a spreadsheet numbers it: the file's first line is 1
     column: str = ""
     key: str = ""  # a dotted key of a TOML or JSON file, or a command-line flag
-    korean: _KoreanMessage = _KoreanMessage()  # the message, as the Korean report repeats it
+    # The message, as the Korean report repeats it. A stored grid is written by these annotations.
+    korean: str = _KoreanMessage()  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         """A message may quote any cell or header, and is copied into logs and reports."""
