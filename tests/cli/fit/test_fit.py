@@ -92,7 +92,7 @@ def test_a_synthetic_history_gives_back_its_coefficients(cli, tmp_path):
     assert str(tmp_path) not in out.read_text(encoding="utf-8")
     assert ONE_INDEX in [note.english for note in fit.notes]
     plain = cli("fit", "terminations", tmp_path / "loans.csv", "--json")
-    assert plain.json["loans"] == 10_000 and ONE_INDEX.english not in plain.err
+    assert plain.json["loans"] == 10_000 and ONE_INDEX not in plain.err
 
 
 def test_a_life_table_of_several_years_needs_its_year(cli, write):
