@@ -32,7 +32,10 @@ _BALANCE_SHEET = (
     *("base_capital", "retained_earnings", "provisions", "unearned_fees"),
     *("recoveries_outstanding", "assigned_notes"),
 )
-_OF_THAT_YEAR = ("fund.capital_paid_in", "fund.investment_income", "disclosures.subsequent_events")
+_OF_THAT_YEAR = (
+    *("fund.capital_paid_in", "fund.investment_income"),
+    *("disclosures.subsequent_events", "reports.opinion"),
+)
 _TO_CHECK = {
     "economy.short_rate": "Bring it to the new valuation date.",
     "economy.discount_rate": "Bring it to the new valuation date.",

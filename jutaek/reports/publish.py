@@ -12,6 +12,7 @@ from jutaek.reports.document.wording import LANGUAGES, Wording
 from jutaek.reports.exhibits import compose
 from jutaek.reports.exhibits.loans import loan_listing
 from jutaek.reports.results import Results
+from jutaek.reports.signing import lapsed_opinion_warnings
 from jutaek.reports.user_templates import check_folder, user_template_folder
 from jutaek.reports.writers.csv_files import write_csv_files
 from jutaek.reports.writers.excel import write_workbook
@@ -44,7 +45,8 @@ def write_reports(results: Results, folder: Path, templates: Path | None = None)
     if review.config.reports.csv:
         for translate in wordings:
             write_csv_files(document, translate, folder / "csv" / translate.language, loans)
-    return write_document(document, wordings, folder, own, loans)
+    cut = write_document(document, wordings, folder, own, loans)
+    return [*lapsed_opinion_warnings(results), *cut]
 
 
 def write_document(

@@ -37,6 +37,7 @@ def test_the_page_is_quiet_and_fits_a_phone_and_a4(browser, reported, case, lang
     assert page.evaluate(STICKING_OUT) == []
     assert page.evaluate(SCROLLING, "#summary") == []
     assert page.locator("script").count() == 0
+    assert page.locator(".plot > :not(svg)").count() == 0  # HTML within a chart would end it
     assert page.evaluate("document.fonts.ready.then(all => [...all][0].status)") == "loaded"
 
     page.emulate_media(media="print")
@@ -54,4 +55,19 @@ def test_the_first_screen_has_the_finding_and_the_figures_without_scripts(browse
     assert page.locator("#summary tbody tr").count() == 5
     cards = page.locator(".cards").bounding_box()
     assert page.locator(".overall").bounding_box()["y"] < cards["y"] < 720 - cards["height"]
+    page.close()
+
+
+@pytest.mark.parametrize("language", ["ko", "en"])
+def test_a_phone_shows_the_deciding_columns_without_scrolling(browser, reported, language):
+    page = browser.new_page(viewport={"width": 390, "height": 740})
+    page.goto((reported("khfc").folder / f"review.{language}.html").as_uri())
+    rights = page.locator("[class*=deciding-]").evaluate_all(
+        "cells => cells.map(cell => cell.getBoundingClientRect().right)"
+    )
+    assert rights and max(rights) <= 390 - 14  # within the margin
+    headings = page.locator('[id="e5.1"] thead th').evaluate_all(
+        "cells => cells.map(cell => cell.getBoundingClientRect().left)"
+    )
+    assert sorted(range(len(headings)), key=headings.__getitem__)[:3] == [0, 4, 3]
     page.close()

@@ -20,7 +20,7 @@ def test_any_title_gives_a_valid_sheet_name(reported, tmp_path, title):
     sections = (disclosures.method(results),)
     document = replace(compose(results), sections=sections, workings=section("workings"))
     assert write_workbook(document, wording, tmp_path / "book.xlsx", None) == []
-    summary, method = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    summary, method, _glossary = openpyxl.load_workbook(tmp_path / "book.xlsx")
     assert 0 < len(summary.title) <= 31 and summary.title not in ("History", method.title)
     assert method["A3"].hyperlink.location == f"'{summary.title}'!A1"
 

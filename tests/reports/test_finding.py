@@ -207,5 +207,5 @@ def test_with_nothing_to_follow_the_finding_is_still_whole(reported):
 
 
 def test_the_strict_multiple_never_stands_without_its_warning(reported):
-    text = reported("khfc").text()
+    text = reported("khfc").text().rpartition("Appendix: glossary")[0]
     assert text.count("Strict multiple") == text.count("Strict multiple (no limit applies)") > 2

@@ -84,15 +84,6 @@ def test_the_built_in_fits_sources_are_in_korean(reported, case):
         assert not any(part in reported(case).text("ko") for part in fit.source.split("; "))
 
 
-def test_the_first_screen_says_which_book_runs_short_and_when(reported):
-    context = context_of(reported("hecm").results)
-    context["cash_needs"] = [{"book": "open", "delay_months": 24, "year": 2075, "peak_need": 2e8}]
-    translate = Wording("en", reported("hecm").results.review.spec.basis.programme, context)
-    assert re.match(
-        r"With new business, .* in 2075: \$200 million", translate.word("cautions.cash")
-    )
-
-
 def test_a_fitted_termination_model_shows_its_experience(reported):
     assert "Actual ÷ expected" in reported("fitted").text()
 

@@ -16,6 +16,7 @@ from jutaek.errors import Problem, suggest
 from jutaek.inputs.config.assumptions import Assumptions
 from jutaek.inputs.config.fields import (
     AsList,
+    Bilingual,
     Count,
     FileName,
     Filled,
@@ -135,10 +136,35 @@ class DisclosuresSection(Section):
     subsequent_events: Text | None = None
 
 
+def _no_number(value: Any) -> Any:
+    if type(value) in (int, float):  # pydantic would take it for seconds since 1970
+        raise refusal(tr("{value} is not a date.", value=value), tr("Write it as 2025-12-31."))
+    return value
+
+
+Day = Annotated[date, BeforeValidator(_no_number)]
+
+
+class OpinionSection(Section):
+    text: Text
+    actuary: Text
+    qualification: Text | None = None
+    date: Day
+    figures: str  # the code that the draft report prints
+
+    @field_validator("text", "actuary")
+    @classmethod
+    def _written(cls, words: Bilingual) -> Bilingual:
+        if not (words.en.strip() and words.ko.strip()):
+            raise refusal(tr("It is blank."), tr("Fill it in, or remove [reports.opinion]."))
+        return words
+
+
 class ReportsSection(Section):
     templates: FileName | None = None
     loan_sheet: Flag = False
     csv: Flag = False
+    opinion: OpinionSection | None = None
 
 
 class StressSection(Section):
@@ -148,18 +174,12 @@ class StressSection(Section):
     label: Text | None = None
 
 
-def _no_number(value: Any) -> Any:
-    if type(value) in (int, float):  # pydantic would take it for seconds since 1970
-        raise refusal(tr("{value} is not a date.", value=value), tr("Write it as 2025-12-31."))
-    return value
-
-
 class Header(Section):
     """Enough to read the tape, so that its faults can be listed beside the review file's own."""
 
     format: Whole
     programme: str
-    valuation_date: Annotated[date, BeforeValidator(_no_number)]
+    valuation_date: Day
     portfolio: PortfolioSection
 
     @field_validator("format")
@@ -208,6 +228,16 @@ class ReviewFile(Assumptions, Header):
     sources: dict[str, SourceNote] = Field(default_factory=dict)
     disclosures: DisclosuresSection = DisclosuresSection()
     reports: ReportsSection = ReportsSection()
+
+    @field_validator("reports")
+    @classmethod
+    def _signed_afterwards(cls, reports: ReportsSection, review: ValidationInfo) -> ReportsSection:
+        valued = review.data.get("valuation_date")
+        if reports.opinion and valued and reports.opinion.date < valued:
+            message = tr("The opinion is dated before the valuation date.")
+            cure = tr("Correct the date, or remove an earlier review's opinion.")
+            refuse_all([Problem(message, cure, key="opinion.date")])
+        return reports
 
     @field_validator("risk_transfer")
     @classmethod

@@ -48,5 +48,7 @@ def colour_of(chart: Chart, position: int) -> str:
     return _OF_SERIES.get(chart.series[position], _IN_TURN[position % len(_IN_TURN)])
 
 
-def by_sign(value: float | None) -> str:
-    return ORANGE if value and value < 0 else BLUE
+def by_side(value: float | None, reference: float = 0.0) -> str:
+    """Below the reference is adverse. Less than one won or dollar from it is no change."""
+    gap = (value or 0.0) - reference
+    return GREY if abs(gap) < 1 else ORANGE if gap < 0 else BLUE

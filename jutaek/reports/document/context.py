@@ -7,8 +7,9 @@ from jutaek import __version__
 from jutaek.programmes.interface import Programme
 from jutaek.projection.accounts.measures import Valuation
 from jutaek.projection.analyses.portfolio_profile import profile
-from jutaek.reports.adequacy import assess
+from jutaek.reports.adequacy import assess, assumed
 from jutaek.reports.results import Results, exposure_names, plain
+from jutaek.reports.signing import signed_opinion
 
 THIN_TAIL = 10  # paths. A tail measure that rests on fewer is flagged
 
@@ -23,7 +24,7 @@ _NAMES = (
     *("risk_shares", "reverse_stress", "options", "attribution", "assumptions", "checks"),
     *("warnings", "book", "fund", "fiscal", "capital", "date", "disclosures", "stress_labels"),
     *("has_multiples", "first_legal_limit", "thin_tail", "version"),
-    *("parameter_ranges", "drivers", "adequacy", "depreciation"),
+    *("parameter_ranges", "drivers", "adequacy", "house_growth", "signed"),
 )
 
 
@@ -34,9 +35,11 @@ def context_names() -> tuple[str, ...]:
 def context_of(results: Results) -> dict[str, Any]:
     spec, stated = results.review.spec, results.review.config
     document = replace(results, groups={}).to_dict()  # a group may be a single borrower
+    economy, (start, long_run) = spec.basis.economy, assumed(results, "house_growth")
     document |= {
         "adequacy": plain(assess(results)),
-        "depreciation": spec.basis.economy.depreciation,
+        "house_growth": {"start": start, "long_run": long_run, "wear": economy.depreciation},
+        "signed": signed_opinion(results) is not None,
         "book": plain(profile(spec, results.loans)),
         "fund": plain(spec.basis.fund),
         "accounting": plain(spec.basis.accounts),

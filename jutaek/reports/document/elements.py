@@ -83,6 +83,7 @@ class Table:
     strong: tuple[int, ...] = ()  # rows that stand out, such as subtotals
     on_page: "tuple[int, ...] | Table | None" = None  # some rows, or another table; None: all
     page_note: Word | None = None  # why the page shows this table in place of the whole
+    deciding: tuple[str, ...] = ()  # a phone shows first those of these columns that it has
 
     def position(self, name: str) -> int:
         return [column.name for column in self.columns].index(name)
@@ -117,6 +118,8 @@ class Chart:
     ceiling: float | None = None
     colours: tuple[str, ...] = ()  # one for each series; left out, they follow its name
     small: bool = False  # two stand side by side
+    reference: float = 0.0  # a bar is coloured by the side of this on which it ends
+    unit_table: int | None = None  # the table whose unit of money the page uses, if not its own
 
 
 @dataclass(frozen=True)
@@ -128,6 +131,7 @@ class Exhibit:
     charts: tuple[Chart, ...] = ()
     facts: Mapping[str, Any] = field(default_factory=dict)  # for that wording
     cautions: tuple[Text, ...] = ()
+    appendix: str = ""  # the key of the appendix that shows it, in place of its own section
 
 
 @dataclass(frozen=True)
@@ -157,8 +161,17 @@ class Finding:
 
 
 @dataclass(frozen=True)
+class SignOff:
+    """Its wording is opinion.title, opinion.text and opinion.note."""
+
+    table: Table  # what no person has filled in is blank
+    is_draft: bool
+
+
+@dataclass(frozen=True)
 class Summary:
     finding: Finding
+    sign_off: SignOff
     cards: tuple[Card, ...]
     figures: Table
     limits: Table

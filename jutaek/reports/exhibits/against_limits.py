@@ -99,7 +99,10 @@ def by_stress(results: Results) -> Exhibit | None:
         covers = (calls["present_value"][0], *tests.values["cover_present_value"])
         rows = [(*row, cover) for row, cover in zip(rows, covers, strict=True)]
         shown += (Column("cover", Kind.MONEY, Word("stress_paths.cover")),)
-    passed = Table(shown, tuple(rows), Word("stress_paths.first_years"), strong=(0,))
+    deciding = (*list(results.programme.legal_multiples)[:1], "runs_out", "cover")
+    passed = Table(
+        shown, tuple(rows), Word("stress_paths.first_years"), strong=(0,), deciding=deciding
+    )
     chart = replace(chart, table=1, series=chart.series[1:], lines=("unstressed",))
     return Exhibit("stress_paths", (passed, table), (chart,))
 

@@ -66,7 +66,7 @@ def _standards(results: Results) -> Exhibit:
         *[Column("multiple", Kind.MULTIPLE, word("implied_multiple"))] * has_multiples(results),
         Column("room_for_guarantees", Kind.MONEY),
     )
-    return Exhibit("standards", (tabulate(frame, shown),))
+    return Exhibit("standards", (tabulate(frame, shown, deciding=("status", "surplus")),))
 
 
 def _sampled_standards(results: Results) -> Exhibit | None:
@@ -83,7 +83,7 @@ def _sampled_standards(results: Results) -> Exhibit | None:
         Column("paths_to_decide", Kind.COUNT),
     )
     frame = with_interval(_worded(sampled), "surplus_interval")
-    return Exhibit("sampled_standards", (tabulate(frame, shown),))
+    return Exhibit("sampled_standards", (tabulate(frame, shown, deciding=("status", "surplus")),))
 
 
 def _actuarial_multiples(results: Results) -> Exhibit | None:
@@ -121,7 +121,7 @@ def _injections(results: Results) -> Exhibit:
         Column("now", Kind.MONEY),
         *(Column(f"until_{year}", Kind.MONEY, word("until_year", year=year)) for year in years),
     )
-    return Exhibit("injections", (Table(shown, tuple(rows)),))
+    return Exhibit("injections", (Table(shown, tuple(rows), deciding=("now",)),))
 
 
 def _fees(results: Results) -> Exhibit | None:
@@ -142,14 +142,17 @@ def _fees(results: Results) -> Exhibit | None:
         Column("target"),
         Column("annual_fee_rate", Kind.RATE, word("current_fee_rate")),
         Column("status"),
-        Column("required_fee_rate", Kind.RATE),
+        Column("required_fee_rate", Kind.RATE, Word("fees.needed")),
     )
     if results.programme.fee_ceiling:
         frame["past_ceiling"] = [
             verdict(past, "within_ceiling", "past_ceiling") for past in fees["past_ceiling"]
         ]
         shown += (Column("past_ceiling", Kind.TEXT, Word("fees.ceiling")),)
-    return Exhibit("fees", (tabulate(frame, shown),))
+    table = tabulate(
+        frame, shown, deciding=("required_fee_rate", "annual_fee_rate", "past_ceiling")
+    )
+    return Exhibit("fees", (table,), cautions=(Word("fees.rests_on"),))
 
 
 def _subsidy(results: Results) -> Exhibit | None:

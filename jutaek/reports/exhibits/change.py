@@ -114,7 +114,12 @@ def _experience(walk: Attribution) -> Exhibit | None:
         Column("actual", Kind.MONEY),
         *(Column(n, Kind.MONEY, Word(f"experience_split.{n}")) for n in ("expected", "change")),
     )
-    table = Table(shown, rows, total=(word("total"), None, None, float(parts["change"].sum())))
+    table = Table(
+        shown,
+        rows,
+        total=(word("total"), None, None, float(parts["change"].sum())),
+        deciding=("change",),
+    )
     caveats = tuple(Word(f"experience_split.caveats.{name}") for name in walk.experience.caveats)
     return Exhibit("experience_split", (table,), cautions=caveats)
 

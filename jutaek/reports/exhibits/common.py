@@ -18,6 +18,7 @@ MEASURES = {
     "operating_multiple": Kind.MULTIPLE,
     "strict_multiple": Kind.MULTIPLE,
 }
+DIAGNOSTICS = "diagnostics"  # the appendix for whoever checks the work
 AGE_BAND_YEARS = 5
 AGE_BAND = Column("group", label=word("age_band"))
 COHORT = Column("group", Kind.WHOLE, word("cohort"))

@@ -26,7 +26,7 @@ from jutaek.reports.document.elements import (
     word,
 )
 from jutaek.reports.exhibits.assumptions import label_of
-from jutaek.reports.exhibits.common import verdict
+from jutaek.reports.exhibits.common import DIAGNOSTICS, verdict
 from jutaek.reports.exhibits.small_groups import SMALLEST_GROUP, is_small
 from jutaek.reports.results import Results
 
@@ -122,7 +122,7 @@ def _reading(key: str, reading: Reading) -> Exhibit:
     if totals:
         tables.append(listing(totals, Kind.NUMBER, title=Word("reading.totals")))
     facts = {"what": label_of(key.partition(" (")[0]), "is_tape": is_tape}
-    return Exhibit("reading", tuple(tables), facts=facts)
+    return Exhibit("reading", tuple(tables), facts=facts, appendix=DIAGNOSTICS)
 
 
 def _kind_of_total(name: str, is_tape: bool) -> Kind:
@@ -170,4 +170,4 @@ def _checks(results: Results) -> Exhibit:
         for check in results.checks
     )
     shown = (Column("check"), *columns(Kind.NUMBER, "gap", "tolerance"), Column("status"))
-    return Exhibit("checks", (Table(shown, rows),))
+    return Exhibit("checks", (Table(shown, rows, deciding=("status",)),), appendix=DIAGNOSTICS)

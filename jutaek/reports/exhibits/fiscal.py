@@ -83,8 +83,11 @@ def _outlook(results: Results) -> Exhibit:
         "priced_here": stated is not None and stated.loans is None,
         "grow_limits": bool(stated and stated.grow_limits),
         "last": len(years) - 1,
+        "cover": float(years["government_cover"].sum()),
+        "injected": float(years["injections"].sum()),
     }
-    return Exhibit("outlook", (tabulate(years, shown, strong=(0,)),), facts=facts)
+    table = tabulate(years, shown, strong=(0,), deciding=("economic_value", "capital_ratio"))
+    return Exhibit("outlook", (table,), facts=facts)
 
 
 def _long_view(results: Results, book: str, years: pd.DataFrame) -> Exhibit:
@@ -99,13 +102,14 @@ def _long_view(results: Results, book: str, years: pd.DataFrame) -> Exhibit:
         *columns(Kind.MONEY, "capital_resources", "guarantee_balance"),
         *(multiples if has_multiples(results) else (Column("capital_ratio", Kind.PERCENT),)),
     )
-    return Exhibit(
-        f"{book}_book", (tabulate(_dated(years), shown, on_page=rows_on_page(len(years))),)
-    )
+    deciding = ("operating_multiple", "capital_ratio", "capital_resources", "cash")
+    table = tabulate(_dated(years), shown, on_page=rows_on_page(len(years)), deciding=deciding)
+    return Exhibit(f"{book}_book", (table,))
 
 
 def _chance(results: Results, *others: Column) -> tuple[Column, ...]:
-    return (Column("chance", Kind.PERCENT), *others) if results.distribution else ()
+    chance = Column("chance", Kind.PERCENT, Word("milestones.chance"))
+    return (chance, *others) if results.distribution else ()
 
 
 def _milestones(results: Results) -> Exhibit:
@@ -116,7 +120,9 @@ def _milestones(results: Results) -> Exhibit:
         first_year=[word("not_reached") if pd.isna(y) else int(y) for y in events["year"]],
     )
     shown = (Column("event"), Column("book"), Column("first_year", Kind.WHOLE), *_chance(results))
-    return Exhibit("milestones", (tabulate(frame, shown),))
+    return Exhibit(
+        "milestones", (tabulate(frame, shown, deciding=("book", "first_year", "chance")),)
+    )
 
 
 def _cash_needs(results: Results) -> Exhibit:
@@ -128,11 +134,12 @@ def _cash_needs(results: Results) -> Exhibit:
     shown = (
         Column("sales"),
         Column("book"),
-        Column("peak_need", Kind.MONEY),
+        Column("peak_need", Kind.MONEY, Word("cash_needs.peak")),
         Column("year", Kind.WHOLE, word("peak_year")),
         *_chance(results, Column("peak_need_95", Kind.MONEY)),
     )
-    return Exhibit("cash_needs", (tabulate(frame, shown),))
+    table = tabulate(frame, shown, deciding=("book", "peak_need", "peak_need_95"))
+    return Exhibit("cash_needs", (table,))
 
 
 def _government_cover(results: Results) -> Exhibit | None:
@@ -153,7 +160,7 @@ def _government_cover(results: Results) -> Exhibit | None:
         *map(column, ("first_call", "total", "present_value")),
         *_chance(results, column("mean_present_value"), column("present_value_95")),
     )
-    tables = [tabulate(frame, shown)]
+    tables = [tabulate(frame, shown, deciding=("first_year", "present_value", "present_value_95"))]
     for book, years in by_year.groupby("book", sort=False) if by_year is not None else ():
         yearly = (Column("year", Kind.WHOLE), column("chance", Kind.PERCENT), column("mean"))
         tables.append(tabulate(years, yearly, title=Word(f"books.{book}"), on_page=()))

@@ -21,6 +21,7 @@ from jutaek.reports.document.elements import (
     listing,
     word,
 )
+from jutaek.reports.exhibits.common import DIAGNOSTICS
 from jutaek.reports.results import Results
 
 _WHOLE = ("year", "age", "cohort", "duration", "years")
@@ -46,7 +47,7 @@ def fit_exhibits(results: Results) -> Iterator[Exhibit]:
             if each.name in _CHARTED
         )
         facts = {"kind": fit.kind, "source": source_of(fit)}
-        yield Exhibit("fit", tables, charts, facts, notes_of(fit))
+        yield Exhibit("fit", tables, charts, facts, notes_of(fit), DIAGNOSTICS)
         if experience := [_table(each) for each in fit.tables if _is_experience(each)]:
             by_cause_and_age = (replace(each, on_page=None) for each in experience[:2])
             yield Exhibit("experience", (*by_cause_and_age, *experience[2:]))

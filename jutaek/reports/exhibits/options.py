@@ -45,7 +45,9 @@ def _totals(results: Results, frame: pd.DataFrame, first: Column) -> Table:
             for prefix in ("lifetime_", "")
         ),
     )
-    return tabulate(frame, shown, total=total_of(frame, shown))
+    return tabulate(
+        frame, shown, total=total_of(frame, shown), deciding=(shown[1].name, "lifetime_put")
+    )
 
 
 def _sensitivities(results: Results) -> Exhibit:
@@ -58,5 +60,9 @@ def _sensitivities(results: Results) -> Exhibit:
         shown = (Column("input", kind, title), *columns(Kind.MONEY, "strike", *_OPTIONS))
         tables.append(tabulate(frame, shown, title=title, on_page=()))
         marks = ((word("as_valued"), each.base),)
-        charts.append(Chart(title, Shape.LINES, "input", _OPTIONS, place, marks=marks, small=True))
+        charts.append(
+            Chart(
+                title, Shape.LINES, "input", _OPTIONS, place, marks=marks, small=True, unit_table=0
+            )
+        )
     return Exhibit("option_sensitivities", tuple(tables), tuple(charts))

@@ -74,7 +74,8 @@ def _totals(results: Results, frame: pd.DataFrame, first: Column, **options: Tab
         on_headline(results, "npv"),
     )
     frame, total = with_ratios(frame, shown, loan_to_value=("guarantee_balance", "collateral"))
-    return tabulate(frame, shown, total=total, **options)
+    deciding = (shown[-1].name, "guarantee_balance", "count")
+    return tabulate(frame, shown, total=total, deciding=deciding, **options)
 
 
 def _by_age(results: Results) -> Exhibit:

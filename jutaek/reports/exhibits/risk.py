@@ -25,6 +25,7 @@ from jutaek.reports.document.elements import (
     word,
 )
 from jutaek.reports.exhibits.common import (
+    DIAGNOSTICS,
     INTERVAL_COLUMNS,
     first_charted,
     named,
@@ -89,8 +90,14 @@ def _distribution(results: Results, spread: Distribution) -> Exhibit:
     )
     marks = ((word("mean_alone"), spread.mean), (word("base_case"), results.base.economic_value))
     title = Word("distribution.chart")
-    chart = Chart(title, Shape.COLUMNS, "economic_value", ("paths",), table=1, marks=marks)
+    chart = Chart(
+        title, Shape.COLUMNS, "economic_value", ("paths",), table=1, marks=marks, unit_table=0
+    )
     return Exhibit("distribution", (tabulate(frame, shown, strong=(0,)), bins), (chart,), facts)
+
+
+def _from_the_mean(name: str) -> Column:
+    return Column(name, Kind.MONEY, Word("tails.from_the_mean", {"name": name}))
 
 
 def _tails(spread: Distribution) -> Exhibit:
@@ -103,7 +110,10 @@ def _tails(spread: Distribution) -> Exhibit:
     )
     shown = (
         Column("level", Kind.PERCENT, word("confidence")),
-        *columns(Kind.MONEY, "percentile", "value_at_risk", "tail_mean", "tail_loss"),
+        Column("percentile", Kind.MONEY),
+        _from_the_mean("value_at_risk"),
+        Column("tail_mean", Kind.MONEY),
+        _from_the_mean("tail_loss"),
         Column("paths_in_tail", Kind.NUMBER),
     )
     measures = pd.concat(
@@ -122,7 +132,9 @@ def _tails(spread: Distribution) -> Exhibit:
         (Column("item"), shown[0], Column("value", Kind.MONEY), *INTERVAL_COLUMNS),
         title=Word("tails.intervals"),
     )
-    return Exhibit("tails", (tabulate(frame, shown), intervals))
+    return Exhibit(
+        "tails", (tabulate(frame, shown, deciding=("percentile", "tail_mean")), intervals)
+    )
 
 
 def _fans(spread: Distribution) -> list[Exhibit]:
@@ -137,7 +149,16 @@ def _fans(spread: Distribution) -> list[Exhibit]:
             tables.append(tabulate(fan, shown, title=word(measure), on_page=()))
             series = tuple(band.name for band in bands)
             charts.append(
-                Chart(word(measure), Shape.FAN, "year", series, place, ("mean",), small=True)
+                Chart(
+                    word(measure),
+                    Shape.FAN,
+                    "year",
+                    series,
+                    place,
+                    ("mean",),
+                    small=True,
+                    unit_table=0,
+                )
             )
         exhibits.append(Exhibit(f"{book}_fans", tuple(tables), tuple(charts)))
     return exhibits
@@ -169,7 +190,11 @@ def _representative(results: Results) -> Exhibit | None:
         Column(name, kind, Word(f"representative.{name}"))
         for name, kind in (kinds | {"verdict": Kind.TEXT}).items()
     )
-    return Exhibit("representative", (Table(shown, rows),))
+    return Exhibit(
+        "representative",
+        (Table(shown, rows, deciding=("verdict", "error", "bound")),),
+        appendix=DIAGNOSTICS,
+    )
 
 
 def _stresses(results: Results) -> Exhibit | None:
@@ -189,8 +214,21 @@ def _stresses(results: Results) -> Exhibit | None:
         Column("runs_out_year", Kind.WHOLE),
         *[Column("rates", label=word("what_moves"))] * bool(moves),
     )
-    chart = Chart(Word("stresses.chart"), Shape.BARS, "stress", ("economic_value",))
-    return Exhibit("stresses", (tabulate(frame, shown),), (chart,))
+    unstressed = results.headline.economic_value
+    bars = Table(
+        shown[:2],
+        (
+            (word("unstressed"), unstressed),
+            *zip(frame["stress"], frame["economic_value"], strict=True),
+        ),
+        word("chart_data"),
+        strong=(0,),
+        on_page=(),
+    )
+    title, series = Word("stresses.chart"), ("economic_value",)
+    chart = Chart(title, Shape.BARS, "stress", series, 1, reference=unstressed, unit_table=0)
+    table = tabulate(frame, shown, deciding=("economic_value", "change", "capital_ratio"))
+    return Exhibit("stresses", (table, bars), (chart,))
 
 
 def _sensitivities(results: Results) -> Exhibit | None:
@@ -220,7 +258,10 @@ def _risk_shares(results: Results) -> Exhibit | None:
     )
     whole = float(drivers["shapley_share"].sum()) or None
     total = total_of(frame, shown, standard_deviation=None, shapley_share=whole)
-    return Exhibit("risk_shares", (tabulate(frame, shown, total=total),))
+    return Exhibit(
+        "risk_shares",
+        (tabulate(frame, shown, total=total, deciding=("shapley_share", "effect_on_mean")),),
+    )
 
 
 def _parameter_ranges(results: Results) -> Exhibit | None:
@@ -247,7 +288,8 @@ def _parameter_ranges(results: Results) -> Exhibit | None:
         Column("chance_negative", Kind.PERCENT),
         Column("value_at_risk", Kind.MONEY, Word("parameter_ranges.value_at_risk")),
     )
-    return Exhibit("parameter_ranges", (tabulate(frame, shown, strong=(0,)),))
+    deciding = ("economic_value", "value", "estimate")
+    return Exhibit("parameter_ranges", (tabulate(frame, shown, strong=(0,), deciding=deciding),))
 
 
 def _reverse_stress(results: Results) -> Exhibit | None:

@@ -17,7 +17,7 @@ from jutaek.reports.document.elements import (
     Text,
     Word,
 )
-from jutaek.reports.exhibits import finding
+from jutaek.reports.exhibits import finding, opinion
 from jutaek.reports.exhibits.assumptions import label_of
 from jutaek.reports.exhibits.common import MEASURES, exposure_figures, measure_label
 from jutaek.reports.exhibits.fits import notes_of
@@ -30,6 +30,7 @@ def build(results: Results) -> Summary:
     adequacy = assess(results)
     return Summary(
         finding=finding.build(adequacy),
+        sign_off=opinion.build(results),
         cards=tuple(_cards(results)),
         figures=_figures(results),
         limits=finding.limits_table(results, adequacy),

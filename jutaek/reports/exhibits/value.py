@@ -48,7 +48,9 @@ def _components(results: Results) -> Exhibit:
     rows = tuple((word(n), *(side[n] for side in figures)) for n in names)
     strong = tuple(names.index(name) for name in ("npv", "economic_value", "capital_ratio"))
     shown = (Column("item"), *columns(Kind.MONEY, *sides))
-    return Exhibit("components", (Table(shown, rows, strong=strong),))
+    values = results.distribution.paths["economic_value"] if results.distribution else None
+    below = None if values is None else float((values < results.base.economic_value).mean())
+    return Exhibit("components", (Table(shown, rows, strong=strong),), facts={"below_base": below})
 
 
 def _build_up(results: Results, valuation: Valuation, is_live: bool) -> dict[str, Cell]:
@@ -101,11 +103,18 @@ def _cohorts(results: Results) -> Exhibit:
 
     def table(rows: pd.DataFrame) -> Table:
         rows, total = with_ratios(rows, shown, npv_to_balance=(npv.name, "guarantee_balance"))
-        return tabulate(rows, shown, total=total)
+        return tabulate(rows, shown, total=total, deciding=(npv.name, "npv_to_balance", "count"))
 
-    chart = Chart(Word("cohorts.chart"), Shape.COLUMNS, "group", (npv.name,))
+    whole = in_bands(results.cohorts, table)
+    tables = [whole]
+    if isinstance(whole.on_page, Table):  # a chart is copied out alone, so it shows the bands too
+        bands = zip(*map(whole.on_page.cells, ("group", npv.name)), strict=True)
+        tables.append(Table((COHORT, npv), tuple(bands), word("chart_data"), on_page=()))
+    # A band has a label, and no place on an axis of years.
+    shape = Shape.BARS if isinstance(tables[-1].rows[0][0], str) else Shape.COLUMNS
+    chart = Chart(Word("cohorts.chart"), shape, "group", (npv.name,), len(tables) - 1, unit_table=0)
     facts = {"negative": int((results.cohorts[npv.name] < 0).sum()), "collected": bool(collected)}
-    return Exhibit("cohorts", (in_bands(results.cohorts, table),), (chart,), facts)
+    return Exhibit("cohorts", tuple(tables), (chart,), facts)
 
 
 def _cash_flows(results: Results) -> Exhibit:
@@ -120,7 +129,13 @@ def _cash_flows(results: Results) -> Exhibit:
         ),
         Column("net_cash_flow", Kind.MONEY, formula=f"SUM({{{lines[0]}}}:{{{lines[-1]}}})"),
     )
-    table = tabulate(flows, shown, total=total_of(flows, shown), on_page=rows_on_page(len(flows)))
+    table = tabulate(
+        flows,
+        shown,
+        total=total_of(flows, shown),
+        on_page=rows_on_page(len(flows)),
+        deciding=("net_cash_flow",),
+    )
     gross = Chart(
         Word("cash_flows.chart"),
         Shape.COLUMNS,

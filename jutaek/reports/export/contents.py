@@ -8,7 +8,7 @@ from typing import Any
 
 from jutaek.errors import Problem
 from jutaek.reports.document.context import context_of
-from jutaek.reports.document.elements import Document, Exhibit, Kind, Shape, Table, Word
+from jutaek.reports.document.elements import Document, Exhibit, Kind, Table, Word
 from jutaek.reports.document.wording import LANGUAGES, Wording
 from jutaek.reports.exhibits import compose
 from jutaek.reports.exhibits.small_groups import SMALLEST_GROUP
@@ -91,8 +91,6 @@ def _document(protected: Protected, cautions: Sequence[Word]) -> Document:
 
 def _exhibit(exhibit: Exhibit, protected: Protected) -> Exhibit:
     """The reconciliations and the crossover are drawn from the loans themselves."""
-    if exhibit.key == "cohorts":  # a band has a label, and no place on an axis of years
-        return replace(exhibit, charts=tuple(replace(c, shape=Shape.BARS) for c in exhibit.charts))
     if exhibit.key in _COUNTS_ONLY:
         return replace(exhibit, tables=tuple(map(_without_amounts, exhibit.tables)))
     if exhibit.key == "crossover":

@@ -14,7 +14,6 @@ from jutaek.reports.document.elements import (
     Table,
     number,
 )
-from jutaek.reports.document.outline import outline
 from jutaek.reports.document.wording import Wording
 
 _STARTS_A_FORMULA = tuple("=+-@＝＋－＠")
@@ -39,8 +38,9 @@ def write_csv_files(
 def _tables(document: Document, loans: Exhibit | None) -> Iterator[tuple[str, Table]]:
     yield "summary", document.summary.figures
     yield "limits", document.summary.limits
-    for part in outline((*document.sections, document.workings)):
-        for (chapter, place), exhibit in part.exhibits:
+    # An exhibit that an appendix shows is filed under its own section, where programs look for it.
+    for chapter, section in enumerate((*document.sections, document.workings), start=1):
+        for place, exhibit in enumerate(section.exhibits, start=1):
             for count, table in enumerate(exhibit.tables, start=1):
                 ending = f"-{count}" if count > 1 else ""
                 yield f"{chapter:02d}-{place:02d}-{exhibit.key}{ending}", table

@@ -89,13 +89,20 @@ def priced_points(
     tariff = Tariff(schedule)
     lives = households(schedule, mix, start_month, points)
     loans = contracts(tariff, mix, lives, points, (price_level, limit_growth))
-    methods = {month: tariff.origin(month).method for month in np.unique(start_month)}
+    methods = {month: _priced_on(tariff, month) for month in np.unique(start_month)}
     return loans.assign(
         **points[["loan_id", "count"]],
         house_value=loans["initial_house_value"] / price_level,
         priced_on=loans["start_month"].map(methods),
         **loans.select_dtypes("category").astype(str),
     )[COLUMNS]
+
+
+def _priced_on(tariff: Tariff, month: int) -> str:
+    """A proposed table is for its own year. After that it is carried forward like any other."""
+    origin = tariff.origin(month)
+    lapsed = origin.method == "proposed" and origin.table.months_from(month) > 0
+    return "carried_forward" if lapsed else origin.method
 
 
 def with_derived_columns(schedule: KhfcSchedule, loans: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from xlsxwriter.exceptions import FileCreateError
 from jutaek.errors import Problem
 from jutaek.messages import tr
 from jutaek.reports.document.elements import Document, Exhibit
-from jutaek.reports.document.outline import Part, outline
+from jutaek.reports.document.outline import Part, Place, outline
 from jutaek.reports.document.wording import Wording
 from jutaek.reports.writers.excel.charts import add_charts
 from jutaek.reports.writers.excel.sheet import CELL_LIMIT, Book, Sheet, clipped
@@ -81,14 +81,12 @@ def _split(loans: Exhibit) -> list[Exhibit]:
     ]
 
 
-def _title(
-    translate: Wording, place: tuple[int, int], exhibit: Exhibit, part: str = "title"
-) -> str:
+def _title(translate: Wording, place: Place, exhibit: Exhibit, part: str = "title") -> str:
     key = f"{exhibit.key}.{part if f'{exhibit.key}.{part}' in translate.strings else 'title'}"
     return f"{place[0]}.{place[1]} {translate.word(key, **exhibit.facts)}"
 
 
-def _sheet_name(translate: Wording, place: tuple[int, int], exhibit: Exhibit) -> str:
+def _sheet_name(translate: Wording, place: Place, exhibit: Exhibit) -> str:
     """Its number keeps it unique."""
     return _valid_name(_title(translate, place, exhibit, "sheet"))
 
@@ -96,7 +94,9 @@ def _sheet_name(translate: Wording, place: tuple[int, int], exhibit: Exhibit) ->
 def _summary_name(translate: Wording) -> str:
     """It is numbered 0 if it would be blank, Excel's reserved History, or like an exhibit's."""
     name = _valid_name(translate.word("summary.title"))
-    return _valid_name(f"0 {name}") if re.match(r"$|history$|\d+\.\d", name.lower()) else name
+    return (
+        _valid_name(f"0 {name}") if re.match(r"$|history$|(\d+|[a-z])\.\d", name.lower()) else name
+    )
 
 
 def _valid_name(title: str) -> str:
@@ -122,6 +122,10 @@ def _summary(book: Book, document: Document, parts: list[Part]) -> None:
     if cautions := translate.all(summary.cautions):
         sheet.subheading(translate.word("summary.cautions"))
         sheet.paragraphs([f"• {text}" for text in cautions])
+    sheet.subheading(translate.word("opinion.title"))
+    sheet.paragraphs(translate.paragraphs("opinion.text"))
+    entries = (map(translate.cell, row) for row in summary.sign_off.table.rows)
+    sheet.paragraphs([": ".join(entry) for entry in entries])
     sheet.new_page()
     sheet.subheading(translate.word("report.contents"))
     for part in parts:
@@ -132,7 +136,7 @@ def _summary(book: Book, document: Document, parts: list[Part]) -> None:
             sheet.link(_title(translate, place, exhibit), _sheet_name(translate, place, exhibit))
 
 
-def _exhibit(book: Book, place: tuple[int, int], exhibit: Exhibit, preface: list[str]) -> None:
+def _exhibit(book: Book, place: Place, exhibit: Exhibit, preface: list[str]) -> None:
     """A table comes first, under frozen headings, unless it is only the data of a chart."""
     translate, tables, charts = book.translate, exhibit.tables, exhibit.charts
     sheet = Sheet(book, _sheet_name(translate, place, exhibit), widths_for(translate, tables))

@@ -88,7 +88,9 @@ class _Drawn:
         signs = chart.shape is Shape.WATERFALL or len(chart.series) == 1
         if signs and table.columns[table.position(name)].kind is Kind.MONEY:
             fills = (
-                colours.NAVY if row in table.strong else colours.by_sign(number(cell))
+                colours.NAVY
+                if row in table.strong
+                else colours.by_side(number(cell), chart.reference)
                 for row, cell in enumerate(table.cells(chart.series[0]))
             )
             look["points"] = [{"fill": {"color": fill}} for fill in fills]

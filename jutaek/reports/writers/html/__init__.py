@@ -18,8 +18,10 @@ from jutaek.reports.writers.html.font import font_face
 from jutaek.reports.writers.html.tables import lay_out
 
 LAYOUT_FILES = ("page.html", "parts.html", "style.css")
-# A negative figure, or an amount in two units: in text, and not within a tag.
-_UNBROKEN = re.compile(r"(?:△?[\d,]+[조억] [\d,]+[억만]원?|(?:−[₩$]|△)[\d,.]*\d)(?![^<]*>)")
+# A negative figure, or an amount in two units: in text, but not in a tag or a chart's SVG.
+_UNBROKEN = re.compile(
+    r"(?:△?[\d,]+[조억] [\d,]+[억만]원?|(?:−[₩$]|△)[\d,.]*\d)(?![^<]*(?:>|</text>))"
+)
 
 
 def page_environment(own: Path | None) -> Environment:

@@ -13,7 +13,7 @@ import numpy as np
 from jutaek.models.units import Floats
 from jutaek.reports.document import colours
 from jutaek.reports.document.elements import Chart, Kind, Shape, Table, number
-from jutaek.reports.document.notation import ticks
+from jutaek.reports.document.notation import Unit, ticks
 from jutaek.reports.document.wording import Wording
 
 
@@ -53,6 +53,7 @@ class Drawing:
     x_ticks: list[tuple[float, str]] = field(default_factory=list)
     y_ticks: list[tuple[float, str]] = field(default_factory=list)
     zero: float | None = None
+    reference: float | None = None
     marks: list[Mark] = field(default_factory=list)
     flags: list[tuple[float, str]] = field(default_factory=list)
     rows: list[tuple[str, list[Bar], list[str]]] = field(default_factory=list)  # of a bar chart
@@ -60,22 +61,22 @@ class Drawing:
 
 def draw(translate: Wording, chart: Chart, tables: Sequence[Table]) -> Drawing:
     table, sideways = tables[chart.table], chart.shape in (Shape.BARS, Shape.WATERFALL)
-    if isinstance(table.on_page, Table):  # its rows are joined, so have no one place on an axis
-        table, sideways = table.on_page, True
+    unit = translate.notation.unit_of(
+        table if chart.unit_table is None else tables[chart.unit_table]
+    )
     values = {
         name: np.array([number(cell) for cell in table.cells(name)[chart.first_row :]], float)
         for name in (chart.x, *chart.series, *chart.lines, *chart.levels)
     }
-    return (_sideways if sideways else _upright)(translate, chart, table, values)
+    return (_sideways if sideways else _upright)(translate, chart, table, values, unit)
 
 
 def _scale(
-    translate: Wording, kind: Kind, marks: Sequence[float]
+    translate: Wording, kind: Kind, marks: Sequence[float], unit: Unit
 ) -> tuple[str, Callable[[float], str]]:
     """An axis's unit, and how its ticks are written."""
     name, size, ending = "", 1.0, ""
     if kind is Kind.MONEY:
-        unit = translate.notation.unit_near(max(map(abs, marks)))
         name, size = unit.name, unit.size
     elif kind in (Kind.PERCENT, Kind.RATE):
         size, ending = 0.01, "%"
@@ -87,7 +88,9 @@ def _scale(
     return name, lambda value: translate.notation.digits(value / size, decimals) + ending
 
 
-def _upright(translate: Wording, chart: Chart, table: Table, values: dict[str, Floats]) -> Drawing:
+def _upright(
+    translate: Wording, chart: Chart, table: Table, values: dict[str, Floats], unit: Unit
+) -> Drawing:
     column = {each.name: each for each in table.columns}
     xs = values[chart.x]
     stacked = chart.shape is Shape.COLUMNS
@@ -104,13 +107,14 @@ def _upright(translate: Wording, chart: Chart, table: Table, values: dict[str, F
     places = [*xs, *(place for _, place in chart.marks)]
     x = Axis(min(places) - margin, max(places) + margin)
     x_kind = column[chart.x].kind
-    x_ticks = ticks(x.low, max(x.high, x.low + 6 * (x_kind is Kind.WHOLE)), 5 if chart.small else 6)
+    most = 4 if x_kind is Kind.MONEY else 5 if chart.small else 6  # amounts are long to write
+    x_ticks = ticks(x.low, max(x.high, x.low + 6 * (x_kind is Kind.WHOLE)), most)
 
-    unit, y_text = _scale(translate, column[chart.series[0]].kind, y_ticks)
-    x_unit, x_text = _scale(translate, x_kind, x_ticks)
+    y_unit, y_text = _scale(translate, column[chart.series[0]].kind, y_ticks, unit)
+    x_unit, x_text = _scale(translate, x_kind, x_ticks, unit)
     x_label = translate(column[chart.x].heading) + (f" ({x_unit})" if x_unit else "")
     drawing = Drawing(
-        translate(chart.title), unit, "" if x_label == translate(chart.title) else x_label
+        translate(chart.title), y_unit, "" if x_label == translate(chart.title) else x_label
     )
     drawing.y_ticks = [(y.down(tick), y_text(tick)) for tick in y_ticks]
     drawing.x_ticks = [(x.at(tick), x_text(tick)) for tick in x_ticks if 0 <= x.at(tick) <= 100]
@@ -131,7 +135,7 @@ def _upright(translate: Wording, chart: Chart, table: Table, values: dict[str, F
     elif stacked and len(series) == 1 and column[chart.series[0]].kind is Kind.MONEY:
         for sign, part in ((1, series[0].clip(min=0)), (-1, series[0].clip(max=0))):
             (path,) = _columns(x, y, xs, part[None], gap)
-            drawing.marks.append(Mark(path, colours.by_sign(sign), "area"))
+            drawing.marks.append(Mark(path, colours.by_side(sign), "area"))
     elif stacked:
         for at, path in enumerate(_columns(x, y, xs, series, gap)):
             add(labels[chart.series[at]], path, colours.colour_of(chart, at), "area")
@@ -169,15 +173,18 @@ def _columns(x: Axis, y: Axis, xs: Floats, series: Floats, gap: float) -> Iterat
         above, below = above + heights.clip(min=0), below + heights.clip(max=0)
 
 
-def _sideways(translate: Wording, chart: Chart, table: Table, values: dict[str, Floats]) -> Drawing:
+def _sideways(
+    translate: Wording, chart: Chart, table: Table, values: dict[str, Floats], unit: Unit
+) -> Drawing:
     series = np.array([values[name] for name in chart.series])
     starts, ends = np.zeros(series.shape), series
     if chart.shape is Shape.WATERFALL:
         series, (offset, above, below) = series[:1], series[1:]
         starts, ends = (offset + below)[None], (offset + above)[None]
     low, high = min(starts.min(), ends.min(), 0.0), max(starts.max(), ends.max(), 0.0)
-    x, unit = Axis(low, max(high, low + 1)), translate.notation.unit_of(table)
+    x = Axis(low, max(high, low + 1))
     drawing = Drawing(translate(chart.title), unit.name, zero=x.at(0.0))
+    drawing.reference = x.at(chart.reference) if chart.reference else None
     if len(series) > 1:
         for at, name in enumerate(chart.series):
             label = translate(table.columns[table.position(name)].heading)
@@ -185,7 +192,8 @@ def _sideways(translate: Wording, chart: Chart, table: Table, values: dict[str, 
     for row, cell in enumerate(table.cells(chart.x)):
         bars = []
         for at, amount in enumerate(series[:, row]):
-            colour = drawing.legend[at][1] if drawing.legend else colours.by_sign(amount)
+            by_side = colours.by_side(amount, chart.reference)
+            colour = drawing.legend[at][1] if drawing.legend else by_side
             left, right = sorted((x.at(starts[at, row]), x.at(ends[at, row])))
             total = row in table.strong
             bars.append(Bar(left, round(right - left, 2), colours.NAVY if total else colour))

@@ -33,6 +33,7 @@ class LaidOut:
     note: str
     is_narrow: bool
     is_long: bool  # it may break across printed pages
+    decides: bool  # a phone puts some of its columns first
 
 
 def lay_out(translate: Wording, whole: Table) -> LaidOut | None:
@@ -42,6 +43,13 @@ def lay_out(translate: Wording, whole: Table) -> LaidOut | None:
         return None
     unit = translate.notation.unit_of(table)
 
+    names = [column.name for column in table.columns]
+    deciding = enumerate((name for name in table.deciding if name in names), start=1)
+    ranks = {name: f"deciding-{rank}" for rank, name in deciding}
+
+    def shown(text: str, column: Column, *styles: str) -> Shown:
+        return Shown(text, " ".join(filter(None, (*styles, ranks.get(column.name)))))
+
     def written(row: Row) -> list[Shown]:
         cells = []
         for at, (column, cell) in enumerate(zip(table.columns, row, strict=True)):
@@ -49,7 +57,7 @@ def lay_out(translate: Wording, whole: Table) -> LaidOut | None:
                 _text(translate, column, cell, unit),
                 cell.tone if isinstance(cell, Word) else "",
             )
-            cells.append(Shown(text, f"{_style(at, column, text)} {tone}".strip()))
+            cells.append(shown(text, column, _style(at, column, text), tone))
         return cells
 
     rows = [("strong" * (at in table.strong), written(table.rows[at])) for at in kept]
@@ -59,12 +67,15 @@ def lay_out(translate: Wording, whole: Table) -> LaidOut | None:
     return LaidOut(
         title=translate(table.title) if table.title else "",
         unit=unit.name if has_money else "",
-        headings=[Shown(translate(c.heading), _style(at, c)) for at, c in enumerate(table.columns)],
+        headings=[
+            shown(translate(c.heading), c, _style(at, c)) for at, c in enumerate(table.columns)
+        ],
         rows=rows,
         abridged=len(kept) < len(table.rows),
         note=translate(table.page_note) if table.page_note else "",
         is_narrow=len(table.columns) <= 4 and not prose,
         is_long=prose or len(rows) > 24,
+        decides=bool(ranks),
     )
 
 
