@@ -7,13 +7,15 @@ from jutaek.archive.layout import PATHS, SNAPSHOT
 from jutaek.inputs.config.load import LoadedReview
 from jutaek.permissions import restrict
 
+_OPEN = (".html", ".docx")
+
 
 def restrict_outputs(staging: Path, reviews: Iterable[LoadedReview]) -> None:
-    """All but the pages and the paths. The snapshot's copies follow their own sources."""
+    """All but the pages, briefs and paths. The snapshot's copies follow their own sources."""
     tapes = [path for review in reviews for path in _files_of_loans(review)]
     for path in staging.rglob("*"):
         first = path.relative_to(staging).parts[0]
-        if path.is_file() and first not in (SNAPSHOT, PATHS) and path.suffix != ".html":
+        if path.is_file() and first not in (SNAPSHOT, PATHS) and path.suffix not in _OPEN:
             restrict(path, tapes)
 
 

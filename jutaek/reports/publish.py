@@ -17,8 +17,12 @@ from jutaek.reports.user_templates import check_folder, user_template_folder
 from jutaek.reports.writers.csv_files import write_csv_files
 from jutaek.reports.writers.excel import write_workbook
 from jutaek.reports.writers.html import write_pages
+from jutaek.reports.writers.word import write_brief
 
-REPORTS = ("review.ko.html", "review.en.html", "review.ko.xlsx", "review.en.xlsx")
+REPORTS = (
+    *("review.ko.html", "review.en.html", "review.ko.xlsx", "review.en.xlsx"),
+    *("brief.ko.docx", "brief.en.docx"),
+)
 # Which of these a review writes is known only once it has run.
 CSV_FILES = re.compile(r"csv/(ko|en)/(summary|limits|loans|\d\d-\d\d-.+)\.csv")
 
@@ -56,10 +60,11 @@ def write_document(
     own: Path | None = None,
     loans: Exhibit | None = None,
 ) -> list[Problem]:
-    """The page and the workbook in each language. `own` is the user's folder of templates."""
+    """Each language's page, brief and workbook. `own` is the user's folder of templates."""
     write_pages(document, wordings, folder, own)
     warnings = []
     for translate in wordings:
+        write_brief(document, translate, folder / f"brief.{translate.language}.docx")
         path = folder / f"review.{translate.language}.xlsx"
         warnings += write_workbook(document, translate, path, loans)
     return warnings

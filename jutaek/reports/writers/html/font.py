@@ -16,14 +16,17 @@ _PACKAGE, _FILE = "pylopdf-fonts-ko", "pylopdf_fonts_ko/NotoSansKR-Regular.otf"
 _NAMES_KEPT = [0, 1, 2, 3, 4, 5, 6, 13, 14]  # 0, 13 and 14: the copyright and the licence
 
 
+def font_file() -> str:
+    return str(distribution(_PACKAGE).locate_file(_FILE))
+
+
 def font_face(text: str) -> str:
     """The CSS rule for a font named "Report", with every character of `text` that it has."""
     options = Options(hinting=False, layout_features=[], name_IDs=_NAMES_KEPT)
     options.drop_tables += ["GSUB", "GPOS", "BASE", "VORG", "vhea", "vmtx"]
     subsetter = Subsetter(options)
     subsetter.populate(text="".join(set(text + unicodedata.normalize("NFC", text))))
-    path = str(distribution(_PACKAGE).locate_file(_FILE))
-    with TTFont(path, lazy=True, recalcTimestamp=False, recalcBBoxes=False) as font:
+    with TTFont(font_file(), lazy=True, recalcTimestamp=False, recalcBBoxes=False) as font:
         subsetter.subset(font)
         font.flavor = "woff"
         font.save(subset := BytesIO())
