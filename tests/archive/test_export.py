@@ -22,6 +22,7 @@ from tests.support import EXAMPLE, tape_of, write_tape
 ID, BALANCE, HOUSE, PAYMENT = "PLANTED-77", 123_456_789, 987_654_321, 765_432
 CLOSED_BALANCE = 55_443_322
 REPORTS = [f"review.{language}.{form}" for language in ("en", "ko") for form in ("html", "xlsx")]
+REPORTS += ["brief.en.docx", "brief.ko.docx"]
 
 
 @pytest.fixture(scope="module")
@@ -63,10 +64,11 @@ def read(path):
 
 
 def text_of(path):
-    if path.suffix != ".xlsx":
+    if path.suffix not in (".xlsx", ".docx"):
         return re.sub(r"base64,[^)]*", "", path.read_text(encoding="utf-8"))
     with zipfile.ZipFile(path) as book:
-        return " ".join(book.read(name).decode() for name in book.namelist())
+        parts = (name for name in book.namelist() if not name.endswith(".png"))
+        return " ".join(book.read(name).decode() for name in parts)
 
 
 def gives(text, amount):

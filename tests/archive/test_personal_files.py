@@ -76,8 +76,12 @@ def test_a_private_tape_stays_private_all_the_way(
     private += [new / "loans.parquet", new / "results.json", new / "manifest.json"]
     assert {"loans.csv", "loans.csv.masked.parquet", "review.en.xlsx"} <= {p.name for p in private}
     assert {mode(path) for path in (*private, tmp_path / "fates.csv")} == {0o600}
-    public = [new / "review.en.html", *new.glob("snapshot/**/life_table.csv")]
-    assert [mode(path) for path in public] == [0o644] * 3
+    public = [
+        new / "review.en.html",
+        new / "brief.ko.docx",
+        *new.glob("snapshot/**/life_table.csv"),
+    ]
+    assert [mode(path) for path in public] == [0o644] * 4
 
 
 @posix

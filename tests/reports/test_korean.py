@@ -43,6 +43,7 @@ def korean_outputs(report, folder):
     write_csv_files(compose(results), translate, folder / "csv", loan_listing(results))
     yield "page", report.text("ko")
     yield "workbook", office_text(report.workbook("ko"))
+    yield "brief", office_text(report.folder / "brief.ko.docx")
     for path in (folder / "csv").iterdir():
         yield path.name, path.read_text(encoding="utf-8-sig")
 

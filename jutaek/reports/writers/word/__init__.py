@@ -86,10 +86,10 @@ def _table(file: WordFile, translate: Wording, source: Table) -> None:
             paragraph.add_run(
                 _printable(each.text), "Strong" if emphasis or "bad" in classes else None
             )
-            if row._tr is table.rows[-1]._tr:  # the others keep the table on one page
-                paragraph.paragraph_format.keep_with_next = False
             if emphasis:
                 shade(cell, _HEADING_FILL if emphasis == "heading" else _STRONG_FILL)
+    for cell in table.rows[-1].cells:  # the other rows keep the table on one page
+        cell.paragraphs[0].paragraph_format.keep_with_next = False
 
 
 def _widths(laid: LaidOut) -> Sequence[Emu]:

@@ -72,6 +72,11 @@ def _element(tag: str, **attributes: str) -> Any:
     return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): value for name, value in attributes.items()})
 
 
+def _remove(elements: list[Any]) -> None:
+    for each in elements:
+        each.getparent().remove(each)
+
+
 def _forget_the_template(file: WordFile) -> None:
     """python-docx starts from a file with its own author, dates, thumbnail and 160 styles."""
     del file.core_properties._element[:]
@@ -82,8 +87,9 @@ def _forget_the_template(file: WordFile) -> None:
     for style in list(file.styles):
         if style.name not in _KEPT:
             style.delete()
-    for link in file.styles.element.xpath("w:style/w:link"):
-        link.getparent().remove(link)
+    lists = file.part.numbering_part.element
+    _remove(file.styles.element.xpath("w:style/w:link"))
+    _remove(lists.xpath("//w:pStyle[@w:val!='ListBullet']"))
     for mode in file.settings.element.xpath("//w:compatSetting[@w:name='compatibilityMode']"):
         mode.set(qn("w:val"), "15")  # or Word opens it in compatibility mode
 
@@ -97,10 +103,8 @@ def _set_styles(file: WordFile, font: str, language: str) -> None:
     ]
     # Word would otherwise put a gap between a figure and the Hangul after it.
     normal = styles["Normal"].element.get_or_add_pPr()
-    normal[:] = [_element(each, val="0") for each in ("overflowPunct", "autoSpaceDE", "autoSpaceDN")]
-    unwanted = "w:style/w:rPr | w:style/w:pPr/w:pBdr | w:style/w:pPr/w:contextualSpacing"
-    for each in styles.element.xpath(unwanted):
-        each.getparent().remove(each)
+    normal[:] = [_element("autoSpaceDE", val="0"), _element("autoSpaceDN", val="0")]
+    _remove(styles.element.xpath("w:style/w:rPr | //w:pBdr | //w:contextualSpacing"))
 
     for name, (size, line, before, after, colour, bold) in _STYLES.items():
         if name not in styles:
