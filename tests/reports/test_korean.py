@@ -24,7 +24,7 @@ BORROWED = re.compile(r"K-function|\(Shapley value\)")  # KHFC's own paper write
 # What a reader must type or find as it stands: files, hashes, commands, keys and made-up loan ids.
 VERBATIM = re.compile(
     r"[\w.-]+\.(csv|json|xlsx?|toml|docx|html)|[0-9a-f]{64}|jutaek \w+( --[\w-]+)*"
-    r"|\b[a-z_]+(\.[a-z_]+)+|SYN-\d+",
+    r"|\b[a-z_]+(\.[a-z_]+)+|[a-z_]+(?= 키)|SYN-\d+",
     re.ASCII,
 )
 
