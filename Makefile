@@ -33,7 +33,7 @@ validation: install
 
 docs: install
 	$(BIN)/python -m docs.loan_tape
-
+	$(BIN)/python -m docs.review_keys
 
 messages: install
 	$(BIN)/python -m tests.catalogues

@@ -41,6 +41,7 @@ class Problem:
     key: str = ""  # a dotted key of a TOML or JSON file, or a command-line flag
     # The message, as the Korean report repeats it. A stored grid is written by these annotations.
     korean: str = _KoreanMessage()  # type: ignore[assignment]
+    cell: str = ""  # of a review workbook, as Sheet!C12. `row` is its row
 
     def __post_init__(self) -> None:
         """A message may quote any cell or header, and is copied into logs and reports."""
@@ -58,7 +59,9 @@ class Problem:
     def place(self) -> str:
         row = "" if self.row is None else tr("row {row}", row=self.row)
         column = tr("column {column}", column=self.column) if self.column else ""
-        return joined(", ", (part for part in (self.file, row, column, self.key) if part))
+        return joined(
+            ", ", (part for part in (self.file, self.cell or row, column, self.key) if part)
+        )
 
     def text(self, language: str) -> str:
         """The place, the message and the cure, as one line."""

@@ -14,7 +14,7 @@ from jutaek.archive.result_folder import open_result, staged_result
 from jutaek.archive.snapshot import Snapshot
 from jutaek.archive.verification import Verified, verify
 from jutaek.errors import InputError, Problem
-from jutaek.inputs.config.load import LoadedReview, load_review
+from jutaek.inputs.config.load import LoadedReview, load_review, naming_cells
 from jutaek.projection.analyses.analysis_of_change import (
     Attribution,
     analyse_change,
@@ -62,11 +62,13 @@ def check_review(path: Location, settings: Mapping[str, Any] | None = None) -> C
     """Find all that can be found wrong with a review without running it."""
     started = perf_counter()
     review, previous = load_review(Path(path), settings), None
-    check_templates(review)
-    built = build_book(review.spec)
+    with naming_cells(review.origin):
+        check_templates(review)
+        built = build_book(review.spec)
     if review.config.previous is not None:
         previous = open_result(review.files.where(review.config.previous))
-        require_comparable(previous.review.spec, review.spec)
+        with naming_cells(review.origin):
+            require_comparable(previous.review.spec, review.spec)
     return Checked(review, previous, built, perf_counter() - started)
 
 

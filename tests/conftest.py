@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -69,3 +70,15 @@ def engine():
 
     with start_workers(2) as workers:
         yield Engine(workers)
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The path of an installed program. Without it a test skips, except in CI, where it fails."""
+
+    def find(*names):
+        if path := next(filter(None, map(shutil.which, names)), None):
+            return path
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
+
+    return find

@@ -12,7 +12,7 @@ MANIFEST, RESULTS = "manifest.json", "results.json"
 LOANS, PATHS = "loans.parquet", "paths.parquet"
 SNAPSHOT = "snapshot"
 # Within a snapshot:
-SNAPSHOT_INDEX, REVIEW_FILE = "review.json", "review.toml"
+SNAPSHOT_INDEX, REVIEW_FILE, REVIEW_WORKBOOK = "review.json", "review.toml", "review.xlsx"
 PREVIOUS, TEMPLATES = "previous", "templates"
 
 

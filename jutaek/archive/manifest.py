@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
+from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 
@@ -10,7 +11,6 @@ from jutaek import __version__
 from jutaek.archive.layout import (
     MANIFEST,
     RESULTS,
-    REVIEW_FILE,
     SNAPSHOT,
     SNAPSHOT_INDEX,
     damaged_list,
@@ -34,6 +34,8 @@ def write_manifest(
     """`outputs` gives the hash of every other file in the folder."""
     review = results.review
     inputs = {name: used.sha256 for name, used in review.files.used.items()}
+    if written := review.origin.written:
+        inputs = {review.origin.path.name: sha256(written.content).hexdigest()} | inputs
     manifest = {
         "format": FORMAT,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -51,7 +53,7 @@ def write_manifest(
             for key, fit in review.files.fits.items()
         },
         "seconds": {stage: round(taken, 3) for stage, taken in seconds.items()},
-        "inputs": {review.origin.path.name: outputs[f"{SNAPSHOT}/{REVIEW_FILE}"]} | inputs,
+        "inputs": inputs,
         "readings": {key: reading.to_json() for key, reading in review.files.readings.items()},
         "outputs": dict(outputs),
     }

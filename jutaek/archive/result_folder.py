@@ -12,6 +12,7 @@ from jutaek.archive.personal_files import restrict_outputs
 from jutaek.archive.snapshot import (
     Snapshot,
     copy_inputs,
+    copy_review_file,
     copy_templates,
     read_snapshot,
     write_index,
@@ -73,7 +74,7 @@ def staged_result(
             raise InputError(Problem(message, "Choose another folder.", file=str(path)))
         snapshot = folder.staging / layout.SNAPSHOT
         copy_inputs(review, snapshot)
-        (snapshot / layout.REVIEW_FILE).write_bytes(review.origin.content)
+        copy_review_file(review, snapshot)
         if previous:
             # Its own predecessor is left behind, so that a chain of reviews does not grow.
             copy_inputs(previous.review, snapshot / layout.PREVIOUS)

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from jutaek.archive.layout import (
     PREVIOUS,
+    REVIEW_FILE,
+    REVIEW_WORKBOOK,
     SNAPSHOT_INDEX,
     TEMPLATES,
     damaged,
@@ -19,6 +21,7 @@ from jutaek.archive.layout import (
 )
 from jutaek.archive.masked_copies import SUFFIX, changed_while_read, write_masked_copy
 from jutaek.inputs.config.files import SnapshotCopies, UsedFile
+from jutaek.inputs.config.forms import review_toml
 from jutaek.inputs.config.load import LoadedReview, Origin, load
 from jutaek.inputs.tabular.source import portable_name, respelt
 from jutaek.permissions import restrict
@@ -77,6 +80,20 @@ def copy_inputs(review: LoadedReview, folder: Path) -> None:
     for name, used in files.used.items():
         restrict(folder / (places[name] + SUFFIX * (name not in plain)), [used.path])
     _copy(files.built_in_used, _built_in_places(review), folder)
+
+
+def copy_review_file(review: LoadedReview, folder: Path) -> None:
+    """For people to read. A workbook is also kept as TOML, and only so if it holds cells of the
+    user's own, which may be personal data.
+    """
+    written = review.origin.written
+    assert written is not None
+    if not written.workbook:
+        (folder / REVIEW_FILE).write_bytes(written.content)
+        return
+    (folder / REVIEW_FILE).write_bytes(review_toml(written.document, written.comments()))
+    if not written.workbook.sheets.has_unread:
+        (folder / REVIEW_WORKBOOK).write_bytes(written.content)
 
 
 def copy_templates(review: LoadedReview, folder: Path) -> None:

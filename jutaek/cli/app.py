@@ -18,7 +18,8 @@ from jutaek.errors import InputError, SelfCheckError
 
 COMMANDS = (
     *("review.demo", "review.init", "review.check", "review.run", "review.trace"),
-    *("review.compare", "review.verify", "review.export", "calculators.reprice"),
+    *("review.compare", "review.verify", "review.export", "review.convert"),
+    "calculators.reprice",
     *("calculators.quote", "calculators.option", "calculators.capital", "fit.commands"),
     *("calculators.mbs", "calculators.household"),
 )

@@ -77,7 +77,7 @@ def warn(warnings: Iterable[Problem | str]) -> None:
 
 
 def problem_json(problem: Problem) -> dict[str, object]:
-    keys = ("file", "row", "column", "key", "message", "cure")
+    keys = ("file", "row", "column", "key", "message", "cure", *["cell"] * bool(problem.cell))
     return {key: getattr(problem, key) or None for key in keys}
 
 

@@ -4,7 +4,7 @@ import json
 import re
 import tomllib
 from dataclasses import replace
-from datetime import date
+from datetime import date, time
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,9 @@ from jutaek.inputs.tabular.files import naming, read_bytes
 from jutaek.messages import tr
 
 # Comments and the other kinds of string are matched too, so that their quotes mislead nothing.
-TOKEN = re.compile(r'''#.*|"""(?s:.*?)"""|\'\'\'(?s:.*?)\'\'\'|'.*?'|"((?:[^"\\\n]|\\.)*)"''')
+TOKEN = re.compile(
+    r'''#.*|"""(?s:[^\\]|\\.)*?"{3,5}|'{3}(?s:.*?)'{3,5}|'.*?'|"((?:[^"\\\n]|\\.)*)"'''
+)
 ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)")
 LONG_KEY = re.compile(rf"(?:\.[ \t]*[\w-]+[ \t]*){{{limits.DEPTH}}}")
 PATH_LIKE = re.compile(r"^[A-Za-z]:\\|^\.{1,2}\\|\.[A-Za-z]{2,7}$")
@@ -32,10 +34,14 @@ def toml_bytes(path: Path) -> bytes:
         return read_bytes(path, limits.DOCUMENT_BYTES)
 
 
+def decoded_toml(content: bytes) -> str:
+    utf8, _ = decode(content, cure=tr("Save it as UTF-8."))
+    return re.sub(r"\r\n?", "\n", utf8.decode("utf-8"))
+
+
 def parse_toml(content: bytes, path: Path) -> dict[str, Any]:
     with naming(path):
-        utf8, _ = decode(content, cure=tr("Save it as UTF-8."))
-        text = re.sub(r"\r\n?", "\n", utf8.decode("utf-8"))
+        text = decoded_toml(content)
         _refuse_backslash_paths(text)
         try:
             return loads_within_limits(text)
@@ -114,12 +120,15 @@ def toml_value(value: Any) -> str:
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(toml_value, value))}]"
-    if isinstance(value, date):
+    if isinstance(value, date | time):
         return value.isoformat()
     if type(value) in (int, float) and abs(value) >= 10_000:
         return f"{value:_}"
-    return json.dumps(value, ensure_ascii=False)  # TOML writes text, numbers and flags as JSON does
+    if isinstance(value, float):
+        return str(value)
+    # TOML writes text, whole numbers and flags as JSON does, but for the DEL character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def toml_key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else json.dumps(key, ensure_ascii=False)
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)

@@ -1,6 +1,5 @@
 """A few reviews, each run and published once, that between them reach every exhibit."""
 
-import os
 import shutil
 from dataclasses import dataclass
 from functools import cache
@@ -134,15 +133,3 @@ def reported(tmp_path_factory):
 @pytest.fixture(params=CASES)
 def any_report(request, reported):
     return reported(request.param)
-
-
-@pytest.fixture(scope="session")
-def program():
-    """The path of an installed program. Without it a test skips, except in CI, where it fails."""
-
-    def find(*names):
-        if path := next(filter(None, map(shutil.which, names)), None):
-            return path
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed")
-
-    return find

@@ -68,8 +68,8 @@ class MortalityFactorsSection(Section):
 
 class MortalitySection(Section):
     table: Annotated[list[Source], AsList, Filled]  # several, where each holds one sex
-    table_year: Annotated[Whole, within(1900, 2300)]
-    limiting_age: Annotated[Whole, InRange(RANGES["limiting_age"], "plain")]
+    table_year: Annotated[Whole, within(1900, 2300, counts="year")]
+    limiting_age: Annotated[Whole, InRange(RANGES["limiting_age"], "plain", "age")]
     improvement: Annotated[Number, fraction(-0.05, 0.09)] | None = None
     trend: Annotated[list[FileName], AsList, Filled] | None = None
     force_multiplier: Multiplier = 1.0
@@ -83,7 +83,7 @@ class MortalitySection(Section):
 class PayoffCurveSection(Section):
     model: Literal["ramp", "schwartz_torous"]
     rate: YearlyChance | None = None
-    months: Annotated[Whole, within(1, 600)] | None = None
+    months: Annotated[Whole, within(1, 600, counts="months")] | None = None
     gamma: Annotated[Number, within(0, 10, positive=True)] | None = None
     rho: Annotated[Number, within(0, 10, positive=True)] | None = None
 
@@ -143,11 +143,11 @@ class EconomySection(Section):
     region_price_shocks: dict[str, PriceShock] = Field(default_factory=dict)
     rate_shock: RateShockSection | None = None
     depreciation: Annotated[Number, fraction(0, 0.09)] = 0.0
-    depreciation_after_years: Annotated[Whole, within(0, 100)] = 0
+    depreciation_after_years: Annotated[Whole, within(0, 100, counts="years")] = 0
 
 
 class LagSection(Section):
-    months: Annotated[Whole, within(0, 240)]
+    months: Annotated[Whole, within(0, 240, counts="months")]
     share: Share
 
 
@@ -196,7 +196,9 @@ class ProvisionSection(Section):
 
 
 class AccountsSection(Section):
-    deferral_years: Annotated[Number, BeforeValidator(_not_zero), within(1, 100)] | None = None
+    deferral_years: (
+        Annotated[Number, BeforeValidator(_not_zero), within(1, 100, counts="years")] | None
+    ) = None
     provision: ProvisionSection | None = None
     government_covers_losses: Flag = False
 
@@ -264,7 +266,7 @@ class CorrelationsSection(Section):
 class StochasticSection(Section):
     paths: Annotated[Whole, within(1)]
     seed: Annotated[Whole, within(0)]
-    representative_loans: Annotated[Whole, within(10)] | None = None
+    representative_loans: Annotated[Whole, within(10, counts="loans")] | None = None
     house_price: HousePriceSection | None = None
     region_correlation: Annotated[Number, fraction(0, 1, unit="plain")] | None = None
     region_volatilities: dict[str, Volatility] | None = None

@@ -48,6 +48,7 @@ class InRange:
 
     bounds: Bounds
     unit: Unit = "rate"
+    counts: str = ""  # what a plain number counts: years, months, loans; a year, age or term
 
     def __get_pydantic_core_schema__(self, kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
         return core_schema.no_info_after_validator_function(self._checked, handler(kind))
@@ -59,9 +60,13 @@ class InRange:
 
 
 def within(
-    lowest: float, highest: float = float("inf"), unit: Unit = "plain", **kind: bool
+    lowest: float,
+    highest: float = float("inf"),
+    unit: Unit = "plain",
+    counts: str = "",
+    **kind: bool,
 ) -> InRange:
-    return InRange(Bounds(lowest, highest, **kind), unit)
+    return InRange(Bounds(lowest, highest, **kind), unit, counts)
 
 
 def fraction(lowest: float, highest: float, positive: bool = False, unit: Unit = "rate") -> InRange:
@@ -75,14 +80,15 @@ def _not_blank(name: str) -> str:
     return name
 
 
-FileName = Annotated[str, AfterValidator(_not_blank)]
+NamesFile = AfterValidator(_not_blank)
+FileName = Annotated[str, NamesFile]
 Number = Annotated[float, Strict()]
 Whole = Annotated[int, Strict()]
 Flag = Annotated[bool, Strict()]
-Year = Annotated[int, within(1900, 2300)]
+Year = Annotated[int, within(1900, 2300, counts="year")]
 Money = Annotated[Number, within(-1e18, 1e18, "money")]
 Amount = Annotated[Number, within(0, 1e18, "money")]
-Count = Annotated[Number, within(0, 1e18)]
+Count = Annotated[Number, within(0, 1e18, counts="loans")]
 Share = Annotated[Number, fraction(0, 1)]
 Rate = Annotated[Number, fraction(-0.05, 0.3)]
 Growth = Annotated[Number, fraction(-0.25, 0.25)]
@@ -167,7 +173,8 @@ def _whole_keys(curve: dict[Any, Any]) -> dict[Any, Any]:
 
 _File = Annotated[Source, Tag("[file]")]
 _Fit = Annotated[FitFile, Tag("[fit]")]
-Term = Annotated[float, within(0, 150)]
+Term = Annotated[float, within(0, 150, counts="term")]
+Age = Annotated[int, within(0, 130, counts="age")]
 
 RateForecast = Annotated[
     Annotated[Rate, Tag("[number]")] | Annotated[dict[Year, Rate], Filled, Tag("[table]")] | _File,
@@ -188,7 +195,7 @@ RateCurve = Annotated[
 ]
 FactorByAge = Annotated[
     Annotated[Multiplier, Tag("[number]")]
-    | Annotated[dict[Annotated[int, within(0, 130)], Multiplier], Filled, Tag("[table]")],
+    | Annotated[dict[Age, Multiplier], Filled, Tag("[table]")],
     Discriminator(_form("[table]")),
 ]
 FittedCorrelation = Annotated[

@@ -1,15 +1,16 @@
 """A review file and every file that it names become one checked job."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import pandas as pd
 
 from jutaek.errors import InputError, Problem, Problems
 from jutaek.inputs.config import cross_checks, no_effect_warnings, opening_balances, region_checks
+from jutaek.inputs.config.amounts import with_amounts_read
 from jutaek.inputs.config.assumptions import MortalitySection
 from jutaek.inputs.config.basis import BasisBuilder
 from jutaek.inputs.config.cross_checks import Loans
@@ -23,6 +24,7 @@ from jutaek.inputs.config.document import (
 )
 from jutaek.inputs.config.files import Files, SnapshotCopies
 from jutaek.inputs.config.fitted_parameters import parameter_errors
+from jutaek.inputs.config.forms import WrittenReview, read_review_file
 from jutaek.inputs.config.new_business import read_new_business
 from jutaek.inputs.config.programme_keys import with_programme_keys
 from jutaek.inputs.config.provenance import (
@@ -35,23 +37,25 @@ from jutaek.inputs.config.provenance import (
 )
 from jutaek.inputs.config.sample_remains import SampleRemains, left_from_sample
 from jutaek.inputs.config.schema import (
-    FORMAT,
     Header,
     NewBusinessSection,
     ReviewFile,
     SourceNote,
+    require_known_format,
 )
 from jutaek.inputs.config.stresses import basis_faults, read_stresses
 from jutaek.inputs.portfolio.dated_fill import FILL_KEY
 from jutaek.inputs.portfolio.tape import Completion, Tape, read_tape
 from jutaek.inputs.tabular.source import locate
-from jutaek.inputs.toml_files import parse_toml, toml_bytes
 from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.extract import Extract
 from jutaek.models.spec import Analysis, Capital, Fiscal, OptionMarket, ValuationSpec
 from jutaek.models.units import month_of
 from jutaek.programmes import programme_named
+
+if TYPE_CHECKING:
+    from jutaek.inputs.config.workbook.reader import ReviewWorkbook
 
 _READS_COLUMN = {
     "individual_house_volatility": "house_value_date",
@@ -67,7 +71,11 @@ class Origin:
     document: Document
     settings: Mapping[str, Any]  # laid over the document
     copies: SnapshotCopies | None = None  # if it comes from a stored result
-    content: bytes = b""  # the file as it was parsed, unless it comes from a stored result
+    written: WrittenReview | None = None  # the file itself, unless it comes from a stored result
+
+    @property
+    def workbook(self) -> "ReviewWorkbook | None":
+        return self.written.workbook if self.written else None
 
 
 @dataclass(frozen=True)
@@ -86,8 +94,18 @@ class LoadedReview:
 
 def load_review(path: Path, settings: Mapping[str, Any] | None = None) -> LoadedReview:
     path = locate(path)
-    content = toml_bytes(path)
-    return load(Origin(path, parse_toml(content, path), settings or {}, content=content))
+    written, amounts = read_review_file(path), Problems()
+    document, settings = with_amounts_read(written.document, settings or {}, amounts)
+    origin = Origin(path, document, settings, written=written)
+    refused = {problem.key: _placed(problem, origin) for problem in amounts.found}
+    try:
+        review = load(origin)
+    except InputError as error:  # the schema says of a refused amount only that it is no number
+        others = (problem for problem in error.problems if problem.key not in refused)
+        raise InputError(*refused.values(), *others) from None
+    if refused:
+        raise InputError(*refused.values())
+    return _with_cells(review)
 
 
 def load(origin: Origin) -> LoadedReview:
@@ -115,15 +133,11 @@ def _every_row_valued(refusal: InputError) -> Problem:
 
 def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     document = with_settings(origin.document, origin.settings)
-    if type(document.get("format")) is int and document["format"] > FORMAT:
-        message = tr(
-            "The file has format {version}; this jutaek reads up to {newest}.",
-            version=document["format"],
-            newest=FORMAT,
-        )
-        raise InputError(Problem(message, tr("Upgrade jutaek."), key="format"))
+    require_known_format(document)
     if unfilled := keys_to_fill(document):
         cure = tr("Put the value in its place. The comment above it says where to find that.")
+        if origin.workbook:
+            cure = tr("Put the value in its place. The comment beside it says where to find that.")
         raise InputError(
             *(Problem(tr("This is still to be filled in."), cure, key=k) for k in unfilled)
         )
@@ -298,12 +312,47 @@ def _capital(config: ReviewFile, basis: Basis) -> Capital:
     return replace(programmes_own, **config.capital.model_dump(exclude_none=True))
 
 
+def _is_set(key: str, origin: Origin) -> bool:
+    return any(f"{key}.".startswith((f"{each}.", f"{each}[")) for each in origin.settings)
+
+
 def _placed(problem: Problem, origin: Origin) -> Problem:
-    """Say where a key's fault was written: on which line of the file, or on the command line."""
+    """Say where a key's fault was written: on which line or in which cell, or by --set."""
     if problem.file:
-        return problem
-    if any(f"{problem.key}.".startswith((f"{key}.", f"{key}[")) for key in origin.settings):
+        return _in_cell(problem, origin)
+    if _is_set(problem.key, origin):
         return replace(problem, file="--set")
-    text = origin.content.replace(b"\0", b"").decode("utf-8", errors="ignore")
-    row = None if origin.copies else line_of(text.lstrip("\ufeff"), problem.key)
-    return replace(problem, file=str(origin.path), row=row)
+    if origin.workbook or not origin.written:
+        return _in_cell(replace(problem, file=str(origin.path)), origin)
+    text = origin.written.content.replace(b"\0", b"").decode("utf-8", errors="ignore")
+    return replace(problem, file=str(origin.path), row=line_of(text.lstrip("\ufeff"), problem.key))
+
+
+def _in_cell(problem: Problem, origin: Origin) -> Problem:
+    """With the cell that holds its key, if the review is a workbook."""
+    if not origin.workbook or problem.row or problem.cell or _is_set(problem.key, origin):
+        return problem
+    if not (address := origin.workbook.address_of(problem.key)):
+        return problem
+    if problem.file not in ("", str(origin.path)):  # a fault of the file that the cell names
+        return replace(problem, cell=f"[{origin.path.name}]{address}")
+    return replace(
+        problem, file=problem.file or origin.path.name, row=address.row, cell=str(address)
+    )
+
+
+def _with_cells(review: LoadedReview) -> LoadedReview:
+    origin = review.origin
+    if not origin.workbook:
+        return review
+    own = (replace(each, file=origin.path.name) for each in origin.workbook.sheets.warnings)
+    return replace(review, warnings=(*own, *(_in_cell(each, origin) for each in review.warnings)))
+
+
+@contextmanager
+def naming_cells(origin: Origin) -> Iterator[None]:
+    """For faults of a review's keys that show only once it is loaded."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(_in_cell(problem, origin) for problem in error.problems)) from None

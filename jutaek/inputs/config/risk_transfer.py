@@ -27,7 +27,7 @@ Size = Annotated[
 ]  # a share of the pool, and at most all of it
 Level = Annotated[Number, within(0, unit="rate")]  # likewise, but it may be zero
 Loading = Annotated[Number, fraction(0, 5)]
-Years = Annotated[Whole, within(1, 100)]
+Years = Annotated[Whole, within(1, 100, counts="years")]
 
 
 class BondSection(Section):

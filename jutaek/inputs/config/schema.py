@@ -1,5 +1,6 @@
 """The review file as a whole. docs/reference/review-file.md describes each key."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Annotated, Any, Literal, Self
 
@@ -12,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from jutaek.errors import Problem, suggest
+from jutaek.errors import InputError, Problem, suggest
 from jutaek.inputs.config.assumptions import Assumptions
 from jutaek.inputs.config.fields import (
     AsList,
@@ -43,8 +44,18 @@ from jutaek.programmes import programme_names
 
 FORMAT = 1
 Paths = Annotated[Whole, within(1)]
-Years = Annotated[Whole, within(1, 100)]
+Years = Annotated[Whole, within(1, 100, counts="years")]
 Ratio = Annotated[Number, fraction(0, 0.5, positive=True)]
+
+
+def require_known_format(document: Mapping[str, Any]) -> None:
+    if type(document.get("format")) is int and document["format"] > FORMAT:
+        message = tr(
+            "The file has format {version}; this jutaek reads up to {newest}.",
+            version=document["format"],
+            newest=FORMAT,
+        )
+        raise InputError(Problem(message, tr("Upgrade jutaek."), key="format"))
 
 
 class PortfolioSection(Section):
@@ -63,7 +74,7 @@ class NewBusinessSection(Section):
     demand: FileName | None = None
     demand_path: Literal["low", "central", "high"] | None = None
     scale: Annotated[Number, within(0, positive=True)] | None = None
-    points_per_year: Annotated[Whole, within(1, 100_000)] | None = None
+    points_per_year: Annotated[Whole, within(1, 100_000, counts="loans")] | None = None
     grow_limits: Flag | None = None
 
     @model_validator(mode="after")
@@ -98,7 +109,7 @@ class FiscalSection(Section):
     years: Years | None = None
     exhibit_years: Years | None = None
     cutoff_years: Years | None = None
-    slow_sales_months: Annotated[Whole, within(0, 240)] | None = None
+    slow_sales_months: Annotated[Whole, within(0, 240, counts="months")] | None = None
 
 
 class CapitalSection(Section):

@@ -21,7 +21,7 @@ from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.spec import Stress
 
-_FIXED_IN_A_STRESS = ("paths", "seed", "supplied_paths", "representative_loans")
+FIXED_IN_A_STRESS = ("paths", "seed", "supplied_paths", "representative_loans")
 
 
 class StressedKeys(Assumptions):
@@ -94,7 +94,7 @@ def _overrides(section: StressSection, basis: Basis) -> Document:
     if random and basis.stochastic is None:
         message = tr("The review has no random paths.")
         raise InputError(Problem(message, tr("Remove this override."), key="stochastic"))
-    for key in _FIXED_IN_A_STRESS:
+    for key in FIXED_IN_A_STRESS:
         if isinstance(random, dict) and key in random:
             message = tr("A stress shares the review's random numbers.")
             raise InputError(Problem(message, tr("Remove this override."), key=f"stochastic.{key}"))

@@ -12,6 +12,7 @@ ROWS = 10_000_000
 COLUMNS = 16_384  # Excel's own limit
 CELLS = 200_000_000
 WORKBOOK_CELLS = 30_000_000
+REVIEW_CELLS = 5_000_000  # of one sheet of a review workbook, blank ones too
 ID_CHARACTERS = 1_000
 DEPTH = 50  # of tables and lists inside one another, and so of the parts of a dotted key
 

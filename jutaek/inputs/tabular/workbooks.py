@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache, partial
@@ -26,13 +27,13 @@ BATCH_ROWS = 10_000
 NOTES_SHEET = re.compile(r"메타\s*정보|주석|설명|안내|read\s*me|notes?|meta\s*data|about", re.I)
 
 
-def read_workbook(data: bytes, source: Source, container: str) -> Grid:
+@contextmanager
+def opening_workbook() -> Iterator[None]:
+    """Whatever goes wrong in the block is the file's fault."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's, about styles that it does not know
-            sheets, hidden_in = (_xlsx_sheets if container == "xlsx" else _xls_sheets)(data, source)
-            name, columns = _choose_sheet(sheets, source.sheet)
-            hidden = tuple(hidden_in(name))
+            yield
     except (InputError, MemoryError):
         raise
     except Exception as error:  # the libraries meet a damaged file with errors of any class
@@ -42,6 +43,13 @@ def read_workbook(data: bytes, source: Source, container: str) -> Grid:
                 tr("Remove any password or document security, and save it again as .xlsx or CSV."),
             )
         ) from None
+
+
+def read_workbook(data: bytes, source: Source, container: str) -> Grid:
+    with opening_workbook():
+        sheets, hidden_in = (_xlsx_sheets if container == "xlsx" else _xls_sheets)(data, source)
+        name, columns = _choose_sheet(sheets, source.sheet)
+        hidden = tuple(hidden_in(name))
     return Grid(columns, container, sheet=name, hidden_rows=hidden)
 
 

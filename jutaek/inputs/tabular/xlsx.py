@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import chain, repeat
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import openpyxl
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -18,14 +18,20 @@ from jutaek.inputs.tabular.grid import UNCALCULATED
 from jutaek.inputs.tabular.xlsx_markup import Markup
 from jutaek.messages import tr
 
-CellFormatter = Callable[[Any, str], str]  # a value and its number format → text
+Formatted = TypeVar("Formatted")
 
 
-class Xlsx:
+class Xlsx(Generic[Formatted]):
     def __init__(
-        self, data: bytes, format_cell: CellFormatter, changes_text: Callable[[str], bool]
+        self,
+        data: bytes,
+        format_cell: Callable[[Any, str], Formatted],
+        changes_text: Callable[[str], bool],
     ) -> None:
-        """`changes_text` says whether a number format makes any difference to `format_cell`."""
+        """`format_cell` takes a value and its number format. Text may be given back without it.
+
+        `changes_text` says whether a number format makes any difference to `format_cell`.
+        """
         self._data, self._format_cell = data, format_cell
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         unzipped = sum(member.file_size for member in self._archive.infolist())
@@ -49,7 +55,7 @@ class Xlsx:
             self._markups[sheet] = xlsx_markup.scan(self._archive, sheet, self._formats)
         return self._markups[sheet]
 
-    def rows(self, sheet: str) -> Iterator[list[str]]:
+    def rows(self, sheet: str) -> Iterator[list[Formatted | str]]:
         """Every row from the first, whatever size the sheet claims: exporters often misstate it."""
         markup = self.markup(sheet)
         values = self._quick_values(sheet) if markup.usual else None
@@ -95,7 +101,7 @@ class Xlsx:
     def _values(self) -> Any:
         return openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=True)
 
-    def _rows_by_openpyxl(self, sheet: str, markup: Markup) -> Iterator[list[str]]:
+    def _rows_by_openpyxl(self, sheet: str, markup: Markup) -> Iterator[list[Formatted | str]]:
         """It gives a cell's formula or its value, so a sheet that has formulas is read twice."""
         xlsx_markup.require_cells_in_order(self._archive, sheet)
         uncalculated = xlsx_markup.awaits_calculation(self._archive)

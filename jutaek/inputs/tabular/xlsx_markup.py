@@ -65,6 +65,12 @@ def number_formats(archive: zipfile.ZipFile) -> list[str]:
     return [codes.get(xf.get("numFmtId", "0"), "") for xf in styles.iterfind("{*}cellXfs/{*}xf")]
 
 
+def formula_columns(archive: zipfile.ZipFile, sheet: str) -> set[int]:
+    """Their positions from 0, among cells that are written as Excel writes them."""
+    cells = (found for xml in _pieces(archive, sheet) for found in _FORMULA_OR_ERROR.findall(xml))
+    return {_position(letters) for letters, _, _, body in cells if body.startswith(b"<f")}
+
+
 def scan(archive: zipfile.ZipFile, sheet: str, formats: Mapping[int, str]) -> Markup:
     """`formats` are the number formats whose cells are wanted, by style."""
     markup, height, width = Markup(usual=0 not in formats), 0, 0  # style 0 need not be written

@@ -1,0 +1,1 @@
+"""A review file written for people: as a workbook, with each key's label, unit and help."""
