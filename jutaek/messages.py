@@ -5,7 +5,8 @@ so JSON and `Problem`'s attributes are the same in every locale. The translation
 catalogues in `locale/`. The reports have wording of their own, in `templates/`.
 """
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from typing import Any
 from jutaek.particles import with_particles
 
 CATALOGUES = Path(__file__).parent / "locale"
+LANGUAGES = ("ko", "en")
 
 
 class Message(str):
@@ -39,6 +41,22 @@ class Message(str):
 def tr(template: str, /, **values: Any) -> Message:
     """Mark a literal for translation, and fill its `str.format` fields, which may be messages."""
     return Message(template, values)
+
+
+def literal(text: str) -> Message:
+    """Text that the catalogues hold though `tr` does not mark it: a docstring, or a comment."""
+    return Message(text.replace("{", "{{").replace("}", "}}"), {})
+
+
+def recognised(text: str, phrases: Sequence[Message]) -> str:
+    """A library's text, in which each of `phrases` is a message. A field stands for any text."""
+    for phrase in phrases:
+        pattern = re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+)", re.escape(phrase.template))
+        if found := re.search(pattern, text):
+            before, after = text[: found.start()], text[found.end() :]
+            message = Message(phrase.template, found.groupdict())
+            return recognised(before, phrases) + message + recognised(after, phrases)
+    return text
 
 
 def joined(separator: str, parts: Iterable[str]) -> Message:

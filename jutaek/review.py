@@ -15,6 +15,7 @@ from jutaek.archive.snapshot import Snapshot
 from jutaek.archive.verification import Verified, verify
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.load import LoadedReview, load_review, naming_cells
+from jutaek.messages import tr
 from jutaek.projection.analyses.analysis_of_change import (
     Attribution,
     analyse_change,
@@ -88,12 +89,15 @@ def run_checked(
             try:
                 results = _project(review, previous, engine, checked.built)
             except OSError as error:  # which the folder would take for a failure to write
-                message = f"The system stopped the projection: {error}. Nothing was written."
-                cure = "Check the machine's memory and any cluster, and run it again."
+                message = tr(
+                    "The system stopped the projection: {error}. Nothing was written.",
+                    error=str(error),
+                )
+                cure = tr("Check the machine's memory and any cluster, and run it again.")
                 raise InputError(Problem(message, cure)) from error
             projected = perf_counter()
 
-            progress("reports", 0, 1)
+            progress(tr("reports"), 0, 1)
             staged.write_figures(results)
             if raised := write_reports(results, staged.path, staged.templates):
                 warned = replace(review, warnings=(*review.warnings, *raised))

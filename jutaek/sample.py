@@ -9,9 +9,11 @@ from jutaek.archive.atomic_folder import staged_folder
 from jutaek.archive.layout import write_json
 from jutaek.errors import InputError, Problem, suggest
 from jutaek.inputs.fitted_models import DEMO_FITS
+from jutaek.messages import tr
 from jutaek.programmes import programme_named, programme_names
 from jutaek.programmes.interface import Programme
 from jutaek.reports.results import FORMAT
+from jutaek.sample_comments import with_translated_comments
 
 REVIEW = "review.toml"
 SMALL_BOOK = 10_000  # loans
@@ -21,14 +23,14 @@ RECORD = "inputs/sample.json"  # so that a later `init` knows which files it may
 def chosen_programme(name: str) -> Programme:
     """The one that --programme names."""
     if name not in programme_names():
-        message = f"{name} is not a programme."
+        message = tr("{name} is not a programme.", name=name)
         raise InputError(
             Problem(message, suggest(name.lower(), programme_names()), key="--programme")
         )
     return programme_named(name)
 
 
-def write_sample(path: Path, name: str, loans: int, seed: int) -> Path:
+def write_sample(path: Path, name: str, loans: int, seed: int, language: str = "en") -> Path:
     """Write the review file and its inputs. A file that the user has changed is never replaced."""
     programme = chosen_programme(name)
     with staged_folder(path, RECORD) as folder:
@@ -50,6 +52,7 @@ def write_sample(path: Path, name: str, loans: int, seed: int) -> Path:
         text = templates.get_template(REVIEW).render(
             seed=seed, representative_loans=rows, **sample.figures
         )
+        text = with_translated_comments(text, language)
         (folder.staging / REVIEW).write_text(text, encoding="utf-8", newline="\n")
         write_json(folder.staging / RECORD, {"format": FORMAT, "outputs": folder.staged_hashes()})
         folder.commit()

@@ -1,3 +1,5 @@
 """The stage of a run that both the job and the command must know by name."""
 
-SAVING = "saving"  # the new result is being swapped in
+from jutaek.messages import tr
+
+SAVING = tr("saving")  # the new result is being swapped in

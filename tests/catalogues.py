@@ -1,7 +1,8 @@
 """Brings the message catalogues into step with the source: `make messages`.
 
 Each package under jutaek has one catalogue. A new message is added with an empty translation,
-and one that is no longer used is dropped. Name packages to touch only theirs.
+and one that is no longer used is dropped. Name packages to touch only theirs. Messages are the
+literals given to `tr`, the commands' docstrings, and the comments of the sample review files.
 """
 
 import ast
@@ -9,10 +10,21 @@ import sys
 from collections import defaultdict
 
 import polib
+import typer
 
-from jutaek.messages import CATALOGUES, catalogue
+from jutaek.cli.app import build_app
+from jutaek.messages import CATALOGUES, catalogue, literal
+from jutaek.sample_comments import comments_in
 
 SOURCE = CATALOGUES.parent
+
+
+def commands(group=None, words=()):
+    """(the words that call it, the command), for `jutaek` and everything under it."""
+    group = group or typer.main.get_command(build_app())
+    yield words, group
+    for name, command in getattr(group, "commands", {}).items():
+        yield from commands(command, (*words, name))
 
 
 def marked_messages():
@@ -26,6 +38,11 @@ def marked_messages():
             text = call.args[0]
             assert isinstance(text, ast.Constant), f"{path}:{call.lineno}: tr takes a literal"
             found[first if rest else "jutaek"][text.value] = None
+    found["cli"] |= {literal(command.help).template: None for _, command in commands()}
+    for pattern in ("*/synthetic/review.toml", "*/first_review.toml"):
+        for path in sorted((SOURCE / "programmes").glob(pattern)):
+            comments = comments_in(path.read_text(encoding="utf-8"))
+            found["programmes"] |= {comment.template: None for comment in comments}
     return {name: list(messages) for name, messages in found.items()}
 
 

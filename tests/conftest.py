@@ -9,6 +9,8 @@ import pytest
 from jutaek.cli import main
 
 ROOT = Path(__file__).parents[1]
+# Whatever the developer's locale. It is set here so that subprocesses have it too.
+os.environ["JUTAEK_LANG"] = "en"
 
 
 @pytest.fixture(scope="session")

@@ -2,23 +2,65 @@ import pickle
 from dataclasses import replace
 from string import Formatter
 
+import polib
 import pytest
 
 from jutaek.errors import InputError, Problem, Problems, suggest
-from jutaek.messages import catalogue, joined, tr, translated
+from jutaek.messages import CATALOGUES, catalogue, joined, tr, translated
 from jutaek.particles import with_particles
-from tests.catalogues import marked_messages
+from tests.catalogues import SOURCE, marked_messages
+from tests.unmarked_text import unmarked_text
+
+# Workbooks with headings in both languages, which are the same in every locale.
+NOT_MESSAGES = "workbook.py"
 
 
 def fields(template):
     return {field[1:] for field in Formatter().parse(template) if field[1] is not None}
 
 
-def test_every_message_has_a_korean_translation_with_the_same_fields():
+@pytest.fixture(scope="module")
+def marked():
+    return marked_messages()
+
+
+def test_every_message_has_a_korean_translation_with_the_same_fields(marked):
     korean = catalogue("ko")
-    messages = [each for found in marked_messages().values() for each in found]
+    messages = [each for found in marked.values() for each in found]
     assert [each for each in messages if each not in korean] == [], "Run: make messages"
     assert [each for each in messages if fields(each) != fields(korean[each])] == []
+
+
+def test_no_translation_is_stale_and_no_message_has_two(marked):
+    for path in (CATALOGUES / "ko").glob("*.po"):
+        entries = {each.msgid: each.msgstr for each in polib.pofile(str(path), encoding="utf-8")}
+        assert set(entries) == set(marked.get(path.stem, ())), "Run: make messages"
+        assert [each for each in entries if entries[each] != catalogue("ko").get(each)] == []
+
+
+def test_no_english_is_shown_without_tr():
+    found = [
+        f"{path.relative_to(SOURCE)}:{line}: {text}"
+        for path in sorted(SOURCE.rglob("*.py"))
+        if not path.name.endswith(NOT_MESSAGES)
+        for line, text in unmarked_text(path.read_text(encoding="utf-8"))
+    ]
+    assert found == []
+
+
+@pytest.mark.parametrize(
+    ("source", "count"),
+    [
+        ('Problem(tr("It is {x}.", x=1), "Remove it", key="a b")', 1),
+        ('print_table(f"Loan {x}", ("", "standard error"), rows)', 2),
+        ('Option(help="Threads")', 1),
+        ('cure = tr("Give {what}.", what=tr("a date")) if x else "or not"', 1),
+        ('notes = [f"The house counts up to {x:,} won."]', 1),
+        ('raise ValueError("This is for a programmer.")', 0),
+    ],
+)
+def test_unmarked_english_is_found(source, count):
+    assert len(unmarked_text(source)) == count
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,9 @@ from jutaek.archive.manifest import output_hashes
 from jutaek.durability import sync
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.files import sha256_of
+from jutaek.inputs.library_messages import library_message
 from jutaek.inputs.tabular.source import respelt
+from jutaek.messages import tr
 from jutaek.permissions import make_private_folder
 
 WORK = ".jutaek"
@@ -63,15 +65,19 @@ class Folder:
         for name in names:
             target = self.path / name
             if name not in ours and (target.exists() or target.is_symlink()):
-                why = "has changed since jutaek wrote it" if name in edited else "is not jutaek's"
-                cure = "Move or rename it, or choose another folder."
-                problems.append(
-                    Problem(f"This {why}, so it is left alone.", cure, file=str(target))
+                message = (
+                    tr("This has changed since jutaek wrote it, so it is left alone.")
+                    if name in edited
+                    else tr("This is not jutaek's, so it is left alone.")
                 )
+                cure = tr("Move or rename it, or choose another folder.")
+                problems.append(Problem(message, cure, file=str(target)))
             for lock in (f"~${target.name}", f".~lock.{target.name}#"):
                 if target.suffix == ".xlsx" and target.with_name(lock).exists():
-                    cure = f"Close it. If it is not open, delete the leftover file {lock}."
-                    problems.append(Problem("The workbook is open.", cure, file=str(target)))
+                    cure = tr(
+                        "Close it. If it is not open, delete the leftover file {lock}.", lock=lock
+                    )
+                    problems.append(Problem(tr("The workbook is open."), cure, file=str(target)))
         if problems:
             raise InputError(*problems)
         return ours
@@ -84,7 +90,9 @@ class Folder:
             hashes = output_hashes(self.path / self.record)
         except InputError as error:
             (found,) = error.problems
-            cure = "Upgrade jutaek." if "Upgrade" in found.cure else "Choose another folder."
+            cure = (
+                tr("Upgrade jutaek.") if "Upgrade" in found.cure else tr("Choose another folder.")
+            )
             raise InputError(Problem(found.message, cure, file=found.file)) from None
         digests = {respelt(self.path / name): digest for name, digest in hashes.items()}
         present = {p.relative_to(self.path).as_posix(): p for p in digests if p.is_file()}
@@ -151,13 +159,15 @@ def _locked(path: Path) -> Iterator[None]:
     try:
         lock.acquire()
     except Timeout:
-        cure = "Wait for it to end, or choose another folder."
-        raise InputError(Problem("Another run is writing here.", cure, file=str(path))) from None
+        cure = tr("Wait for it to end, or choose another folder.")
+        raise InputError(
+            Problem(tr("Another run is writing here."), cure, file=str(path))
+        ) from None
     except (OSError, NotImplementedError) as error:
         if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
             raise
-        message = "This file system has no locks, so two runs could not be kept apart."
-        cure = "Write to a local disk, and copy the folder afterwards."
+        message = tr("This file system has no locks, so two runs could not be kept apart.")
+        cure = tr("Write to a local disk, and copy the folder afterwards.")
         raise InputError(Problem(message, cure, file=str(path))) from None
     try:
         yield
@@ -183,14 +193,19 @@ def staged_folder(path: Path, record: str) -> Iterator[Folder]:
 
 
 def _write_problem(path: Path, error: OSError) -> Problem:
-    cure = "Free some disk space, or choose another folder."
+    cure = tr("Free some disk space, or choose another folder.")
     if isinstance(error, PermissionError):
-        cure = "Close the file if a program such as Excel has it open, and check your permissions."
+        cure = tr(
+            "Close the file if a program such as Excel has it open, and check your permissions."
+        )
     if isinstance(error, FileExistsError | NotADirectoryError):
-        cure = "A file stands where a folder is needed. Move it, or choose another folder."
+        cure = tr("A file stands where a folder is needed. Move it, or choose another folder.")
     named = Path(error.filename) if error.filename else path
     place = path if WORK in named.parts else named
-    message = f"Writing failed: {error.strerror or error}. What was here before is unchanged."
+    message = tr(
+        "Writing failed: {reason}. What was here before is unchanged.",
+        reason=library_message(error.strerror or error),
+    )
     return Problem(message, cure, file=str(place))
 
 

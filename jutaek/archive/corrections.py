@@ -11,6 +11,7 @@ from typing import Any
 
 from jutaek.inputs.config.load import LoadedReview
 from jutaek.inputs.config.provenance import outdated_notes
+from jutaek.messages import tr
 from jutaek.models.assumptions.stochastic import Stochastic
 from jutaek.models.spec import ValuationSpec
 from jutaek.projection.book import years_since_valued
@@ -124,7 +125,7 @@ def _was_diluted(model: Stochastic | None) -> bool:
     return bool(model and model.national_volatility and model.region_correlation < 1)
 
 
-_DILUTION = (
+_DILUTION = tr(
     "Regions are more volatile, so that the national index keeps its fitted volatility. The "
     "distribution widens, and the economic value usually falls."
 )
@@ -221,15 +222,20 @@ CORRECTIONS: tuple[Correction, ...] = (
         "0.2.0",
         lambda result: _servicing_was_unread(result.review),
         ("*",),
-        "Closed loans and dead borrowers are no longer valued, and a line is its limit less what "
-        "has been drawn. Any figure may move, either way.",
+        tr(
+            "Closed loans and dead borrowers are no longer valued, and a line is its limit less "
+            "what has been drawn. Any figure may move, either way."
+        ),
     ),
     Correction(
         "closed_loans_and_deaths_in_predecessor",
         "0.2.0",
         lambda result: result.previous is not None and _servicing_was_unread(result.previous),
         ("attribution.steps",),
-        "The predecessor's correction appears as the step `restatement`, and leaves `experience`.",
+        tr(
+            "The predecessor's correction appears as the step `restatement`, and leaves "
+            "`experience`."
+        ),
     ),
     Correction(
         "lifetime_capital_counts_provisions",
@@ -241,7 +247,7 @@ CORRECTIONS: tuple[Correction, ...] = (
             f"capital_standards[lifetime_*].{name}"
             for name in ("against", "available", "surplus", "room_for_guarantees")
         ),
-        direction="The surplus over lifetime VaR and the tail mean rises by the provisions.",
+        direction=tr("The surplus over lifetime VaR and the tail mean rises by the provisions."),
     ),
     Correction(
         "contributions_are_not_capital_paid_in",
@@ -253,7 +259,7 @@ CORRECTIONS: tuple[Correction, ...] = (
             "attribution.steps[capital_paid_in].change",
             "attribution.steps[experience].change",
         ),
-        direction="Capital paid in falls by the lenders' contributions, and experience rises.",
+        direction=tr("Capital paid in falls by the lenders' contributions, and experience rises."),
     ),
     Correction(
         "recoveries_owed_at_book_value",
@@ -267,8 +273,10 @@ CORRECTIONS: tuple[Correction, ...] = (
             *("decisions.fees[].met_now", "decisions.fees[].searched_to"),
             "attribution.steps[experience].change",
         ),
-        direction="Future years' economic values rise by the discount on the recoveries then owed, "
-        "and that amount leaves experience.",
+        direction=tr(
+            "Future years' economic values rise by the discount on the recoveries then owed, and "
+            "that amount leaves experience."
+        ),
     ),
     Correction(
         "expected_return_is_not_experience",
@@ -277,39 +285,47 @@ CORRECTIONS: tuple[Correction, ...] = (
             result.previous and result.previous.spec.basis.fund.investment_return is not None
         ),
         figures=("attribution.steps[experience].change",),
-        direction="What the fund expected to earn beyond the discount rate leaves experience.",
+        direction=tr("What the fund expected to earn beyond the discount rate leaves experience."),
     ),
     Correction(
         "m_column_is_not_men",
         "0.2.0",
         applies=_read_with("m_column"),
         figures=_PROJECTED,
-        direction="A column m(x) was read as men's q. Lives are now longer, so the economic value "
-        "usually falls.",
+        direction=tr(
+            "A column m(x) was read as men's q. Lives are now longer, so the economic value "
+            "usually falls."
+        ),
     ),
     Correction(
         "central_rates_are_converted",
         "0.2.0",
         applies=_read_with("central_rates"),
         figures=_PROJECTED,
-        direction="Central death rates were read as probabilities. Lives are now longer, so the "
-        "economic value usually falls.",
+        direction=tr(
+            "Central death rates were read as probabilities. Lives are now longer, so the "
+            "economic value usually falls."
+        ),
     ),
     Correction(
         "respelt_labels_lose_no_rows",
         "0.2.0",
         applies=_read_with("respelt_labels"),
         figures=_PROJECTED,
-        direction="Rows were lost where a label was spelt two ways. They now count, and figures "
-        "may move either way.",
+        direction=tr(
+            "Rows were lost where a label was spelt two ways. They now count, and figures may "
+            "move either way."
+        ),
     ),
     Correction(
         "par_yields_are_bootstrapped",
         "0.2.0",
         applies=_read_with("par_yields"),
         figures=_DISCOUNTED,
-        direction="Par yields were read as spot rates. On a rising curve, later cash flows are "
-        "now discounted more.",
+        direction=tr(
+            "Par yields were read as spot rates. On a rising curve, later cash flows are now "
+            "discounted more."
+        ),
     ),
     Correction(
         "source_notes_follow_their_values",
@@ -318,14 +334,18 @@ CORRECTIONS: tuple[Correction, ...] = (
             outdated_notes(result.review.origin.document, result.review.notes)
         ),
         figures=("assumptions[].status",),
-        direction="A value that replaced the sample's, under the sample's note, is now assumed.",
+        direction=tr(
+            "A value that replaced the sample's, under the sample's note, is now assumed."
+        ),
     ),
     *_to_random_paths(
         "houses_drift_since_last_valued",
         "0.2.0",
         _has_past_drift,
-        "A house that has only been indexed since it was valued now opens with that drift. The "
-        "economic value on random paths falls.",
+        tr(
+            "A house that has only been indexed since it was valued now opens with that drift. "
+            "The economic value on random paths falls."
+        ),
     ),
     *_to_random_paths(
         "regions_keep_national_volatility", "0.2.0", lambda model, _: _was_diluted(model), _DILUTION
@@ -343,76 +363,95 @@ CORRECTIONS: tuple[Correction, ...] = (
         "pathwise_discounting_is_calibrated",
         "0.2.0",
         lambda model, _: model.pathwise_discounting and "short_rate" in model.drivers,
-        "The mean of the paths' discount factors is now the review's curve. Under a rate model "
-        "they fall, and so does the size of every present value.",
+        tr(
+            "The mean of the paths' discount factors is now the review's curve. Under a rate "
+            "model they fall, and so does the size of every present value."
+        ),
     ),
     *_here_or_in_predecessor(
         "limits_on_advances_are_read",
         "0.2.0",
         _reads_new_columns,
-        "A tape's columns on set-asides and on limits to its advances now count. Projected "
-        "figures may move either way.",
+        tr(
+            "A tape's columns on set-asides and on limits to its advances now count. Projected "
+            "figures may move either way."
+        ),
     ),
     *_here_or_in_predecessor(
         "index_is_at_least_zero",
         "0.2.0",
         _index_could_be_negative,
-        "An adjustable rate no longer follows its index below zero, so balances rise where it did.",
+        tr(
+            "An adjustable rate no longer follows its index below zero, so balances rise where it "
+            "did."
+        ),
     ),
     Correction(
         "new_loans_follow_caps_and_first_year_rules",
         "0.2.0",
         applies=lambda result: _new_loans_were_mispriced(result.review),
         figures=_WITH_NEW_LOANS,
-        direction="New loans have a lifetime floor, first-year payments within the limit, and the "
-        "upfront premium of the funds made available. Their value may move either way.",
+        direction=tr(
+            "New loans have a lifetime floor, first-year payments within the limit, and the "
+            "upfront premium of the funds made available. Their value may move either way."
+        ),
     ),
     _to_built_in_terms(
-        "tenure_follows_the_borrower", "With a spouse under 62, a quote's tenure payment rises."
+        "tenure_follows_the_borrower", tr("With a spouse under 62, a quote's tenure payment rises.")
     ),
     _to_built_in_terms(
-        "premium_follows_first_year_funds", "With a line, the premium of 2013 to 2017 may rise."
+        "premium_follows_first_year_funds", tr("With a line, the premium of 2013 to 2017 may rise.")
     ),
     _to_built_in_terms(
-        "terms_begin_on_their_day", "Quotes move in the first month of a limit or a premium."
+        "terms_begin_on_their_day", tr("Quotes move in the first month of a limit or a premium.")
     ),
     Correction(
         "audit_sheet_follows_the_engine",
         "0.2.0",
         applies=lambda result: False,
         figures=(),  # the sheet is in the workbooks alone
-        direction="A loan kept above its maximum claim, or with no survivor, is rebuilt as the "
-        "engine runs it.",
+        direction=tr(
+            "A loan kept above its maximum claim, or with no survivor, is rebuilt as the engine "
+            "runs it."
+        ),
     ),
     Correction(
         "option_strikes_are_risk_neutral",
         "0.2.0",
         applies=lambda result: True,
         figures=_OPTION_VALUES,
-        direction="A floating-rate strike accrues at the option's own rate. Where that is above "
-        "the review's short rate, puts rise and calls fall.",
+        direction=tr(
+            "A floating-rate strike accrues at the option's own rate. Where that is above the "
+            "review's short rate, puts rise and calls fall."
+        ),
     ),
     Correction(
         "average_loan_has_the_books_households",
         "0.2.0",
         applies=lambda result: True,
         figures=(),  # the average loan is in the reports alone
-        direction="The average loan lasts as the book's mix of households does, and takes its "
-        "margin from the loans that have one.",
+        direction=tr(
+            "The average loan lasts as the book's mix of households does, and takes its margin "
+            "from the loans that have one."
+        ),
     ),
-    _to_built_in_terms("house_value_that_counts", "Payments on dear houses of 2022–23 rise."),
-    _to_built_in_terms("tables_step_yearly", "Payments in years with no table move either way."),
-    _to_built_in_terms("uplift_tiers", "Some uplifts fall, and the largest withdrawal rises."),
-    _to_built_in_terms("repayment_loans_own_terms", "Their fees move, and their rate falls."),
-    _to_built_in_terms("fixed_term_rules", "Fixed-term payments fall by the compulsory line."),
-    _to_built_in_terms("early_terms", "Early ceilings, draws and plans are those then offered."),
-    _to_built_in_terms("refund_schedule", "Refunds rise by up to 3%."),
+    _to_built_in_terms("house_value_that_counts", tr("Payments on dear houses of 2022–23 rise.")),
+    _to_built_in_terms(
+        "tables_step_yearly", tr("Payments in years with no table move either way.")
+    ),
+    _to_built_in_terms("uplift_tiers", tr("Some uplifts fall, and the largest withdrawal rises.")),
+    _to_built_in_terms("repayment_loans_own_terms", tr("Their fees move, and their rate falls.")),
+    _to_built_in_terms("fixed_term_rules", tr("Fixed-term payments fall by the compulsory line.")),
+    _to_built_in_terms(
+        "early_terms", tr("Early ceilings, draws and plans are those then offered.")
+    ),
+    _to_built_in_terms("refund_schedule", tr("Refunds rise by up to 3%.")),
     Correction(
         "products_are_grouped_apart",
         "0.2.0",
         applies=_has_new_product_group,
         figures=("groups.product",),
-        direction="A product that was counted under another now has its own group.",
+        direction=tr("A product that was counted under another now has its own group."),
     ),
 )
 

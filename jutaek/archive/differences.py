@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from typing import Any
 from unicodedata import normalize
 
+from jutaek.messages import tr
+
 RELATIVE_TOLERANCE = 1e-9
 _NOT_MONEY = re.compile(r"ratio|multiple|rate|chance|share|level|size|volatility|\.(pd|lgd|k)$")
 # The keys that name a list's rows, in the order in which they are tried. Other lists, such as
@@ -27,8 +29,13 @@ class Difference:
     stored: Any
     rerun: Any  # None where it has gone
 
-    def __str__(self) -> str:
-        return f"{self.path} was {str(self.stored)[:60]}, and is now {str(self.rerun)[:60]}"
+    def describe(self) -> str:
+        return tr(
+            "{path} was {stored}, and is now {rerun}",
+            path=self.path,
+            stored=str(self.stored)[:60],
+            rerun=str(self.rerun)[:60],
+        )
 
 
 def differences(

@@ -13,6 +13,7 @@ from jutaek.archive.verification import verify
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.files import sha256_of
 from jutaek.inputs.config.load import LoadedReview
+from jutaek.messages import tr
 from jutaek.projection.execution.engine import Progress
 from jutaek.reports.exhibits.small_groups import SMALLEST_GROUP
 from jutaek.reports.export.contents import figures_of, write_protected_reports
@@ -52,7 +53,7 @@ def export(
         "economic_value": read_stored(result / RESULTS, "headline")["headline"]["economic_value"],
         "sha256": {name: sha256_of(result / name) for name in (MANIFEST, RESULTS)},
     }
-    progress("reports", 0, 1)
+    progress(tr("reports"), 0, 1)
     with staged_folder(out, RECORD) as folder:
         write_json(folder.staging / (RESTATED_FIGURES if names else FIGURES), figures_of(protected))
         facts = {"corrections": names, "stored": source} if names else None
@@ -81,5 +82,5 @@ def _require_nothing_else(out: Path) -> None:
         return
     ours = {WORK, RECORD, *(output_hashes(out / RECORD) if (out / RECORD).exists() else ())}
     if others := sorted(path.name for path in out.glob("*") if path.name not in ours):
-        message = f"The folder holds {others[0]}, which is no part of an export."
-        raise InputError(Problem(message, "Choose an empty or a new folder.", file=str(out)))
+        message = tr("The folder holds {name}, which is no part of an export.", name=others[0])
+        raise InputError(Problem(message, tr("Choose an empty or a new folder."), file=str(out)))

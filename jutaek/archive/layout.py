@@ -6,6 +6,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.library_messages import library_message
+from jutaek.messages import tr
 from jutaek.reports.results import FORMAT, json_text
 
 MANIFEST, RESULTS = "manifest.json", "results.json"
@@ -23,21 +25,29 @@ def write_json(path: Path, document: object) -> None:
 def read_stored(path: Path, *keys: str) -> dict[str, Any]:
     """A JSON file that jutaek wrote, with a format that it knows and all of `keys`."""
 
-    def refusal(message: str, cure: str = "Restore it, or run the review again.") -> InputError:
+    def refusal(message: str, cure: str = tr("Restore it, or run the review again.")) -> InputError:
         return InputError(Problem(message, cure, file=str(path)))
 
     try:
         document = json.loads(path.read_text(encoding="utf-8-sig"))
     except (FileNotFoundError, NotADirectoryError):
-        raise refusal("There is no such file.", "Name a folder that `jutaek run` wrote.") from None
+        raise refusal(
+            tr("There is no such file."), tr("Name a folder that `jutaek run` wrote.")
+        ) from None
     except (OSError, ValueError, RecursionError) as error:
-        raise refusal(f"The file cannot be read: {error}.") from None
+        raise refusal(
+            tr("The file cannot be read: {reason}.", reason=library_message(error))
+        ) from None
     version = document.get("format") if isinstance(document, dict) else None
     if type(version) is int and version > FORMAT:
-        message = f"The file has format {version}; this jutaek reads up to {FORMAT}."
-        raise refusal(message, "Upgrade jutaek.")
+        message = tr(
+            "The file has format {version}; this jutaek reads up to {newest}.",
+            version=version,
+            newest=FORMAT,
+        )
+        raise refusal(message, tr("Upgrade jutaek."))
     if version != FORMAT or any(key not in document for key in keys):
-        raise refusal("jutaek did not write this file, or it is damaged.")
+        raise refusal(tr("jutaek did not write this file, or it is damaged."))
     return dict(document)
 
 
@@ -51,11 +61,13 @@ def require_inside(names: Iterable[object], listed_in: Path) -> None:
 
 
 def damaged(path: Path) -> InputError:
-    return InputError(Problem("The file is damaged.", "Restore it.", file=str(path)))
+    return InputError(Problem(tr("The file is damaged."), tr("Restore it."), file=str(path)))
 
 
 def damaged_list(path: Path) -> InputError:
-    return InputError(Problem("Its list of files is damaged.", "Restore it.", file=str(path)))
+    return InputError(
+        Problem(tr("Its list of files is damaged."), tr("Restore it."), file=str(path))
+    )
 
 
 def listed_files(document: dict[str, Any], key: str, path: Path) -> dict[str, Any]:

@@ -21,7 +21,9 @@ from jutaek.archive.layout import (
 )
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.files import sha256_of
+from jutaek.inputs.library_messages import unreadable
 from jutaek.inputs.tabular.source import respelt
+from jutaek.messages import tr
 from jutaek.reports.results import FORMAT, Results
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "pyarrow")
@@ -64,8 +66,8 @@ def writer_version(folder: Path) -> str:
     """The version of jutaek that wrote a result."""
     versions = read_stored(folder / MANIFEST, "versions")["versions"]
     if not isinstance(versions, dict) or not isinstance(versions.get("jutaek"), str):
-        message = "It does not say which jutaek wrote it."
-        raise InputError(Problem(message, "Restore it.", file=str(folder / MANIFEST)))
+        message = tr("It does not say which jutaek wrote it.")
+        raise InputError(Problem(message, tr("Restore it."), file=str(folder / MANIFEST)))
     return str(versions["jutaek"])
 
 
@@ -94,9 +96,11 @@ def _altered(folder: Path, hashes: dict[str, str]) -> Iterator[Problem]:
         try:
             path = respelt(path)
             if not path.is_file():
-                yield Problem("The file is missing.", "Restore it.", file=str(path))
+                yield Problem(tr("The file is missing."), tr("Restore it."), file=str(path))
             elif sha256_of(path) != expected:
-                yield Problem("The file has changed since the run.", "Restore it.", file=str(path))
+                yield Problem(
+                    tr("The file has changed since the run."), tr("Restore it."), file=str(path)
+                )
         except OSError as error:
-            cure = "Close any program that holds it, and check its permissions."
-            yield Problem(f"The file cannot be read: {error.strerror}.", cure, file=str(path))
+            cure = tr("Close any program that holds it, and check its permissions.")
+            yield Problem(unreadable(error), cure, file=str(path))

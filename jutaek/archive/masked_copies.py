@@ -8,13 +8,14 @@ from jutaek.inputs.portfolio.masking import masked_grid, may_hide_numbers
 from jutaek.inputs.tabular.files import read_grid
 from jutaek.inputs.tabular.grid import Grid
 from jutaek.inputs.tabular.stored_grids import write_grids
+from jutaek.messages import tr
 
 SUFFIX = ".masked.parquet"
 
 
 def changed_while_read(path: Path) -> InputError:
-    message = "The file changed while the review was reading it."
-    return InputError(Problem(message, "Run it again.", file=str(path)))
+    message = tr("The file changed while the review was reading it.")
+    return InputError(Problem(message, tr("Run it again."), file=str(path)))
 
 
 def write_masked_copy(files: Files, name: str, copy: Path) -> bool:

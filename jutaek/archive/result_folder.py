@@ -20,6 +20,7 @@ from jutaek.archive.snapshot import (
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.load import LoadedReview
 from jutaek.inputs.tabular.source import require_utf8
+from jutaek.messages import tr
 from jutaek.reports.publish import CSV_FILES, REPORTS
 from jutaek.reports.results import Results, json_text
 
@@ -70,8 +71,8 @@ def staged_result(
     """Lock the folder and copy the inputs before the run, as they may be edited during it."""
     with staged_folder(path, layout.MANIFEST) as folder:
         if previous and previous.folder.parent.resolve() == path.resolve():
-            message = "This review would overwrite its own predecessor."
-            raise InputError(Problem(message, "Choose another folder.", file=str(path)))
+            message = tr("This review would overwrite its own predecessor.")
+            raise InputError(Problem(message, tr("Choose another folder."), file=str(path)))
         snapshot = folder.staging / layout.SNAPSHOT
         copy_inputs(review, snapshot)
         copy_review_file(review, snapshot)

@@ -13,6 +13,7 @@ from jutaek.archive.manifest import require_unaltered, writer_version
 from jutaek.archive.snapshot import Snapshot, read_snapshot
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.load import LoadedReview
+from jutaek.messages import joined, tr
 from jutaek.reports.results import Results
 
 
@@ -47,11 +48,16 @@ def verify(folder: Path, project: Callable[[LoadedReview, Snapshot | None], Resu
     found = differences(figures, rerun)
     restated = _restatements(stored, found)
     explained = {figure.path for each in restated for figure in each.figures}
-    if unexplained := [str(each) for each in found if each.path not in explained]:
-        message = (
-            f"A rerun differs in {len(unexplained):,} figure(s): {'; '.join(unexplained[:5])}."
+    if unexplained := [each.describe() for each in found if each.path not in explained]:
+        message = tr(
+            "A rerun differs in {count:,} figure(s): {figures}.",
+            count=len(unexplained),
+            figures=joined("; ", unexplained[:5]),
         )
-        cure = f"jutaek {stored.version} wrote it. Verify it with that version, or run it again."
+        cure = tr(
+            "jutaek {version} wrote it. Verify it with that version, or run it again.",
+            version=stored.version,
+        )
         raise InputError(Problem(message, cure, file=str(folder / RESULTS)))
     return Verified(files, not differences(figures, rerun, exact=True), restated)
 

@@ -12,7 +12,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             from jutaek.cli.app import run_command
 
-            status = run_command(sys.argv[1:] if arguments is None else arguments)
+            status = run_command(sys.argv[1:] if arguments is None else arguments, process)
         except BaseException as error:  # a library may turn Ctrl-C into an error of its own
             if not (process.stopped or isinstance(error, KeyboardInterrupt)):
                 raise

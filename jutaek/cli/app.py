@@ -4,17 +4,22 @@ Each module in COMMANDS adds its command with `register(app)`. It imports the nu
 inside that command, so that `--help` stays quick.
 """
 
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from jutaek import __version__
-from jutaek.cli.output import escape_controls, report_problems
-from jutaek.cli.process import ExitStatus
+from jutaek.cli.language import FLAG, VARIABLE, chosen_language, locale_language
+from jutaek.cli.localized_help import localized_help
+from jutaek.cli.output import escape_controls, print_lines, report_problems
+from jutaek.cli.process import ExitStatus, Process
 from jutaek.errors import InputError, SelfCheckError
+from jutaek.messages import joined, tr
 
 COMMANDS = (
     *("review.demo", "review.init", "review.check", "review.run", "review.trace"),
@@ -34,8 +39,21 @@ def _show_version(asked: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version", callback=_show_version, is_eager=True, help=tr("Show the version.")
+        ),
     ] = False,
+    language: Annotated[  # `chosen_language` has read it already
+        str | None,
+        typer.Option(
+            FLAG,
+            metavar="ko|en",
+            help=tr(
+                "The language of messages. Left out: {variable}, or the locale's.",
+                variable=VARIABLE,
+            ),
+        ),
+    ] = None,
 ) -> None:
     """The annual actuarial review of a reverse-mortgage guarantee fund.
 
@@ -43,7 +61,7 @@ def _root(
     """
 
 
-def _build_app() -> typer.Typer:
+def build_app() -> typer.Typer:
     app = typer.Typer(
         callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
@@ -53,15 +71,19 @@ def _build_app() -> typer.Typer:
     return app
 
 
-def run_command(arguments: Sequence[str]) -> int:
+def run_command(arguments: Sequence[str], process: Process) -> int:
     """Run one command and return its exit status."""
     try:
-        _build_app()(args=list(arguments), prog_name="jutaek")
+        process.language = locale_language(os.environ)  # in which a wrong choice is refused
+        process.language = chosen_language(arguments, os.environ)
+        app = build_app()
+        with nullcontext() if process.language == "en" else localized_help(app):
+            app(args=list(arguments), prog_name="jutaek")
     except InputError as error:
         report_problems(error.problems, as_json="--json" in arguments)
         return ExitStatus.BAD_INPUT
     except SelfCheckError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print_lines(tr("error") + ": " + joined(" ", error.args), file=sys.stderr)
         return ExitStatus.BUG
     except SystemExit as stop:
         return int(stop.code or 0)

@@ -9,10 +9,14 @@ from typing import Annotated, Any, TextIO, cast
 
 import typer
 
+from jutaek.cli.process import current_language, localized
 from jutaek.errors import Problem
+from jutaek.messages import joined, tr
 from jutaek.printable import printable
 
-JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+JsonFlag = Annotated[
+    bool, typer.Option("--json", help=tr("Print one JSON document and nothing else."))
+]
 
 
 class _Escaping:
@@ -50,6 +54,11 @@ def terminal() -> TextIO:
     return sys.stderr.stream if isinstance(sys.stderr, _Escaping) else sys.stderr
 
 
+def print_lines(*lines: str, file: TextIO | None = None) -> None:
+    """Text for people, in their language."""
+    print(*map(localized, lines), sep="\n", file=file)
+
+
 def print_json(document: object) -> None:
     print(json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False))
 
@@ -62,18 +71,23 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]
 
     table = Table(box=box.SIMPLE_HEAD, show_header=any(headers), show_edge=False)
     for position, header in enumerate(headers):
-        table.add_column(printable(header), justify="right" if position else "left", no_wrap=True)
+        table.add_column(_cell(header), justify="right" if position else "left", no_wrap=True)
     for row in rows:
-        table.add_row(*map(printable, row))
+        table.add_row(*map(_cell, row))
     if title:
-        print(title)
+        print_lines(title)
     plain = Console(markup=False, emoji=False, color_system=None, legacy_windows=False, width=1000)
     plain.print(table)
 
 
+def _cell(text: str) -> str:
+    return printable(localized(text))
+
+
 def warn(warnings: Iterable[Problem | str]) -> None:
     for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        text = warning.text(current_language()) if isinstance(warning, Problem) else warning
+        print_lines(tr("warning") + ": " + text, file=sys.stderr)
 
 
 def problem_json(problem: Problem) -> dict[str, object]:
@@ -82,7 +96,10 @@ def problem_json(problem: Problem) -> dict[str, object]:
 
 
 def _grouped(problems: Sequence[Problem]) -> Iterator[str]:
-    """One line for each fault of a column, whatever its rows and the cells that it quotes."""
+    """One line for each fault of a column, whatever its rows and the cells that it quotes.
+
+    A problem's message is English in every locale, so the groups are the same in each.
+    """
     groups: dict[object, list[Problem]] = {}
     fault: object = None
     for problem in problems:
@@ -95,12 +112,13 @@ def _grouped(problems: Sequence[Problem]) -> Iterator[str]:
     for first, *others in groups.values():
         rows = ", ".join(str(each.row) for each in others if each.row)
         rest = (each.message for each in others if not each.row)
-        yield " ".join([str(first), *([f"Likewise in row {rows}."] if rows else []), *rest])
+        likewise = [tr("Likewise in row {rows}.", rows=rows)] if rows else []
+        yield joined(" ", [first.text(current_language()), *likewise, *rest])
 
 
 @_escaping_controls()
 def report_problems(problems: Sequence[Problem], as_json: bool) -> None:
     for line in _grouped(problems):
-        print(f"error: {line}", file=sys.stderr)
+        print_lines(tr("error") + ": " + line, file=sys.stderr)
     if as_json:
         print_json({"ok": False, "problems": [problem_json(problem) for problem in problems]})

@@ -1,4 +1,4 @@
-"""The command as a process: its exit statuses, its signals, and output that nobody is reading."""
+"""The command as a process: its exit statuses, signals, language, and output nobody is reading."""
 
 import io
 import os
@@ -10,6 +10,8 @@ from contextlib import contextmanager, suppress
 from enum import IntEnum
 from pathlib import Path
 from typing import Any, TextIO
+
+from jutaek.messages import tr, translated
 
 
 class ExitStatus(IntEnum):
@@ -24,7 +26,7 @@ class _Stream:
     """Standard output or error. A write that fails is remembered, and the work goes on."""
 
     def __init__(self, stream: TextIO | None) -> None:
-        self.failure = "it is closed" if stream is None else ""
+        self.failure = tr("it is closed") if stream is None else ""
         self._stream = stream or io.StringIO()
         if isinstance(stream, io.TextIOWrapper):
             # Windows gives a redirected stream its code page, which may hold no Hangul.
@@ -56,6 +58,7 @@ class _Stream:
 class Process:
     def __init__(self) -> None:
         self.output, self.errors = _Stream(sys.stdout), _Stream(sys.stderr)
+        self.language = "en"
         self.stopped = False
         self.saving = False  # the result is being swapped in, or has been. A stop comes too late
 
@@ -68,13 +71,15 @@ class Process:
         """Output that was lost fails a command only if that was all that it had to give."""
         self.output.flush()
         if status == ExitStatus.STOPPED:
-            kept = "The folder holds one whole result, old or new."
-            kept = kept if self.saving else "Any earlier result is unchanged."
-            print(f"Stopped. {kept}", file=sys.stderr)
+            kept = tr("The folder holds one whole result, old or new.")
+            kept = kept if self.saving else tr("Any earlier result is unchanged.")
+            print(localized(tr("Stopped.") + " " + kept), file=sys.stderr)
         elif self.output.failure:
-            label = "warning" if self.saving else "error"
-            message = f"Standard output could not be written: {self.output.failure}."
-            print(f"{label}: {message}", file=sys.stderr)
+            label = tr("warning") if self.saving else tr("error")
+            message = tr(
+                "Standard output could not be written: {reason}.", reason=self.output.failure
+            )
+            print(localized(label + ": " + message), file=sys.stderr)
             if status == ExitStatus.DONE and not self.saving:
                 status = ExitStatus.BAD_INPUT
         self.errors.flush()
@@ -82,6 +87,15 @@ class Process:
 
 
 _running: list[Process] = []
+
+
+def current_language() -> str:
+    return _running[-1].language if _running else "en"
+
+
+def localized(text: str) -> str:
+    """A message in the language of the command that is running."""
+    return translated(text, current_language())
 
 
 def finish_regardless() -> None:

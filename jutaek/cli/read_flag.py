@@ -11,6 +11,7 @@ import typer
 
 from jutaek.cli.output import warn
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.messages import joined, tr
 
 if TYPE_CHECKING:
     from jutaek.inputs.tabular.reading import Reading
@@ -29,13 +30,15 @@ _NAMED_IN_CURE = re.compile(rf"\b[Ss]et ({_NAMES})\b|\b({_NAMES}) = ")
 
 
 def read_option(what: str, panel: str | None = None, more: str = "") -> Any:
-    text = f"How to read {what}: {', '.join(SETTINGS)}.NAME. Repeatable. {more}"
+    text = tr(
+        "How to read {what}: {settings}.NAME. Repeatable.", what=what, settings=", ".join(SETTINGS)
+    ) + (more and " " + more)
     return typer.Option(metavar="KEY=VALUE", help=text, rich_help_panel=panel)
 
 
 Read = Annotated[
     list[str] | None,
-    read_option("FILE", more="For an option's file, put its name first: rates.units=percent."),
+    read_option("FILE", more=tr("For an option's file, put its name first: rates.units=percent.")),
 ]
 
 
@@ -54,12 +57,16 @@ class ReadSettings:
         role, key = (role, rest) if rest and role in self._settings else (MAIN, key)
         if not equals or role not in self._settings:
             example = _key(next(iter(self._settings)), "units=percent")
-            message = f"{setting} is not a setting of a file that this command reads."
-            raise InputError(Problem(message, f"Write it like {example}.", key="--read"))
+            message = tr(
+                "{setting} is not a setting of a file that this command reads.", setting=setting
+            )
+            raise InputError(
+                Problem(message, tr("Write it like {example}.", example=example), key="--read")
+            )
         name, _, column = key.partition(".")
         if name not in SETTINGS:
             cure = suggest(name, [*SETTINGS, *filter(None, self._settings)])
-            raise InputError(Problem(f"{name} is not a setting.", cure, key="--read"))
+            raise InputError(Problem(tr("{name} is not a setting.", name=name), cure, key="--read"))
         if name == "delimiter":
             value = value.replace("\\t", "\t")  # few shells let one type a tab
         earlier = self._settings[role].get(name)
@@ -76,6 +83,7 @@ class ReadSettings:
     def source(self, role: str, path: Path, **given: str | None) -> "Source":
         from pydantic import ValidationError
 
+        from jutaek.inputs.library_messages import library_message
         from jutaek.inputs.tabular.source import Source
 
         self._used.add(role)
@@ -84,13 +92,19 @@ class ReadSettings:
             return Source.model_validate(settings | {"path": path})
         except ValidationError as error:
             first = error.errors()[0]
-            raise InputError(Problem(f"{first['loc'][0]}: {first['msg']}.", key="--read")) from None
+            message = f"{first['loc'][0]}: " + library_message(first["msg"]) + "."
+            raise InputError(Problem(message, key="--read")) from None
 
     def refuse_unused(self) -> None:
         for role, settings in self._settings.items():
             if settings and role not in self._used:
-                message = f"{_key(role, next(iter(settings)))} is for a file that is not given."
-                raise InputError(Problem(message, "Give the file, or leave it out.", key="--read"))
+                message = tr(
+                    "{setting} is for a file that is not given.",
+                    setting=_key(role, next(iter(settings))),
+                )
+                raise InputError(
+                    Problem(message, tr("Give the file, or leave it out."), key="--read")
+                )
 
     @contextmanager
     def reading(
@@ -135,7 +149,8 @@ def with_flag(problem: Problem, role: str, series_flag: str = "") -> Problem:
     ]
     if not flags:
         return problem
-    return replace(problem, cure=f"{problem.cure} On the command line: {' or '.join(flags)}.")
+    how = tr("On the command line: {flags}.", flags=joined(tr(" or "), flags))
+    return replace(problem, cure=problem.cure + " " + how)
 
 
 def _key(role: str, name: str) -> str:

@@ -1,8 +1,6 @@
 """What the operating system and the parsers say of a file, made translatable."""
 
-import re
-
-from jutaek.messages import Message, tr
+from jutaek.messages import Message, recognised, tr
 
 # Worded exactly as they word it. A field stands for any text. The first that matches is taken.
 _KNOWN = (
@@ -72,13 +70,7 @@ def library_message(error: object) -> str:
     """`str(error)`, in which each known phrase is a message. The rest stays as it was said."""
     if isinstance(error, Exception) and error.args and isinstance(error.args[0], Message):
         return error.args[0]
-    text = str(error)
-    for known in _KNOWN:
-        pattern = re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+)", re.escape(known.template))
-        if found := re.search(pattern, text):
-            before, after = map(library_message, (text[: found.start()], text[found.end() :]))
-            return before + Message(known.template, found.groupdict()) + after
-    return text
+    return recognised(str(error), _KNOWN)
 
 
 def unreadable(error: OSError) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 
 
 @dataclass(frozen=True)
@@ -22,24 +23,38 @@ class Bounds:
         try:
             values = np.asarray(value, dtype=float)
         except OverflowError:  # a whole number of more than 308 digits
-            yield Problem("The number has far too many digits.", "Correct it.", key=name)
+            yield Problem(tr("The number has far too many digits."), tr("Correct it."), key=name)
             return
         above = values > 0 if self.positive else values >= self.lowest
         wrong = values[~(np.isfinite(values) & above & (values <= self.highest))]
         if wrong.size:
             first = float(wrong[0])
-            message = f"It must be a number {self._allowed()}, not {first:g}."
+            message = tr(
+                "It must be a number {allowed}, not {value:g}.",
+                allowed=self._allowed(),
+                value=first,
+            )
             yield Problem(message, self._cure(first), key=name)
         elif self.whole and (broken := values[values % 1 > 0]).size:
-            yield Problem(f"{broken[0]:g} is not a whole number.", "Round it.", key=name)
+            yield Problem(
+                tr("{value:g} is not a whole number.", value=broken[0]), tr("Round it."), key=name
+            )
 
     def _allowed(self) -> str:
-        lowest = "above 0" if self.positive else f"of at least {self.lowest:g}"
-        return lowest if self.highest == np.inf else f"{lowest} and at most {self.highest:g}"
+        lower = tr("above 0") if self.positive else tr("of at least {lowest:g}", lowest=self.lowest)
+        return (
+            lower
+            if self.highest == np.inf
+            else tr("{lower} and at most {highest:g}", lower=lower, highest=self.highest)
+        )
 
     def _cure(self, value: float) -> str:
         if self.fraction and value and self.lowest <= value / 100 <= self.highest:
-            return f"Give a fraction: for {value:g}%, write {value / 100:g}."
+            return tr(
+                "Give a fraction: for {percent:g}%, write {fraction:g}.",
+                percent=value,
+                fraction=value / 100,
+            )
         return ""
 
 

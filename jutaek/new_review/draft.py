@@ -14,15 +14,21 @@ from jutaek.archive.layout import write_json
 from jutaek.inputs.config.document import TO_FILL, Document, keys_to_fill, with_settings
 from jutaek.inputs.tabular.source import require_utf8
 from jutaek.inputs.toml_files import toml_key, toml_value
+from jutaek.messages import joined, tr, translated
 from jutaek.permissions import restrict
 from jutaek.reports.results import FORMAT
+from jutaek.sample_comments import with_translated_comments
 
 REVIEW = "review.toml"
 RECORD = "inputs/init.json"  # so that a later `init` knows which files it may replace
-_PREAMBLE = f"""\
-# Replace every "{TO_FILL}", quotes and all: the review does not run until none is left.
-# Rates are yearly fractions (0.035 is 3.5%), and paths start from this folder.
-"""
+_PREAMBLE = (
+    tr(
+        'Replace every "{mark}", quotes and all: the review does not run until none is left.',
+        mark=TO_FILL,
+    ),
+    tr("Rates are yearly fractions (0.035 is 3.5%), and paths start from this folder."),
+)
+_WIDTHS = {"en": 98, "ko": 60}  # characters; a Korean one is twice as wide
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,7 @@ class Started:
 class Draft:
     folder: Path
     document: Document
+    language: str = "en"  # of the comments
     comments: dict[str, str] = field(default_factory=dict)  # by dotted key
     to_check: dict[str, str] = field(default_factory=dict)
     copies: dict[str, Path] = field(default_factory=dict)  # by their place in the folder
@@ -50,7 +57,7 @@ class Draft:
         self.set(key, TO_FILL, where)
 
     def flag(self, key: str, why: str) -> None:
-        self.to_check[key] = f"{self.to_check.get(key, '')} {why}".strip()
+        self.to_check[key] = joined(" ", filter(None, (self.to_check.get(key), why)))
 
     def path_to(self, target: Path) -> str:
         try:
@@ -62,7 +69,9 @@ class Draft:
 
     def write(self, ending: str = "") -> Started:
         """`ending` is further TOML. A file that the user has changed is never replaced."""
-        text = _PREAMBLE + "\n".join(["", *self._lines(self.document, ()), ""]) + ending
+        preamble = (f"# {translated(line, self.language)}" for line in _PREAMBLE)
+        text = "\n".join([*preamble, "", *self._lines(self.document, ()), ""])
+        text += with_translated_comments(ending, self.language)
         with staged_folder(self.folder, RECORD) as folder:
             for name, source in self.copies.items():
                 (folder.staging / name).parent.mkdir(parents=True, exist_ok=True)
@@ -91,7 +100,8 @@ class Draft:
 
     def _comment(self, place: tuple[str, ...]) -> Iterator[str]:
         key = ".".join(place)
-        check = f"CHECK: {self.to_check[key]}" if key in self.to_check else ""
+        check = tr("CHECK: {why}", why=self.to_check[key]) if key in self.to_check else ""
         for text in (self.comments.get(key, ""), check):
-            printable = "".join(each if each.isprintable() else " " for each in text)
-            yield from (f"# {line}" for line in textwrap.wrap(printable, 98))
+            said = translated(text, self.language)
+            printable = "".join(each if each.isprintable() else " " for each in said)
+            yield from (f"# {line}" for line in textwrap.wrap(printable, _WIDTHS[self.language]))

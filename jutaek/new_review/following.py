@@ -16,6 +16,7 @@ from jutaek.inputs.config.provenance import outdated_notes, with_files_as
 from jutaek.inputs.market_data.life_tables import BUILT_IN
 from jutaek.inputs.tabular.source import locate
 from jutaek.inputs.toml_files import toml_value
+from jutaek.messages import tr
 from jutaek.models.units import month_of
 from jutaek.new_review.draft import Draft, Started
 from jutaek.new_review.tape_settings import INDEX_WANTED, LOANS, name_tape, stated_date
@@ -23,10 +24,12 @@ from jutaek.programmes.interface import Programme
 
 # Files that are of one date, or hold personal data. None is carried forward.
 _NEW_FILES = {
-    LOANS: "The loan system's extract at the valuation date.",
+    LOANS: tr("The loan system's extract at the valuation date."),
     "portfolio.house_index": INDEX_WANTED,
-    "new_business.loans": "The loans that are to start after the valuation date.",
-    "stochastic.supplied_paths": "Paths that start at the valuation date, from your forecaster.",
+    "new_business.loans": tr("The loans that are to start after the valuation date."),
+    "stochastic.supplied_paths": tr(
+        "Paths that start at the valuation date, from your forecaster."
+    ),
 }
 _BALANCE_SHEET = (
     *("base_capital", "retained_earnings", "provisions", "unearned_fees"),
@@ -37,32 +40,36 @@ _OF_THAT_YEAR = (
     *("disclosures.subsequent_events", "reports.opinion"),
 )
 _TO_CHECK = {
-    "economy.short_rate": "Bring it to the new valuation date.",
-    "economy.discount_rate": "Bring it to the new valuation date.",
-    "economy.house_growth": "Is there a newer forecast?",
+    "economy.short_rate": tr("Bring it to the new valuation date."),
+    "economy.discount_rate": tr("Bring it to the new valuation date."),
+    "economy.house_growth": tr("Is there a newer forecast?"),
     **dict.fromkeys(
         ("economy.house_price_shock", "economy.region_price_shocks"),
-        "It would be applied again, to this year's prices.",
+        tr("It would be applied again, to this year's prices."),
     ),
-    "mortality.table": "Is there a newer table? Change table_year with it.",
-    "portfolio.terms": "Have the terms changed since?",
-    "fund.expense_per_loan": "Set this and expense_rate against the year's expenses.",
-    "fund.investment_return": "Is this still what the fund expects to earn?",
-    "new_business.contracts": "Bring the plan up to date.",
-    "disclosures": "These were written for the previous review.",
+    "mortality.table": tr("Is there a newer table? Change table_year with it."),
+    "portfolio.terms": tr("Have the terms changed since?"),
+    "fund.expense_per_loan": tr("Set this and expense_rate against the year's expenses."),
+    "fund.investment_return": tr("Is this still what the fund expects to earn?"),
+    "new_business.contracts": tr("Bring the plan up to date."),
+    "disclosures": tr("These were written for the previous review."),
 }
 
 
 def start_following_review(
-    folder: Path, result: Path, tape: Path | None, expected: Programme | None = None
+    folder: Path,
+    result: Path,
+    tape: Path | None,
+    expected: Programme | None = None,
+    language: str = "en",
 ) -> Started:
     previous = open_result(result)
     review = previous.review
     programme, then = review.spec.basis.programme, review.config.valuation_date
     if expected and expected != programme:
-        message = f"The previous review is of {programme.name}."
-        raise InputError(Problem(message, "Leave it out.", key="--programme"))
-    draft = Draft(folder, with_settings(review.origin.document, review.origin.settings))
+        message = tr("The previous review is of {name}.", name=programme.name)
+        raise InputError(Problem(message, tr("Leave it out."), key="--programme"))
+    draft = Draft(folder, with_settings(review.origin.document, review.origin.settings), language)
     draft.set("previous", draft.path_to(result))
     _ask_for_new_files(draft)
     _pin_notes(draft, review)
@@ -70,15 +77,22 @@ def start_following_review(
 
     day = stated_date(name_tape(draft, tape, programme).remarks) if tape else None
     if day and day <= then:
-        message = f"The tape's heading dates it {day}, and the previous review is at {then}."
-        cure = "Name a later tape, or leave out --tape and name it in the review file."
+        message = tr(
+            "The tape's heading dates it {day}, and the previous review is at {then}.",
+            day=day,
+            then=then,
+        )
+        cure = tr("Name a later tape, or leave out --tape and name it in the review file.")
         raise InputError(Problem(message, cure, file=str(tape)))
     if tape and sha256_of(locate(tape)) == review.files.readings[LOANS].sha256:
-        draft.flag(LOANS, "This is the very file that the previous review valued.")
-    how = "taken from the tape's heading" if day else "a year after the previous review"
-    day = day or _a_year_after(then)
+        draft.flag(LOANS, tr("This is the very file that the previous review valued."))
+    if day:
+        how = tr("{day} is taken from the tape's heading.", day=day)
+    else:
+        day = _a_year_after(then)
+        how = tr("{day} is a year after the previous review.", day=day)
     draft.set("valuation_date", day)
-    draft.flag("valuation_date", f"{day} is {how}.")
+    draft.flag("valuation_date", how)
 
     _open_the_fund(draft, programme.fiscal_year(month_of(day) + 1))
     for key, why in _what_ages(review):
@@ -139,27 +153,32 @@ def _copy_files(draft: Draft, previous: Snapshot) -> None:
         if files:
             draft.set("reports.templates", TEMPLATES)
         else:  # release 0.1.0 kept none
-            draft.ask("reports.templates", "Your folder of wording and layout.")
+            draft.ask("reports.templates", tr("Your folder of wording and layout."))
 
 
 def _open_the_fund(draft: Draft, first_year: int) -> None:
     for key in (f"fund.{name}" for name in _BALANCE_SHEET):
         if (was := value_at(draft.document, key)) not in (None, FROM_TAPE):
-            where = "From the balance sheet at the valuation date."
-            draft.ask(key, f"{where} Last time: {toml_value(was)}.")
+            where = tr(
+                "From the balance sheet at the valuation date. Last time: {was}.",
+                was=toml_value(was),
+            )
+            draft.ask(key, where)
     for key in _OF_THAT_YEAR:
         if value_at(draft.document, key) is not None:
             draft.set(key, None)
     draft.flag(
         "fund",
-        "Add investment_income since the previous review, from the income statement, and "
-        "capital_paid_in if any was. They sharpen the analysis of change.",
+        tr(
+            "Add investment_income since the previous review, from the income statement, and "
+            "capital_paid_in if any was. They sharpen the analysis of change."
+        ),
     )
     if planned := value_at(draft.document, "fund.injections"):
         ahead = {year: amount for year, amount in planned.items() if int(year) >= first_year}
         draft.set("fund.injections", ahead)
         draft.flag(
-            "fund.injections", "Those of past years were removed. Are the rest still planned?"
+            "fund.injections", tr("Those of past years were removed. Are the rest still planned?")
         )
 
 
@@ -167,5 +186,5 @@ def _what_ages(review: LoadedReview) -> Iterator[tuple[str, str]]:
     yield from _TO_CHECK.items()
     for key in dict.fromkeys(key.partition(" (")[0] for key in review.files.fits):
         if key not in _TO_CHECK:
-            yield key, "Fit it again with the year's data."
-    yield from ((key, "This is still the sample's.") for key in review.from_sample)
+            yield key, tr("Fit it again with the year's data.")
+    yield from ((key, tr("This is still the sample's.")) for key in review.from_sample)

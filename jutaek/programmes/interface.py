@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.units import Month, fiscal_year
 
 if TYPE_CHECKING:
@@ -87,8 +88,8 @@ class ReviewTerms:
 
     def __init__(self, config: Header, files: Files) -> None:
         if config.portfolio.terms:
-            message = f"This has no effect on {config.programme}."
-            raise InputError(Problem(message, "Remove it.", key="portfolio.terms"))
+            message = tr("This has no effect on {programme}.", programme=config.programme)
+            raise InputError(Problem(message, tr("Remove it."), key="portfolio.terms"))
 
     def from_terms(self, column: str, loans: pd.DataFrame) -> Floats:
         """A `fillable` column on the terms of each loan's start. NaN where they do not fix it."""
@@ -110,8 +111,10 @@ class ReviewTerms:
         self, section: NewBusinessSection, demand: Demand, basis: Basis
     ) -> pd.DataFrame:
         """Future cohorts, each priced on the terms of its date."""
-        message = f"{basis.programme.name} has no terms on which to price new loans."
-        raise InputError(Problem(message, "Give them as new_business.loans.", key="new_business"))
+        message = tr("{name} has no terms on which to price new loans.", name=basis.programme.name)
+        raise InputError(
+            Problem(message, tr("Give them as new_business.loans."), key="new_business")
+        )
 
     def actuarial_multiple(self, basis: Basis) -> Callable[[int], float] | None:
         """The multiple that a new loan's fees can carry, by age at entry, if that is defined."""
@@ -159,5 +162,5 @@ class Programme:
 
     def sample(self, loans: int, seed: int) -> Sample:
         """Synthetic inputs for `jutaek init` and `jutaek demo`."""
-        message = f"{self.name} has no sample review."
-        raise InputError(Problem(message, "Choose another programme.", key="--programme"))
+        message = tr("{name} has no sample review.", name=self.name)
+        raise InputError(Problem(message, tr("Choose another programme."), key="--programme"))

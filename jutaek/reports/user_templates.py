@@ -93,6 +93,7 @@ def _wording_faults(path: Path, built_in: Wording, fields: Fields) -> Iterator[P
     def names_in(source: str) -> set[str]:
         return meta.find_undeclared_variables(built_in.environment.parse(source))
 
+    message: str
     for key, source in strings_in(path).items():
         parent, _, last = key.rpartition(".")
         siblings = [f"{parent}.{part}" for part in ("title", "text", "note")]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.assumptions.survival import last_survivor
 from jutaek.models.contract.borrower_sampling import CHOICES, stratified_uniforms
 from jutaek.models.units import Floats, Ints, month_label
@@ -75,8 +76,12 @@ class Originations(ABC):
 
 def require_within_history(valuation_month: int, first_month: int, last_month: int) -> None:
     if not first_month <= valuation_month <= last_month:
-        message = f"There is no synthetic book at {month_label(valuation_month)}."
-        cure = f"Give a date from {month_label(first_month)} to {month_label(last_month)}."
+        message = tr("There is no synthetic book at {month}.", month=month_label(valuation_month))
+        cure = tr(
+            "Give a date from {first} to {last}.",
+            first=month_label(first_month),
+            last=month_label(last_month),
+        )
         raise InputError(Problem(message, cure, key="valuation_date"))
 
 

@@ -6,8 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from jutaek.cli.flags import naming_flags
-from jutaek.cli.output import JsonFlag, print_json, print_table, warn
+from jutaek.cli.output import JsonFlag, print_json, print_lines, print_table, warn
 from jutaek.cli.read_flag import read_option
+from jutaek.messages import tr
 
 
 def register(app: typer.Typer) -> None:
@@ -15,41 +16,53 @@ def register(app: typer.Typer) -> None:
 
 
 def _strike(text: str) -> Any:
-    return typer.Option(help=text, rich_help_panel="Strike: give it, or the loan that builds it")
+    return typer.Option(
+        help=text, rich_help_panel=tr("Strike: give it, or the loan that builds it")
+    )
 
 
 def _life(text: str) -> Any:
-    return typer.Option(help=text, rich_help_panel="Lifetime value")
+    return typer.Option(help=text, rich_help_panel=tr("Lifetime value"))
 
 
 def option(
-    house_value: Annotated[float, typer.Option(help="The house's value today.")],
-    rate: Annotated[float, typer.Option(help="Risk-free rate, continuously compounded: 0.0265.")],
-    volatility: Annotated[float, typer.Option(help="Yearly volatility of the house's price.")],
+    house_value: Annotated[float, typer.Option(help=tr("The house's value today."))],
+    rate: Annotated[
+        float, typer.Option(help=tr("Risk-free rate, continuously compounded: 0.0265."))
+    ],
+    volatility: Annotated[float, typer.Option(help=tr("Yearly volatility of the house's price."))],
     years: Annotated[
-        float | None, typer.Option(help="The term. With --age, life expectancy if left out.")
+        float | None, typer.Option(help=tr("The term. With --age, life expectancy if left out."))
     ] = None,
-    rental_yield: Annotated[float, typer.Option(help="Net yield, or deferment rate.")] = 0.0,
-    strike: Annotated[float | None, _strike("The debt at the end of the term.")] = None,
-    payment: Annotated[float | None, _strike("The level monthly payment.")] = None,
-    loan_rate: Annotated[float | None, _strike("Nominal, compounded monthly.")] = None,
-    upfront_fee_rate: Annotated[float | None, _strike("A fraction of the house's value.")] = None,
-    annual_fee_rate: Annotated[float | None, _strike("A yearly fraction of the balance.")] = None,
-    strike_method: Annotated[str | None, _strike("contract (the default) or wang-kim.")] = None,
-    age: Annotated[int | None, _life("The borrower's age, in whole years.")] = None,
-    sex: Annotated[str | None, _life("M or F. F if left out.")] = None,
-    spouse_age: Annotated[int | None, _life("The spouse's age.")] = None,
-    spouse_sex: Annotated[str | None, _life("M or F. The other sex if left out.")] = None,
-    life_table: Annotated[str | None, _life("A file, or korea-2024 (the default).")] = None,
+    rental_yield: Annotated[float, typer.Option(help=tr("Net yield, or deferment rate."))] = 0.0,
+    strike: Annotated[float | None, _strike(tr("The debt at the end of the term."))] = None,
+    payment: Annotated[float | None, _strike(tr("The level monthly payment."))] = None,
+    loan_rate: Annotated[float | None, _strike(tr("Nominal, compounded monthly."))] = None,
+    upfront_fee_rate: Annotated[
+        float | None, _strike(tr("A fraction of the house's value."))
+    ] = None,
+    annual_fee_rate: Annotated[
+        float | None, _strike(tr("A yearly fraction of the balance."))
+    ] = None,
+    strike_method: Annotated[str | None, _strike(tr("contract (the default) or wang-kim."))] = None,
+    age: Annotated[int | None, _life(tr("The borrower's age, in whole years."))] = None,
+    sex: Annotated[str | None, _life(tr("M or F. F if left out."))] = None,
+    spouse_age: Annotated[int | None, _life(tr("The spouse's age."))] = None,
+    spouse_sex: Annotated[str | None, _life(tr("M or F. The other sex if left out."))] = None,
+    life_table: Annotated[str | None, _life(tr("A file, or korea-2024 (the default)."))] = None,
     life_table_year: Annotated[
-        int | None, _life("The year to read from a file of several.")
+        int | None, _life(tr("The year to read from a file of several."))
     ] = None,
-    read: Annotated[list[str] | None, read_option("the life table", "Lifetime value")] = None,
-    limiting_age: Annotated[int | None, _life("Nobody reaches it. 110 if left out.")] = None,
+    read: Annotated[
+        list[str] | None, read_option(tr("the life table"), tr("Lifetime value"))
+    ] = None,
+    limiting_age: Annotated[int | None, _life(tr("Nobody reaches it. 110 if left out."))] = None,
     sensitivities: Annotated[
-        bool, typer.Option("--sensitivities", help="Print the sensitivity tables too.")
+        bool, typer.Option("--sensitivities", help=tr("Print the sensitivity tables too."))
     ] = False,
-    chart: Annotated[Path | None, typer.Option(help="Chart them in an SVG or PNG file.")] = None,
+    chart: Annotated[
+        Path | None, typer.Option(help=tr("Chart them in an SVG or PNG file."))
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Value the borrower's put, call and straddle by Black-Scholes.
@@ -75,7 +88,15 @@ def option(
             ),
         )
     if volatility > 0.3:
-        warn([f"A volatility of {volatility:g} means {volatility:.0%} a year, high for a house."])
+        warn(
+            [
+                tr(
+                    "A volatility of {volatility:g} means {volatility:.0%} a year, high for a "
+                    "house.",
+                    volatility=volatility,
+                )
+            ]
+        )
     if chart:
         from jutaek.reports.writers.option_charts import write_chart
 
@@ -86,4 +107,4 @@ def option(
     for table in option_tables(result, sensitivities):
         print_table(table.title, table.headers, table.rows)
         print()
-    print(basis_note)
+    print_lines(basis_note)

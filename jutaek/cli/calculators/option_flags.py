@@ -8,7 +8,8 @@ import numpy as np
 from jutaek.cli.output import warn
 from jutaek.cli.read_flag import own_life_table
 from jutaek.errors import Problem, Problems
-from jutaek.models.assumptions.mortality import SEXES
+from jutaek.messages import joined, tr
+from jutaek.models.assumptions.mortality import SEX_NAMES, SEXES
 from jutaek.models.bounds import require
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.options.black_scholes import BOUNDS
@@ -28,7 +29,6 @@ LIFE_TABLE = "korea-2024"
 LIMITING_AGE = 110  # assumed: pricing's 100 would cut off the years in which the put is dearest
 YOUNGEST_SPOUSE = 18  # assumed, to catch a slip of the keyboard
 _LOAN = ("payment", "loan_rate", "upfront_fee_rate", "annual_fee_rate")
-_LOAN_FLAGS = "--payment, --loan-rate, --upfront-fee-rate and --annual-fee-rate"
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,25 @@ class StrikeFlags:
         missing = [key for key in _LOAN if getattr(self, key) is None]
         if self.strike is not None:
             for key in _given(self)[1:]:
-                yield Problem("It has no effect on a given --strike.", "Leave one out.", key=key)
+                yield Problem(
+                    tr("It has no effect on a given --strike."), tr("Leave one out."), key=key
+                )
         elif len(missing) == len(_LOAN):
-            yield Problem("It is missing.", f"Give it, or {_LOAN_FLAGS}.", key="strike")
+            yield Problem(
+                tr("It is missing."),
+                tr("Give it, or --payment, --loan-rate, --upfront-fee-rate and --annual-fee-rate."),
+                key="strike",
+            )
         else:
             for key in missing:
-                yield Problem("It is missing.", f"The strike takes {_LOAN_FLAGS}.", key=key)
+                yield Problem(
+                    tr("It is missing."),
+                    tr(
+                        "The strike takes --payment, --loan-rate, --upfront-fee-rate and "
+                        "--annual-fee-rate."
+                    ),
+                    key=key,
+                )
 
 
 @dataclass(frozen=True)
@@ -75,14 +88,19 @@ class HouseholdFlags:
     def problems(self) -> Iterator[Problem]:
         if self.age is None:
             for key in _given(self):
-                yield Problem("It has no effect without --age.", "Give both.", key=key)
+                yield Problem(tr("It has no effect without --age."), tr("Give both."), key=key)
             return
         if max(self.age, self.spouse_age or 0) < (youngest := _minimum_age()):
-            cure = f"The borrower, or the older of a couple, must be {youngest} or over."
-            yield Problem(f"No programme lends at {self.age}.", cure, key="age")
+            cure = tr(
+                "The borrower, or the older of a couple, must be {youngest} or over.",
+                youngest=youngest,
+            )
+            yield Problem(tr("No programme lends at {age}.", age=self.age), cure, key="age")
         for key, age in (("age", self.age), ("spouse_age", self.spouse_age)):
             if self.spouse_age is not None and age is not None and age < YOUNGEST_SPOUSE:
-                yield Problem(f"{age} is too young for a spouse.", "Check the age.", key=key)
+                yield Problem(
+                    tr("{age} is too young for a spouse.", age=age), tr("Check the age."), key=key
+                )
 
 
 def value_flags(
@@ -92,19 +110,27 @@ def value_flags(
     _check(market, debt, household)
     basis = OptionBasis(**asdict(market) | {"years": market.years or 0.0})
     if debt.strike is not None:
-        return value_options(basis, debt.strike), "The strike is as given, at every term."
+        return value_options(basis, debt.strike), tr("The strike is as given, at every term.")
 
     payment, loan_rate, upfront_fee_rate, annual_fee_rate = (getattr(debt, key) for key in _LOAN)
     if payment and not SMALLEST_PAYMENT < payment / market.house_value < LARGEST_PAYMENT:
         share = f"{100 * payment / market.house_value:.3g}%"
-        warn([f"The payment is {share} of the house a month. Give both in the same unit."])
+        warn(
+            [
+                tr(
+                    "The payment is {share} of the house a month. Give both in the same unit.",
+                    share=share,
+                )
+            ]
+        )
     method = "contract" if debt.strike_method is None else debt.strike_method
     loan = LevelLoan(market.house_value, payment, upfront_fee_rate, annual_fee_rate, method)
-    note, exits = f"The strike is by the {method} method.", None
+    note: str = tr("The strike is by the {method} method.", method=method)
+    exits = None
     basis = replace(basis, loan_rate=loan_rate, years=_whole_months(basis.years))
     if household.age is not None:
         exits, lives = _exits(household.age, household)
-        note += f" {lives}"
+        note += " " + lives
         if market.years is None:
             basis = replace(basis, years=expected_years(exits))
     return value_options(basis, loan, exits), note
@@ -117,10 +143,18 @@ def _check(market: MarketFlags, debt: StrikeFlags, household: HouseholdFlags) ->
         require(BOUNDS, **asdict(market), **amounts)
     problems.add(*debt.problems(), *household.problems())
     if market.years is None and household.age is None:
-        problems.add(Problem("It is missing.", "Give the term, or --age.", key="years"))
+        problems.add(Problem(tr("It is missing."), tr("Give the term, or --age."), key="years"))
     if debt.strike is not None and household.age is not None:
-        message = "A lifetime value takes the debt in every month, which one --strike cannot give."
-        problems.add(Problem(message, f"Give {_LOAN_FLAGS}.", key="age"))
+        message = tr(
+            "A lifetime value takes the debt in every month, which one --strike cannot give."
+        )
+        problems.add(
+            Problem(
+                message,
+                tr("Give --payment, --loan-rate, --upfront-fee-rate and --annual-fee-rate."),
+                key="age",
+            )
+        )
     problems.raise_any()
 
 
@@ -131,7 +165,15 @@ def _given(flags: StrikeFlags | HouseholdFlags) -> list[str]:
 def _whole_months(years: float) -> float:
     months = round(12 * years)
     if abs(12 * years - months) > 0.01:
-        warn([f"A loan runs for whole months, so {years:g} years is taken as {months} months."])
+        warn(
+            [
+                tr(
+                    "A loan runs for whole months, so {years:g} years is taken as {months} months.",
+                    years=years,
+                    months=months,
+                )
+            ]
+        )
     return months / 12
 
 
@@ -150,10 +192,19 @@ def _exits(age: int, flags: HouseholdFlags) -> tuple[Floats, str]:
         upfront_fee_rate=0,
         annual_fee_rate=0,
     )
-    lives = " and ".join(f"a {SEXES[axis]} of {years}" for axis, years in household.lives)
-    note = (
-        f"The lifetime is that of {lives}, on {name} to age {limiting_age}, "
-        "with no improvement, move-outs or payoffs."
+    lives = joined(
+        tr(" and "),
+        (
+            tr("a {sex} of {age}", sex=SEX_NAMES[SEXES[axis]], age=years)
+            for axis, years in household.lives
+        ),
+    )
+    note = tr(
+        "The lifetime is that of {lives}, on {name} to age {limiting_age}, with no improvement, "
+        "move-outs or payoffs.",
+        lives=lives,
+        name=name,
+        limiting_age=limiting_age,
     )
     return -np.diff(household_survival(mortality, household)), note
 

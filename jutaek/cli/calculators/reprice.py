@@ -6,9 +6,11 @@ from typing import Annotated, Any
 import typer
 
 from jutaek.cli.flags import naming_flags
-from jutaek.cli.output import JsonFlag, print_json, print_table, warn
+from jutaek.cli.output import JsonFlag, print_json, print_lines, print_table, warn
+from jutaek.cli.process import current_language
 from jutaek.cli.review import flags
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 
 _FORMATS = {"won": "z,.0f", "won_change": "+z,.0f", "percent": "z.1%", "multiple": ".1f"}
 _SHOWN_EVERY = 5  # ages and years; the workbook and the JSON have them all
@@ -22,18 +24,20 @@ def reprice(
     review: flags.ReviewArgument,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="TERMS_FILE", help="Write a .toml terms file, and a workbook by it."),
+        typer.Option(
+            metavar="TERMS_FILE", help=tr("Write a .toml terms file, and a workbook by it.")
+        ),
     ] = None,
     margin: Annotated[
-        float, typer.Option(help="New loans' NPV over the present value of their fees.")
+        float, typer.Option(help=tr("New loans' NPV over the present value of their fees."))
     ] = 0.0,
     max_change: Annotated[
-        float | None, typer.Option(help="The most that a payment may move in a year, as 0.03.")
+        float | None, typer.Option(help=tr("The most that a payment may move in a year, as 0.03."))
     ] = None,
     start: Annotated[
-        str | None, typer.Option("--from", metavar="YYYY-MM", help="Default: the next March.")
+        str | None, typer.Option("--from", metavar="YYYY-MM", help=tr("Default: the next March."))
     ] = None,
-    years: Annotated[int, typer.Option(help="Reprice so many years, one after another.")] = 1,
+    years: Annotated[int, typer.Option(help=tr("Reprice so many years, one after another."))] = 1,
     to_set: flags.SetFlag = None,
     to_unset: flags.UnsetFlag = None,
     workers: flags.WorkersFlag = None,
@@ -56,10 +60,10 @@ def reprice(
     if out:
         if out.suffix.lower() != ".toml":
             raise InputError(
-                Problem("A terms file is TOML.", "End its name in .toml.", key="--out")
+                Problem(tr("A terms file is TOML."), tr("End its name in .toml."), key="--out")
             )
-        require_replaceable(out, "a terms file", is_unedited)
-        require_replaceable(out.with_suffix(".xlsx"), "a workbook", is_our_workbook)
+        require_replaceable(out, tr("a terms file"), is_unedited)
+        require_replaceable(out.with_suffix(".xlsx"), tr("a workbook"), is_our_workbook)
     settings = flags.settings_of(to_set, to_unset)
     with showing_progress() as progress, start_workers(workers) as started, naming_flags():
         engine = Engine(started, progress)
@@ -67,21 +71,27 @@ def reprice(
     document = repricing_document(found)
     if out and found.terms_file:
         write_atomically(
-            out.with_suffix(".xlsx"), workbook_bytes(document), "a workbook", is_our_workbook
+            out.with_suffix(".xlsx"), workbook_bytes(document), tr("a workbook"), is_our_workbook
         )
-        write_atomically(out, found.terms_file.encode(), "a terms file", is_unedited)
+        write_atomically(out, found.terms_file.encode(), tr("a terms file"), is_unedited)
     elif out:
-        unwritten = Problem("No file was written.", "Leave out --out to see the other ages.")
+        unwritten = Problem(
+            tr("No file was written."), tr("Leave out --out to see the other ages.")
+        )
         raise InputError(*found.unsolved, unwritten)
-    warn(document["warnings"])
+    warn([*found.unsolved, *found.review.warnings])
     if as_json:
         print_json(document)
         return
     _print(document)
     if out:
-        print(
-            f"Wrote {out} and {out.with_suffix('.xlsx')}. "
-            "Name the first as portfolio.terms, or with `quote --terms`."
+        print_lines(
+            tr(
+                "Wrote {terms} and {workbook}. Name the first as portfolio.terms, or with `quote "
+                "--terms`.",
+                terms=out,
+                workbook=out.with_suffix(".xlsx"),
+            )
         )
 
 
@@ -91,16 +101,18 @@ def _print(document: dict[str, Any]) -> None:
     for table in tables_of(document):
         columns = [column for column in table.columns if column.on_screen]
         rows = [
-            [
-                "–" if row[c.key] is None else format(row[c.key], _FORMATS.get(c.style, ""))
-                for c in columns
-            ]
-            for row in table.rows
-            if _is_shown(row)
+            [_cell(row[c.key], c.style) for c in columns] for row in table.rows if _is_shown(row)
         ]
-        print_table(table.title, [column.english for column in columns], rows)
+        headers = [c.korean if current_language() == "ko" else c.english for c in columns]
+        print_table(table.title, headers, rows)
         print()
-    print(*document["notes"], sep="\n")
+    print_lines(*document["notes"])
+
+
+def _cell(value: Any, style: str) -> str:
+    if isinstance(value, str):
+        return value
+    return "–" if value is None else format(value, _FORMATS.get(style, ""))
 
 
 def _is_shown(row: Any) -> bool:

@@ -22,6 +22,7 @@ from jutaek.cli.fit.files import (
 from jutaek.cli.output import JsonFlag
 from jutaek.cli.read_flag import MAIN, Read
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,17 +36,25 @@ CovariateList = Annotated[
     str | None,
     typer.Option(
         metavar="NAME,...",
-        help="From age, couple, duration, house_growth, equity and short_rate; or `intercept` "
-        "for none of them; or `never` for a cause that the history does not record.",
+        help=tr(
+            "From age, couple, duration, house_growth, equity and short_rate; or `intercept` for "
+            "none of them; or `never` for a cause that the history does not record."
+        ),
     ),
 ]
-Future = Annotated[float | None, typer.Option(help="A yearly fraction. Left out: the past mean.")]
-History = Annotated[Path, typer.Argument(help="A history of loans, with exit dates and causes.")]
-AsOf = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The last day observed.")]
-LifeTableName = Annotated[str, typer.Option(help="The review's life table.")]
-TableYear = Annotated[int | None, typer.Option(min=1900, max=2200, help="Its year.")]
-Improvement = Annotated[float, typer.Option(help="Its yearly improvement.")]
-Trend = Annotated[Path | None, typer.Option(help="Or its trend, from fit mortality.")]
+Future = Annotated[
+    float | None, typer.Option(help=tr("A yearly fraction. Left out: the past mean."))
+]
+History = Annotated[
+    Path, typer.Argument(help=tr("A history of loans, with exit dates and causes."))
+]
+AsOf = Annotated[
+    datetime | None, typer.Option(formats=["%Y-%m-%d"], help=tr("The last day observed."))
+]
+LifeTableName = Annotated[str, typer.Option(help=tr("The review's life table."))]
+TableYear = Annotated[int | None, typer.Option(min=1900, max=2200, help=tr("Its year."))]
+Improvement = Annotated[float, typer.Option(help=tr("Its yearly improvement."))]
+Trend = Annotated[Path | None, typer.Option(help=tr("Or its trend, from fit mortality."))]
 
 
 def terminations(
@@ -63,16 +72,16 @@ def terminations(
     move_out: CovariateList = None,
     payoff: CovariateList = None,
     no_payoff_under_water: Annotated[
-        bool, typer.Option("--no-payoff-under-water", help="Give it if the review sets it.")
+        bool, typer.Option("--no-payoff-under-water", help=tr("Give it if the review sets it."))
     ] = False,
-    year_end: Annotated[int, typer.Option(min=1, max=12, help="The review's month.")] = 12,
+    year_end: Annotated[int, typer.Option(min=1, max=12, help=tr("The review's month."))] = 12,
     couples_alive_at: Annotated[
-        str, typer.Option(help="When both are known alive: start, or observation.")
+        str, typer.Option(help=tr("When both are known alive: start, or observation."))
     ] = "start",
     against: Annotated[
-        Path | None, typer.Option(help="An earlier fit, to give the expected exits.")
+        Path | None, typer.Option(help=tr("An earlier fit, to give the expected exits."))
     ] = None,
-    least_exits: Annotated[int, typer.Option(min=1, help="For each coefficient.")] = 10,
+    least_exits: Annotated[int, typer.Option(min=1, help=tr("For each coefficient."))] = 10,
     read: Read = None,
     source: Publisher = "",
     out: Out = None,
@@ -113,10 +122,10 @@ def mortality_factors(
     improvement: Improvement = 0.0,
     trend: Trend = None,
     age_bands: Annotated[
-        str, typer.Option(metavar="AGE,...", help="The ages at which a new band starts.")
+        str, typer.Option(metavar="AGE,...", help=tr("The ages at which a new band starts."))
     ] = "75,85",
     select_years: Annotated[
-        int, typer.Option(min=0, max=30, help="Policy years that have a factor of their own.")
+        int, typer.Option(min=0, max=30, help=tr("Policy years that have a factor of their own."))
     ] = 3,
     read: Read = None,
     source: Publisher = "",
@@ -129,8 +138,8 @@ def mortality_factors(
 
     ages = age_bands.replace(",", " ").split()
     if not all(re.fullmatch(r"[1-9]\d|1[01]\d", age) for age in ages):
-        message = f"{age_bands} is not a list of ages."
-        raise InputError(Problem(message, "Write it like 75,85.", key="--age-bands"))
+        message = tr("{age_bands} is not a list of ages.", age_bands=age_bands)
+        raise InputError(Problem(message, tr("Write it like 75,85."), key="--age-bands"))
     files = Files(read, MAIN, "life_table")
     history = _history(files, file)
     mortality = _mortality(files, life_table, life_table_year, improvement, trend)
@@ -169,41 +178,54 @@ def _mortality(
     from jutaek.models.assumptions.mortality import SEXES, Mortality
 
     if year is None and not (name in BUILT_IN and name[-4:].isdigit()):
-        raise InputError(Problem("The life table's year is needed.", "Give --life-table-year."))
+        raise InputError(
+            Problem(tr("The life table's year is needed."), tr("Give --life-table-year."))
+        )
     if not -0.1 <= improvement <= 0.1 or (improvement and trend):
-        cure = "Give a yearly fraction from -0.1 to 0.1, or --trend, but not both."
-        raise InputError(Problem(f"{improvement} cannot be used.", cure, key="--improvement"))
+        cure = tr("Give a yearly fraction from -0.1 to 0.1, or --trend, but not both.")
+        raise InputError(
+            Problem(
+                tr("{improvement} cannot be used.", improvement=improvement),
+                cure,
+                key="--improvement",
+            )
+        )
     year = year or int(name[-4:])
     table, reading = files.life_table("life_table", name, year)
     files.add("life_table", reading)
     trends = lee_carter(read_fit(trend, "mortality")) if trend else {}
     if len(trends) == 1:
-        raise InputError(Problem("The trend has one sex.", "Fit it without --sex.", str(trend)))
+        raise InputError(
+            Problem(tr("The trend has one sex."), tr("Fit it without --sex."), str(trend))
+        )
     by_sex = tuple(trends[sex] for sex in SEXES if trends)
     return Mortality(table.extended(LIMITING_AGE), year, improvement, by_sex)
 
 
 def demand(
-    file: Annotated[Path, typer.Argument(help="New contracts by year, or a plan of them.")],
-    model: Annotated[str, typer.Option(help="regression, take-up or plan.")] = "regression",
-    population: Annotated[Path | None, typer.Option(help="People by year and age.")] = None,
+    file: Annotated[Path, typer.Argument(help=tr("New contracts by year, or a plan of them."))],
+    model: Annotated[str, typer.Option(help=tr("regression, take-up or plan."))] = "regression",
+    population: Annotated[Path | None, typer.Option(help=tr("People by year and age."))] = None,
     minimum_age: Annotated[
-        int | None, typer.Option(help="The youngest of them who count. Left out: KHFC's minimum.")
+        int | None,
+        typer.Option(help=tr("The youngest of them who count. Left out: KHFC's minimum.")),
     ] = None,
     prices: Prices = None,
     price_series: SeriesNames = None,
     rates: Rates = None,
     rate_series: SeriesNames = None,
     step: Annotated[
-        list[str] | None, typer.Option(metavar="YYYY-MM", help="A change of policy; repeatable.")
+        list[str] | None,
+        typer.Option(metavar="YYYY-MM", help=tr("A change of policy; repeatable.")),
     ] = None,
-    trend: Annotated[bool, typer.Option(help="Fit a trend, which stops with the data.")] = True,
+    trend: Annotated[bool, typer.Option(help=tr("Fit a trend, which stops with the data."))] = True,
     future_house_growth: Future = None,
     future_short_rate: Future = None,
     opened: Annotated[
-        str | None, typer.Option(metavar="YYYY-MM", help="The first month of a part first year.")
+        str | None,
+        typer.Option(metavar="YYYY-MM", help=tr("The first month of a part first year.")),
     ] = None,
-    mix: Annotated[Path | None, typer.Option(help="A tape or history, for who signs.")] = None,
+    mix: Annotated[Path | None, typer.Option(help=tr("A tape or history, for who signs."))] = None,
     years: Years = None,
     read: Read = None,
     source: Publisher = "",
@@ -225,11 +247,11 @@ def demand(
         given |= {"--population": population, "--years": years, "--opened": opened}
     for flag, value in given.items():
         unused = bool(value) and model != "regression"
-        _refuse_unused(flag, unused, f"--model {model} does not use it.")
+        _refuse_unused(flag, unused, tr("--model {model} does not use it.", model=model))
     _refuse_unused("--future-house-growth", future_house_growth is not None and not prices)
     _refuse_unused("--future-short-rate", future_short_rate is not None and not rates)
     _refuse_unused(
-        "--minimum-age", minimum_age is not None and not population, "It takes --population."
+        "--minimum-age", minimum_age is not None and not population, tr("It takes --population.")
     )
     if minimum_age is None:
         minimum_age = load_terms().eras[-1].minimum_age
@@ -261,9 +283,9 @@ def demand(
     files.deliver(fit, source, out, as_json)
 
 
-def _refuse_unused(flag: str, unused: bool, reason: str = "Its series is not given.") -> None:
+def _refuse_unused(flag: str, unused: bool, reason: str = tr("Its series is not given.")) -> None:
     if unused:
-        raise InputError(Problem(reason, "Leave it out.", key=flag))
+        raise InputError(Problem(reason, tr("Leave it out."), key=flag))
 
 
 def _periods(files: Files, path: Path, years: str | None, opened: str | None) -> list["Period"]:
@@ -275,14 +297,22 @@ def _periods(files: Files, path: Path, years: str | None, opened: str | None) ->
     if opened:
         first = _month(opened, "--opened")
         if not periods[0].first <= first <= periods[0].last:
-            cure = f"Give a month of the first period, {periods[0].label}."
-            raise InputError(Problem(f"{opened} does not fit the counts.", cure, key="--opened"))
+            cure = tr("Give a month of the first period, {period}.", period=periods[0].label)
+            raise InputError(
+                Problem(
+                    tr("{opened} does not fit the counts.", opened=opened), cure, key="--opened"
+                )
+            )
         periods = (replace(periods[0], first=first), *periods[1:])
     span = parse_range(years, "--years", "2009:2024") if years else range(10_000)
     chosen = [period for period in periods if int(period.middle) in span]
     if not chosen:
-        cure = f"The counts run from {periods[0].label} to {periods[-1].label}."
-        raise InputError(Problem("No count falls in these years.", cure, key="--years"))
+        cure = tr(
+            "The counts run from {first} to {last}.",
+            first=periods[0].label,
+            last=periods[-1].label,
+        )
+        raise InputError(Problem(tr("No count falls in these years."), cure, key="--years"))
     return chosen
 
 
@@ -299,5 +329,7 @@ def _eligible(files: Files, path: Path, minimum_age: int) -> "Eligible":
 def _month(text: str, flag: str) -> int:
     found = re.fullmatch(r"(\d{4})(?:-(0[1-9]|1[0-2]))?", text)
     if not found:
-        raise InputError(Problem(f"{text} is not a month.", "Write 2017-10.", key=flag))
+        raise InputError(
+            Problem(tr("{text} is not a month.", text=text), tr("Write 2017-10."), key=flag)
+        )
     return 12 * int(found[1]) + int(found[2] or 1) - 1

@@ -19,13 +19,16 @@ from jutaek.cli.fit.files import (
 from jutaek.cli.output import JsonFlag
 from jutaek.cli.read_flag import MAIN, Read
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 
-SeriesFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of one series.")]
-PRICE_MODEL_HELP = "momentum, or gbm for the plain moments of log changes."
+SeriesFiles = Annotated[
+    list[Path], typer.Argument(metavar="FILE...", help=tr("Files of one series."))
+]
+PRICE_MODEL_HELP = tr("momentum, or gbm for the plain moments of log changes.")
 
 
 def register(app: typer.Typer) -> None:
-    fit = typer.Typer(no_args_is_help=True, help="Fit a review's assumptions to data.")
+    fit = typer.Typer(no_args_is_help=True, help=tr("Fit a review's assumptions to data."))
     for command in (
         mortality,
         mortality_factors,
@@ -40,16 +43,19 @@ def register(app: typer.Typer) -> None:
 
 
 def mortality(
-    file: Annotated[Path, typer.Argument(help="Life tables, or deaths and exposures, by year.")],
-    sex: Annotated[str | None, typer.Option(help="M or F. Left out: each in the file.")] = None,
-    ages: Annotated[str, typer.Option(metavar="FIRST:LAST", help="The ages to fit.")] = "55:99",
+    file: Annotated[
+        Path, typer.Argument(help=tr("Life tables, or deaths and exposures, by year."))
+    ],
+    sex: Annotated[str | None, typer.Option(help=tr("M or F. Left out: each in the file."))] = None,
+    ages: Annotated[str, typer.Option(metavar="FIRST:LAST", help=tr("The ages to fit."))] = "55:99",
     years: Years = None,
     read: Read = None,
     source: Publisher = "",
     out: Out = None,
     as_json: JsonFlag = False,
     exposures: Annotated[
-        Path | None, typer.Option(help="Exposures, in a file of their own. FILE then holds deaths.")
+        Path | None,
+        typer.Option(help=tr("Exposures, in a file of their own. FILE then holds deaths.")),
     ] = None,
 ) -> None:
     """Lee-Carter's trend in mortality, with b summing to 1."""
@@ -87,14 +93,15 @@ def house_prices(
     paths: SeriesFiles,
     series: SeriesNames = None,
     model: Annotated[str, typer.Option(help=PRICE_MODEL_HELP)] = "momentum",
-    reversion: Annotated[bool, typer.Option(help="Let momentum revert to the trend.")] = True,
+    reversion: Annotated[bool, typer.Option(help=tr("Let momentum revert to the trend."))] = True,
     years: Years = None,
     read: Read = None,
     source: Publisher = "",
     out: Out = None,
     as_json: JsonFlag = False,
     regions: Annotated[
-        bool, typer.Option("--regions", help="Fit the file's series together, or each --series.")
+        bool,
+        typer.Option("--regions", help=tr("Fit the file's series together, or each --series.")),
     ] = False,
 ) -> None:
     """Growth and volatility of house prices, from a monthly or quarterly index."""
@@ -116,7 +123,7 @@ def rates(
     paths: SeriesFiles,
     series: SeriesNames = None,
     model: Annotated[
-        str, typer.Option(help="cir, vasicek, or gbm for the plain moments of log changes.")
+        str, typer.Option(help=tr("cir, vasicek, or gbm for the plain moments of log changes."))
     ] = "cir",
     years: Years = None,
     read: Read = None,
@@ -130,20 +137,20 @@ def rates(
 
     require_choice(model, (*MODELS["rates"], "gbm"), "--model")
     if model == "gbm" and out:
-        message = "A review cannot use a rate that never reverts, so this fit is not kept."
-        raise InputError(Problem(message, "Leave it out, or fit cir or vasicek.", key="--out"))
+        message = tr("A review cannot use a rate that never reverts, so this fit is not kept.")
+        raise InputError(Problem(message, tr("Leave it out, or fit cir or vasicek."), key="--out"))
     files = Files(read, MAIN)
     observed = in_years(files.series(MAIN, paths, series, "rate"), years)
     files.deliver(fit_rates(observed, model), source, out, as_json)
 
 
 def correlation(
-    prices: Annotated[list[Path], typer.Option(help="A house-price index; repeat to join.")],
-    rates: Annotated[list[Path], typer.Option(help="A short rate; repeat to join.")],
+    prices: Annotated[list[Path], typer.Option(help=tr("A house-price index; repeat to join."))],
+    rates: Annotated[list[Path], typer.Option(help=tr("A short rate; repeat to join."))],
     price_series: SeriesNames = None,
     rate_series: SeriesNames = None,
     price_model: Annotated[str, typer.Option(help=PRICE_MODEL_HELP)] = "momentum",
-    rate_model: Annotated[str, typer.Option(help="cir or vasicek.")] = "cir",
+    rate_model: Annotated[str, typer.Option(help=tr("cir or vasicek."))] = "cir",
     years: Years = None,
     read: Read = None,
     source: Publisher = "",

@@ -8,23 +8,26 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from jutaek.cli.output import print_json, print_table, warn
+from jutaek.cli.output import print_json, print_lines, print_table, warn
 from jutaek.cli.read_flag import MAIN, ReadSettings, with_flag
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.messages import tr
 
 if TYPE_CHECKING:
     from jutaek.fitting.series import TimeSeries
     from jutaek.inputs.tabular.reading import Reading
     from jutaek.models.assumptions.fits import Cell, Fit
 
-Out = Annotated[Path | None, typer.Option(help="Write the fitted file, for a review to name.")]
-Publisher = Annotated[str, typer.Option("--source", help="Who published the data, for reports.")]
-Years = Annotated[str | None, typer.Option(metavar="FIRST:LAST", help="Fit these years only.")]
-SeriesNames = Annotated[
-    list[str] | None, typer.Option(help="The series to take: one name, or one for each file.")
+Out = Annotated[Path | None, typer.Option(help=tr("Write the fitted file, for a review to name."))]
+Publisher = Annotated[
+    str, typer.Option("--source", help=tr("Who published the data, for reports."))
 ]
-Prices = Annotated[list[Path] | None, typer.Option(help="A house-price index; repeat to join.")]
-Rates = Annotated[list[Path] | None, typer.Option(help="A short rate; repeat to join.")]
+Years = Annotated[str | None, typer.Option(metavar="FIRST:LAST", help=tr("Fit these years only."))]
+SeriesNames = Annotated[
+    list[str] | None, typer.Option(help=tr("The series to take: one name, or one for each file."))
+]
+Prices = Annotated[list[Path] | None, typer.Option(help=tr("A house-price index; repeat to join."))]
+Rates = Annotated[list[Path] | None, typer.Option(help=tr("A short rate; repeat to join."))]
 
 _SERIES_FLAGS = {MAIN: "--series", "prices": "--price-series", "rates": "--rate-series"}
 _SHOWN = (
@@ -58,15 +61,19 @@ class Files(ReadSettings):
         from jutaek.inputs.market_data.series import read_series
 
         if names and len(names) not in (1, len(paths)):
-            message = f"{len(names)} series are named for {len(paths)} files."
-            raise InputError(Problem(message, "Name one for all, or one for each in order."))
+            message = tr(
+                "{series} series are named for {files} files.", series=len(names), files=len(paths)
+            )
+            raise InputError(Problem(message, tr("Name one for all, or one for each in order.")))
         each = [names[i % len(names)] if names else None for i in range(len(paths))]
         sources = [self.source(role, p, series=name) for p, name in zip(paths, each, strict=True)]
         with self.reading(role, _SERIES_FLAGS[role]):
             series, readings = read_series(sources, kind)
         if series.step_months > 3:
-            message = "The series is yearly, which says too little about a month."
-            raise InputError(Problem(message, "Give a monthly or quarterly one.", paths[0].name))
+            message = tr("The series is yearly, which says too little about a month.")
+            raise InputError(
+                Problem(message, tr("Give a monthly or quarterly one."), paths[0].name)
+            )
         for reading in readings:
             self.add(role, reading, series.name)
         return TimeSeries.dated(int(series.months[0]), series.step_months, series.values)
@@ -81,7 +88,7 @@ class Files(ReadSettings):
 
         if len(paths) > 1:
             raise InputError(
-                Problem("It takes one file.", "Put the series in one.", key="--regions")
+                Problem(tr("It takes one file."), tr("Put the series in one."), key="--regions")
             )
         with self.reading(MAIN, _SERIES_FLAGS[MAIN]):
             found, reading = read_series_table(self.source(MAIN, paths[0]), "index")
@@ -126,12 +133,14 @@ class Files(ReadSettings):
         from jutaek.models.assumptions.fits import MODELS
 
         for reading, _ in self.readings:
-            print("\n".join(reading.describe()))
-        title = f"\n{fit.kind}: {fit.model}" + (" (SYNTHETIC DATA)" if fit.synthetic else "")
+            print_lines(*reading.describe())
+        title = f"\n{fit.kind}: {fit.model}" + (
+            " " + tr("(SYNTHETIC DATA)") if fit.synthetic else ""
+        )
         rows = [
             (each.name, *map(_text, (each.value, each.standard_error))) for each in fit.estimates
         ]
-        print_table(title, ("", "estimate", "standard error") if rows else (), rows)
+        print_table(title, ("", tr("estimate"), tr("standard error")) if rows else (), rows)
         facts = {**fit.diagnostics, **fit.settings}
         print_table(" ", ("", ""), ((name, _text(value)) for name, value in facts.items()))
         for table in fit.tables:
@@ -139,13 +148,23 @@ class Files(ReadSettings):
                 shown = table.rows if table.name in _SHOWN else table.rows[::-5][::-1]
                 print_table(f"\n{table.name}", table.columns, (list(map(_text, r)) for r in shown))
         if fit.model in MODELS[fit.kind]:
-            print(f"\nWrote {out}" if out else "\nAdd --out FILE to keep this fit for a review.")
+            print_lines(
+                "\n" + tr("Wrote {path}", path=out)
+                if out
+                else "\n" + tr("Add --out FILE to keep this fit for a review.")
+            )
 
 
 def parse_range(text: str, flag: str, example: str) -> range:
     found = re.fullmatch(r"(\d{1,4})[:-](\d{1,4})", text)
     if not found or int(found[1]) > int(found[2]):
-        raise InputError(Problem(f"{text} is not a range.", f"Write it like {example}.", key=flag))
+        raise InputError(
+            Problem(
+                tr("{text} is not a range.", text=text),
+                tr("Write it like {example}.", example=example),
+                key=flag,
+            )
+        )
     return range(int(found[1]), int(found[2]) + 1)
 
 
@@ -158,7 +177,9 @@ def in_years(series: "TimeSeries", years: str | None) -> "TimeSeries":
 
 def require_choice(value: str, choices: Sequence[str], flag: str) -> None:
     if value not in choices:
-        raise InputError(Problem(f"{value} is not a choice.", suggest(value, choices), key=flag))
+        raise InputError(
+            Problem(tr("{value} is not a choice.", value=value), suggest(value, choices), key=flag)
+        )
 
 
 def _headline(fit: "Fit") -> dict[str, float]:

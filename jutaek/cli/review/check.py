@@ -4,20 +4,21 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from jutaek.cli.output import JsonFlag, print_json, print_table, problem_json, warn
+from jutaek.cli.output import JsonFlag, print_json, print_lines, print_table, problem_json, warn
 from jutaek.cli.review import flags
+from jutaek.messages import joined, tr
 
 if TYPE_CHECKING:
     from jutaek.models.extract import Extract
 
 _LINES = {
-    "active": "active",
-    "suspended": "suspended",
-    "closed": "closed, and not valued",
-    "in_force": "valued",
-    "one_survivor": "  with one spouse dead",
-    "no_survivor": "  with every borrower dead",
-    "closed_later": "  closed after the valuation date",
+    "active": tr("active"),
+    "suspended": tr("suspended"),
+    "closed": tr("closed, and not valued"),
+    "in_force": tr("valued"),
+    "one_survivor": "  " + tr("with one spouse dead"),
+    "no_survivor": "  " + tr("with every borrower dead"),
+    "closed_later": "  " + tr("closed after the valuation date"),
 }
 
 
@@ -50,11 +51,11 @@ def check(
         )
         return
     for key, reading in readings.items():
-        print(f"{key} = " + "\n".join(reading.describe()))
+        print_lines(f"{key} = " + joined("\n", reading.describe()))
     for key, fit in fits.items():
-        print(f"{key} = a {fit.model} fit of {fit.kind}")
+        print_lines(f"{key} = " + tr("a {model} fit of {kind}", model=fit.model, kind=fit.kind))
     _print_extract(loaded.extract)
-    print(f"No problems, and {len(loaded.warnings)} warning(s).")
+    print_lines(tr("No problems, and {count} warning(s).", count=len(loaded.warnings)))
 
 
 def _print_extract(extract: "Extract") -> None:
@@ -64,6 +65,12 @@ def _print_extract(extract: "Extract") -> None:
         for each in lines
         if each.rows
     ]
-    print_table("", ("", "rows", "loans", "balance"), rows)
+    print_table("", ("", tr("rows"), tr("loans"), tr("balance")), rows)
     for name, loans in extract.filled.items():
-        print(f"{name} was filled from the dated terms for {loans:,.0f} loan(s).")
+        print_lines(
+            tr(
+                "{name} was filled from the dated terms for {loans:,.0f} loan(s).",
+                name=name,
+                loans=loans,
+            )
+        )

@@ -5,15 +5,23 @@ from typing import Annotated, Any
 
 import typer
 
-from jutaek.cli.output import JsonFlag, print_json, print_table
+from jutaek.cli.output import JsonFlag, print_json, print_lines, print_table
+from jutaek.cli.review.change_labels import label_of
 from jutaek.cli.review.flags import WorkersFlag
+from jutaek.messages import tr
 
 _FORMS = {"money": ",.0f", "loans": ",.1f", "growth": ".2%"}
 _CAVEATS = {
-    "same_date": "The reviews have one date, so experience is not split.",
-    "ids_do_not_match": "The tapes' loan ids do not match, so what the loans did is all in other.",
-    "causes_unknown": "Most loans that ended have no cause, so deaths and payoffs are together.",
-    "investment_income_not_given": "Without fund.investment_income, its gain or loss is in other.",
+    "same_date": tr("The reviews have one date, so experience is not split."),
+    "ids_do_not_match": tr(
+        "The tapes' loan ids do not match, so what the loans did is all in other."
+    ),
+    "causes_unknown": tr(
+        "Most loans that ended have no cause, so deaths and payoffs are together."
+    ),
+    "investment_income_not_given": tr(
+        "Without fund.investment_income, its gain or loss is in other."
+    ),
 }
 
 
@@ -22,13 +30,15 @@ def register(app: typer.Typer) -> None:
 
 
 def compare(
-    old: Annotated[Path, typer.Argument(metavar="OLD_DIR", help="The earlier result folder.")],
-    new: Annotated[Path, typer.Argument(metavar="NEW_DIR", help="The later one.")],
+    old: Annotated[Path, typer.Argument(metavar="OLD_DIR", help=tr("The earlier result folder."))],
+    new: Annotated[Path, typer.Argument(metavar="NEW_DIR", help=tr("The later one."))],
     workers: WorkersFlag = None,
     as_json: JsonFlag = False,
     loans: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write what became of each loan, as CSV: personal data."),
+        typer.Option(
+            metavar="FILE", help=tr("Write what became of each loan, as CSV: personal data.")
+        ),
     ] = None,
 ) -> None:
     """Walk one result's economic value to another's, and reconcile their tapes."""
@@ -53,7 +63,7 @@ def compare(
 
 
 def _label(row: dict[str, Any]) -> str:
-    return str(row["name"]).replace("_", " ")
+    return label_of(row["name"])
 
 
 def _shown(value: float | None, form: str) -> str:
@@ -62,17 +72,27 @@ def _shown(value: float | None, form: str) -> str:
 
 def _show_steps(walk: dict[str, Any]) -> None:
     steps = [
-        (f"  {_label(step)}", f"{round(step['change']):+,}")
+        ("  " + _label(step), f"{round(step['change']):+,}")
         for step in walk["steps"]
         if round(step["change"]) or step["name"] == "residual"
     ]
     rows = [
-        (f"Economic value at {walk['opening_date']}", f"{walk['opening_value']:,.0f}"),
+        (
+            tr("Economic value at {date}", date=walk["opening_date"]),
+            f"{walk['opening_value']:,.0f}",
+        ),
         *steps,
-        (f"Economic value at {walk['closing_date']}", f"{walk['closing_value']:,.0f}"),
-        ("Total change", f"{round(walk['total_change']):+,}"),
+        (
+            tr("Economic value at {date}", date=walk["closing_date"]),
+            f"{walk['closing_value']:,.0f}",
+        ),
+        (tr("Total change"), f"{round(walk['total_change']):+,}"),
     ]
-    print_table(f"In {walk['currency']}. Steps that change nothing are left out.", ("", ""), rows)
+    print_table(
+        tr("In {currency}. Steps that change nothing are left out.", currency=walk["currency"]),
+        ("", ""),
+        rows,
+    )
 
 
 def _show_experience(step: dict[str, Any]) -> None:
@@ -87,21 +107,25 @@ def _show_experience(step: dict[str, Any]) -> None:
         for part in step["parts"]
     ]
     print()
-    print_table("", ("Experience", "Actual", "Expected", "Change"), rows)
+    print_table("", (tr("Experience"), tr("Actual"), tr("Expected"), tr("Change")), rows)
     for name in step["caveats"]:
-        print(_CAVEATS[name])
+        print_lines(_CAVEATS[name])
 
 
 def _show_tapes(tapes: dict[str, Any]) -> None:
     amounts = ("previous_loans", "loans", "previous_balance", "balance")
     rows = [
         (prefix + _label(row), *(f"{row[name]:,.0f}" for name in amounts))
-        for prefix, listed in (("", tapes["fates"]), ("continued: ", tapes["of_continued"]))
+        for prefix, listed in (("", tapes["fates"]), (tr("continued: "), tapes["of_continued"]))
         for row in listed
         if row["previous_loans"] or row["loans"]
     ]
     print()
-    print_table("", ("Tapes", "Loans then", "Loans now", "Balance then", "Balance now"), rows)
+    print_table(
+        "",
+        (tr("Tapes"), tr("Loans then"), tr("Loans now"), tr("Balance then"), tr("Balance now")),
+        rows,
+    )
 
 
 def _show_side_by_side(walk: dict[str, Any]) -> None:
@@ -112,6 +136,8 @@ def _show_side_by_side(walk: dict[str, Any]) -> None:
     for row in walk["assumptions"]:
         if row["changed"]:
             was, now = (_shown(row[s], "," if type(row[s]) is int else "") for s in sides)
-            rows.append((row["key"], was, "other content" if now == was else now))
+            rows.append((row["key"], was, tr("other content") if now == was else now))
     print()
-    print_table("", ("Figures, and what changed", walk["opening_date"], walk["closing_date"]), rows)
+    print_table(
+        "", (tr("Figures, and what changed"), walk["opening_date"], walk["closing_date"]), rows
+    )

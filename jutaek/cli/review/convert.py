@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from jutaek.cli.output import JsonFlag, print_json, problem_json, warn
+from jutaek.cli.output import JsonFlag, print_json, print_lines, problem_json, warn
+from jutaek.messages import tr
 
 
 def register(app: typer.Typer) -> None:
@@ -13,10 +14,10 @@ def register(app: typer.Typer) -> None:
 
 
 def convert(
-    source: Annotated[Path, typer.Argument(metavar="FROM", help="The review file.")],
-    target: Annotated[Path, typer.Argument(metavar="TO", help="A new .xlsx or .toml file.")],
+    source: Annotated[Path, typer.Argument(metavar="FROM", help=tr("The review file."))],
+    target: Annotated[Path, typer.Argument(metavar="TO", help=tr("A new .xlsx or .toml file."))],
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace TO if it exists.")
+        bool, typer.Option("--overwrite", help=tr("Replace TO if it exists."))
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -31,8 +32,10 @@ def convert(
             {"ok": True, "file": str(target), "paths": converted.moved, "warnings": warnings}
         )
         return
-    print(f"Wrote {target}.")
+    print_lines(tr("Wrote {path}.", path=target))
     if converted.moved:
-        print("It is in another folder, so these paths were rewritten to name the same files:")
+        print_lines(
+            tr("It is in another folder, so these paths were rewritten to name the same files:")
+        )
         for key, path in converted.moved.items():
             print(f"  {key}: {path}")

@@ -3,8 +3,10 @@
 import typer
 
 from jutaek.cli.output import JsonFlag
+from jutaek.cli.process import current_language
 from jutaek.cli.review.flags import OutFlag, ProgrammeFlag, WorkersFlag
 from jutaek.cli.review.init import LOANS, SEED
+from jutaek.messages import tr
 
 
 def register(app: typer.Typer) -> None:
@@ -24,7 +26,7 @@ def demo(
     from jutaek.sample import write_sample
 
     with showing_progress() as progress:
-        progress("synthetic loans", 0, 1)
-        review = write_sample(out, programme, LOANS, SEED)
+        progress(tr("synthetic loans"), 0, 1)
+        review = write_sample(out, programme, LOANS, SEED, current_language())
         results = run_review(review, out, workers=workers, progress=progress)
     show_results(results, out, as_json)

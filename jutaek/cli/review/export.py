@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from jutaek.cli.output import JsonFlag, print_json, warn
+from jutaek.cli.output import JsonFlag, print_json, print_lines, warn
 from jutaek.cli.review.flags import WorkersFlag
+from jutaek.messages import tr
 
 
 def register(app: typer.Typer) -> None:
@@ -14,8 +15,10 @@ def register(app: typer.Typer) -> None:
 
 
 def export(
-    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result folder.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or an earlier export.")],
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help=tr("A result folder."))],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help=tr("A new folder, or an earlier export."))
+    ],
     workers: WorkersFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -30,8 +33,19 @@ def export(
     if as_json:
         print_json({"ok": True, "files": exported.files, "restated": exported.restated})
         return
-    print(f"Wrote {', '.join(exported.files)} in {out}.")
-    print(f"Groups of fewer than {SMALLEST_GROUP} loans are joined to others, or show no amounts.")
+    print_lines(tr("Wrote {files} in {folder}.", files=", ".join(exported.files), folder=out))
+    print_lines(
+        tr(
+            "Groups of fewer than {count} loans are joined to others, or show no amounts.",
+            count=SMALLEST_GROUP,
+        )
+    )
     if exported.restated:
         names = ", ".join(exported.restated)
-        print(f"RESTATED: these are not the stored figures, and they say so. Corrections: {names}.")
+        print_lines(
+            tr(
+                "RESTATED: these are not the stored figures, and they say so. Corrections: "
+                "{names}.",
+                names=names,
+            )
+        )

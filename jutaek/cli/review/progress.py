@@ -9,7 +9,8 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from jutaek.cli.output import terminal
-from jutaek.cli.process import finish_regardless
+from jutaek.cli.process import finish_regardless, localized
+from jutaek.messages import tr
 from jutaek.printable import printable
 from jutaek.stages import SAVING
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 Progress = Callable[[str, int, int], None]
 
-_LABEL = 32  # characters
+_LABEL = 32  # cells; a Korean syllable takes two
 _STEPS = 1_000_000  # rich rounds its speed to whole steps
 
 
@@ -41,7 +42,8 @@ def _lines() -> Iterator[Progress]:
         _watch(stage)
         if stage != stages[-1]:
             stages.append(stage)
-            print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {stage}", file=sys.stderr, flush=True)
+            line = f"{datetime.now():%Y-%m-%d %H:%M:%S} {localized(stage)}"
+            print(line, file=sys.stderr, flush=True)
 
     yield log
 
@@ -55,7 +57,7 @@ class ReviewBar:
 
     def __call__(self, stage: str, done: int, total: int) -> None:
         _watch(stage)
-        self.bar.update(self.task, description=printable(stage)[:_LABEL])
+        self.bar.update(self.task, description=printable(localized(stage))[:_LABEL])
 
     def overall(self, share: float) -> None:
         self.bar.update(self.task, total=_STEPS, completed=_STEPS * share)
@@ -66,16 +68,18 @@ def _bar() -> Iterator[Progress]:
     """It pulses, with the time so far, until the size of the work is known."""
     from rich import progress
     from rich.console import Console
+    from rich.table import Column
 
+    label = Column(width=_LABEL, no_wrap=True, overflow="crop")
     columns = (
-        progress.TextColumn(f"{{task.description:<{_LABEL}}}", markup=False),
+        progress.TextColumn("{task.description}", markup=False, table_column=label),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
-        progress.TextColumn("left"),
+        progress.TextColumn(localized(tr("left"))),
         progress.TimeRemainingColumn(),
     )
     with progress.Progress(
         *columns, console=Console(file=terminal()), transient=True, speed_estimate_period=inf
     ) as bar:
-        yield ReviewBar(bar, bar.add_task("reading", total=None))
+        yield ReviewBar(bar, bar.add_task(localized(tr("reading")), total=None))

@@ -5,22 +5,25 @@ from typing import Annotated
 
 import typer
 
-from jutaek.cli.output import JsonFlag
+from jutaek.cli.output import JsonFlag, print_lines
 from jutaek.cli.process import ExitStatus
 from jutaek.cli.review import flags
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.messages import tr
 
 FailOnFlag = Annotated[
     list[str] | None,
     typer.Option(
         "--fail-on",
         metavar="LIMIT",
-        help="Exit with status 3 if this limit is breached: law, decree, appropriate, "
-        "capital_ratio, economic_value or any.",
+        help=tr(
+            "Exit with status 3 if this limit is breached: law, decree, appropriate, "
+            "capital_ratio, economic_value or any."
+        ),
     ),
 ]
 SchedulerFlag = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run the paths on this Dask scheduler.")
+    str | None, typer.Option(metavar="ADDRESS", help=tr("Run the paths on this Dask scheduler."))
 ]
 
 
@@ -50,11 +53,11 @@ def run(
         spec = checked.review.spec
         known = [*limit_names(spec.basis.programme, spec.capital), "any"]
         for name in sorted(watched - set(known)):
-            message = f"This review has no limit named {name}."
+            message = tr("This review has no limit named {name}.", name=name)
             raise InputError(Problem(message, suggest(name, known), key="--fail-on"))
         results = run_checked(checked, out, workers, scheduler, progress)
     show_results(results, out, as_json)
     breached = results.limits.query("breached")["name"]
     if failed := [name for name in breached if name in watched or "any" in watched]:
-        print(f"Breached: {', '.join(failed)}.", file=sys.stderr)
+        print_lines(tr("Breached: {limits}.", limits=", ".join(failed)), file=sys.stderr)
         raise typer.Exit(ExitStatus.LIMIT_BREACHED)

@@ -6,6 +6,7 @@ import typer
 
 from jutaek.cli.output import JsonFlag, print_json, print_table, warn
 from jutaek.cli.review import flags
+from jutaek.messages import tr
 
 _FORMATS = dict.fromkeys(("alive", "exit_rate", "payoff_rate", "in_force", "discount"), ".6f")
 _FORMATS |= {"loan_rate": ".3%", "date": ""}
@@ -17,7 +18,7 @@ def register(app: typer.Typer) -> None:
 
 def trace(
     review: flags.ReviewArgument,
-    loan_id: Annotated[str, typer.Argument(metavar="LOAN_ID", help="As the tape writes it.")],
+    loan_id: Annotated[str, typer.Argument(metavar="LOAN_ID", help=tr("As the tape writes it."))],
     to_set: flags.SetFlag = None,
     to_unset: flags.UnsetFlag = None,
     as_json: JsonFlag = False,
@@ -38,8 +39,18 @@ def trace(
         return
     columns = [name for name in traced.months if any(month[name] for month in months)]
     rows = ([_cell(month[name], name) for name in columns] for month in months)
-    currency, label = loaded.spec.basis.programme.currency, " (synthetic)" * loaded.synthetic
-    print_table(f"Loan {loan_id}{label}, on the base case, in {currency}", columns, rows)
+    currency = loaded.spec.basis.programme.currency
+    label = " " + tr("(synthetic)") if loaded.synthetic else ""
+    print_table(
+        tr(
+            "Loan {loan_id}{label}, on the base case, in {currency}",
+            loan_id=loan_id,
+            label=label,
+            currency=currency,
+        ),
+        columns,
+        rows,
+    )
     totals = (values | {"npv": traced.npv}).items()
     print_table(" ", ("", ""), [(name, f"{value:,.0f}") for name, value in totals if value])
 

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import typer
 
-from jutaek.cli.output import JsonFlag, print_json
+from jutaek.cli.output import JsonFlag, print_json, print_lines
 from jutaek.cli.review.flags import WorkersFlag
+from jutaek.messages import tr
 
 _SHOWN = 10  # restated figures, for each correction
 
@@ -17,7 +18,7 @@ def register(app: typer.Typer) -> None:
 
 
 def verify(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A result folder.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help=tr("A result folder."))],
     workers: WorkersFlag = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -30,15 +31,38 @@ def verify(
     if as_json:
         print_json({"ok": True, **asdict(verified)})
         return
-    whole = f"All {verified.files} files match their hashes"
+    count = verified.files
     if not verified.restated:
-        closeness = "to the last digit" if verified.identical else "to rounding"
-        print(f"{whole}, and a rerun agrees {closeness}.")
+        closeness = tr("to the last digit") if verified.identical else tr("to rounding")
+        print_lines(
+            tr(
+                "All {count} files match their hashes, and a rerun agrees {closeness}.",
+                count=count,
+                closeness=closeness,
+            )
+        )
         return
-    print(f"{whole}. A rerun agrees, except in figures that jutaek has since corrected.")
+    print_lines(
+        tr(
+            "All {count} files match their hashes. A rerun agrees, except in figures that jutaek "
+            "has since corrected.",
+            count=count,
+        )
+    )
     for each in verified.restated:
-        print(f"\nRestated by {each.name} (jutaek {each.version}). {each.direction}")
+        print_lines(
+            "\n"
+            + tr(
+                "Restated by {name} (jutaek {version}). {direction}",
+                name=each.name,
+                version=each.version,
+                direction=each.direction,
+            )
+        )
         for figure in each.figures[:_SHOWN]:
-            print(f"  {figure}")
+            print_lines("  " + figure.describe())
         if len(each.figures) > _SHOWN:
-            print(f"  and {len(each.figures) - _SHOWN:,} more, which --json lists")
+            print_lines(
+                "  "
+                + tr("and {count:,} more, which --json lists", count=len(each.figures) - _SHOWN)
+            )

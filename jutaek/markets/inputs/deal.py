@@ -29,6 +29,7 @@ from jutaek.markets.inputs.prepayment import Positive, PrepaymentSection
 from jutaek.markets.models.deal import SENIOR, Calls, Deal, Market, Tranche
 from jutaek.markets.models.mbs_study import quote_faults
 from jutaek.markets.models.pool import Loans
+from jutaek.messages import tr
 from jutaek.models.assumptions.economy import Cir, Vasicek
 
 FORMAT = 1
@@ -87,8 +88,10 @@ class MarketSection(Section):
     def _cir_is_positive(self) -> Self:
         model = self.rate_model
         if model and model.model == "cir" and (model.mean <= 0 or self.short_rate < 0):
-            message = "CIR needs a mean above zero, and a starting rate that is not below zero."
-            raise refusal(message, 'For negative rates, use model = "vasicek".', key="rate_model")
+            message = tr("CIR needs a mean above zero, and a starting rate that is not below zero.")
+            raise refusal(
+                message, tr('For negative rates, use model = "vasicek".'), key="rate_model"
+            )
         return self
 
 
@@ -120,8 +123,8 @@ class LoadedDeal:
 
 def example(name: str) -> Path:
     if name not in EXAMPLES:
-        cure = f"Choose from: {', '.join(EXAMPLES)}."
-        raise InputError(Problem(f"There is no example {name}.", cure, key="example"))
+        cure = tr("Choose from: {names}.", names=", ".join(EXAMPLES))
+        raise InputError(Problem(tr("There is no example {name}.", name=name), cure, key="example"))
     return EXAMPLES[name]
 
 
@@ -137,8 +140,12 @@ def load_deal(path: Path, settings: Mapping[str, Any] | None = None) -> LoadedDe
 
 def read_deal(document: Document, changed: Mapping[str, Any] | None = None) -> LoadedDeal:
     if type(document.get("format")) is int and document["format"] > FORMAT:
-        message = f"The file has format {document['format']}; this jutaek reads up to {FORMAT}."
-        raise InputError(Problem(message, "Upgrade jutaek.", key="format"))
+        message = tr(
+            "The file has format {version}; this jutaek reads up to {newest}.",
+            version=document["format"],
+            newest=FORMAT,
+        )
+        raise InputError(Problem(message, tr("Upgrade jutaek."), key="format"))
     stated = validated(DealFile, document)
     deal = _build(stated)
     if problems := [*_tranche_faults(stated), *_call_faults(stated), *_deal_faults(stated, deal)]:
@@ -163,65 +170,95 @@ def _build(stated: DealFile) -> Deal:
 def _tranche_faults(stated: DealFile) -> Iterator[Problem]:
     tranches, period = stated.tranches, stated.payment_months
     if period not in (1, 3, 6, 12):
-        yield Problem(f"It cannot be {period}.", "Give 1, 3, 6 or 12.", key="payment_months")
+        yield Problem(
+            tr("It cannot be {value}.", value=period),
+            tr("Give 1, 3, 6 or 12."),
+            key="payment_months",
+        )
         period = 1
     if all(tranche.subordinate for tranche in tranches):
-        yield Problem("The deal has no senior tranche.", "Add one.", key="tranches")
+        yield Problem(tr("The deal has no senior tranche."), tr("Add one."), key="tranches")
     for n, tranche in enumerate(tranches, start=1):
         if tranche.name in (SENIOR, *(other.name for other in tranches[: n - 1])):
-            cure = f"Give each tranche its own. {SENIOR} stands for the senior ones together."
-            yield Problem(f"The name {tranche.name} is taken.", cure, key=f"tranches[{n}].name")
+            cure = tr(
+                "Give each tranche its own. {senior} stands for the senior ones together.",
+                senior=SENIOR,
+            )
+            yield Problem(
+                tr("The name {name} is taken.", name=tranche.name), cure, key=f"tranches[{n}].name"
+            )
         if tranche.maturity_months % period:
-            key, cure = f"tranches[{n}].maturity_months", f"Give a multiple of {period}."
-            yield Problem(f"Month {tranche.maturity_months} is no payment date.", cure, key=key)
+            key, cure = (
+                f"tranches[{n}].maturity_months",
+                tr("Give a multiple of {period}.", period=period),
+            )
+            yield Problem(
+                tr(
+                    "Month {month} is no payment date.",
+                    month=tranche.maturity_months,
+                ),
+                cure,
+                key=key,
+            )
     for n, (before, after) in enumerate(pairwise(tranches), start=2):
         if before.subordinate and not after.subordinate:
-            message = f"The senior tranche {after.name} follows the subordinate {before.name}."
-            yield Problem(message, "List the senior ones first.", key=f"tranches[{n}]")
-        elif after.maturity_months <= before.maturity_months:
-            message = (
-                f"Tranches {before.name} and {after.name} overlap: {after.name} is repaid second, "
-                f"but matures in month {after.maturity_months}, which is not after month "
-                f"{before.maturity_months}."
+            message = tr(
+                "The senior tranche {senior} follows the subordinate {subordinate}.",
+                senior=after.name,
+                subordinate=before.name,
             )
-            cure = "List the tranches in order, each with a later maturity than the last."
+            yield Problem(message, tr("List the senior ones first."), key=f"tranches[{n}]")
+        elif after.maturity_months <= before.maturity_months:
+            message = tr(
+                "Tranches {first} and {second} overlap: {second} is repaid second, but matures in "
+                "month {month}, which is not after month {earlier_month}.",
+                first=before.name,
+                second=after.name,
+                month=after.maturity_months,
+                earlier_month=before.maturity_months,
+            )
+            cure = tr("List the tranches in order, each with a later maturity than the last.")
             yield Problem(message, cure, key=f"tranches[{n}].maturity_months")
 
 
 def _call_faults(stated: DealFile) -> Iterator[Problem]:
     passes = stated.structure == "pass_through"
     if passes and stated.calls:
-        yield Problem("This has no effect on a pass-through.", "Remove it.", key="calls")
+        yield Problem(tr("This has no effect on a pass-through."), tr("Remove it."), key="calls")
     if not passes and not stated.calls:
-        cure = "Add [calls], with a rule and reserve_months."
-        yield Problem("A pay-through deal must say when its issuer calls.", cure, key="calls")
+        cure = tr("Add [calls], with a rule and reserve_months.")
+        yield Problem(tr("A pay-through deal must say when its issuer calls."), cure, key="calls")
     for n, tranche in enumerate(stated.tranches, start=1):
         key = f"tranches[{n}].lock_out_months"
         if tranche.lock_out_months is None:
             continue
         if passes or tranche.subordinate:
-            message = "Only a senior tranche of a pay-through deal has a lock-out."
-            yield Problem(message, "Remove it.", key=key)
+            message = tr("Only a senior tranche of a pay-through deal has a lock-out.")
+            yield Problem(message, tr("Remove it."), key=key)
         elif tranche.lock_out_months >= tranche.maturity_months:
-            cure = "Shorten it, or leave it out for a tranche that cannot be called."
-            yield Problem("The lock-out lasts until maturity.", cure, key=key)
+            cure = tr("Shorten it, or leave it out for a tranche that cannot be called.")
+            yield Problem(tr("The lock-out lasts until maturity."), cure, key=key)
 
 
 def _deal_faults(stated: DealFile, deal: Deal) -> Iterator[Problem]:
     issued, market = sum(tranche.face for tranche in deal.tranches), stated.market
     if issued > deal.pool_balance * (1 + 1e-14):
-        message = (
-            f"The deal is larger than its pool: the tranches come to {issued:,.0f}, "
-            f"and the mortgages to {deal.pool_balance:,.0f}."
+        message = tr(
+            "The deal is larger than its pool: the tranches come to {issued:,.0f}, and the "
+            "mortgages to {pool_balance:,.0f}.",
+            issued=issued,
+            pool_balance=deal.pool_balance,
         )
-        yield Problem(message, "Lower the faces, or enlarge the pool.", key="tranches")
+        yield Problem(message, tr("Lower the faces, or enlarge the pool."), key="tranches")
     random = market.rate_model is not None or deal.prepayment.is_random
     for key in ("paths", "seed"):
         if random and getattr(market, key) is None:
-            yield Problem("A random model needs this key.", "State it.", key=f"market.{key}")
+            yield Problem(
+                tr("A random model needs this key."), tr("State it."), key=f"market.{key}"
+            )
     if (most := MOST_CELLS // (deal.months * (len(deal.tranches) + 8))) < deal.market.paths:
-        message = "So many paths would take too much memory for this deal."
-        yield Problem(message, f"Use {most:,} or fewer.", key="market.paths")
+        message = tr("So many paths would take too much memory for this deal.")
+        yield Problem(message, tr("Use {most:,} or fewer.", most=most), key="market.paths")
     for name, price in market.prices.items():
         yield from quote_faults(deal, name, price, f"market.prices.{name}")
 

@@ -9,6 +9,7 @@ from jutaek.inputs.dated_terms import contract_month
 from jutaek.inputs.fitted_models import DEMO_FITS, read_fit
 from jutaek.markets.models.joining import Household, Simulation
 from jutaek.markets.models.joining_payoff import Offer, Outlook
+from jutaek.messages import joined, tr
 from jutaek.models.assumptions import fits
 from jutaek.models.assumptions.economy import Cir
 from jutaek.models.assumptions.mortality import LifeTable
@@ -74,8 +75,14 @@ def read_case(flags: JoinFlags, read_life_table: Callable[[], LifeTable]) -> Joi
     with problems.gathering():
         require(BOUNDS, **{key: value for key, value in asdict(flags).items() if key in BOUNDS})
     if flags.dates_per_year not in (1, 2, 3, 4, 6, 12):
-        cure = "Give 1, 2, 3, 4, 6 or 12."
-        problems.add(Problem(f"It cannot be {flags.dates_per_year}.", cure, key="dates_per_year"))
+        cure = tr("Give 1, 2, 3, 4, 6 or 12.")
+        problems.add(
+            Problem(
+                tr("It cannot be {value}.", value=flags.dates_per_year),
+                cure,
+                key="dates_per_year",
+            )
+        )
     with problems.gathering():
         Contract(70, 1.0, sex=flags.sex)  # checks the sex alone: the rest have narrower bounds here
     with problems.gathering():
@@ -122,25 +129,53 @@ def _rate_model(flags: JoinFlags) -> Cir:
 
 def _basis(flags: JoinFlags, offer: Offer, rates: Cir) -> Iterator[str]:
     yield (
-        "Payoff (assumed): the present value of the payments for life, less that of the smaller of "
-        "the balance and the house at death, discounted at the short rate plus "
-        f"{flags.liquidity_premium:.2%}."
+        tr(
+            "Payoff (assumed): the present value of the payments for life, less that of the "
+            "smaller of the balance and the house at death, discounted at the short rate plus "
+            "{liquidity_premium:.2%}.",
+            liquidity_premium=flags.liquidity_premium,
+        )
     )
     yield (
-        f"Terms: those of {month_label(offer.month)}, assumed never to change, with a margin of "
-        f"{offer.margin:.2%}. {offer.tariff.origin(offer.month).description}"
+        tr(
+            "Terms: those of {month}, assumed never to change, with a margin of {margin:.2%}.",
+            month=month_label(offer.month),
+            margin=offer.margin,
+        )
+        + " "
+        + offer.tariff.origin(offer.month).description
     )
     stated = _stated_rates(flags)
-    parameters = ", ".join(
-        f"{name} {value:.4g} ({'as given' if name in stated else 'fitted to the CD rate'})"
-        for name, value in asdict(rates).items()
+    parameters = joined(
+        ", ",
+        (
+            tr("{name} {value:.4g} (as given)", name=name, value=value)
+            if name in stated
+            else tr("{name} {value:.4g} (fitted to the CD rate)", name=name, value=value)
+            for name, value in asdict(rates).items()
+        ),
     )
-    yield f"Rates: CIR from {flags.short_rate:.2%}, with {parameters}."
-    yield (
-        f"House (as given): GBM, with growth of {flags.house_growth:.2%}, volatility of "
-        f"{flags.house_volatility:.2%} and a correlation with rates of {flags.correlation:g}."
+    yield tr(
+        "Rates: CIR from {short_rate:.2%}, with {parameters}.",
+        short_rate=flags.short_rate,
+        parameters=parameters,
     )
     yield (
-        f"Life: one {'woman' if flags.sex == 'F' else 'man'}, on {flags.life_table} to age "
-        f"{LIMITING_AGE}, with no improvement, move-outs or payoffs (assumed)."
+        tr(
+            "House (as given): GBM, with growth of {house_growth:.2%}, volatility of "
+            "{house_volatility:.2%} and a correlation with rates of {correlation:g}.",
+            house_growth=flags.house_growth,
+            house_volatility=flags.house_volatility,
+            correlation=flags.correlation,
+        )
+    )
+    person = tr("woman") if flags.sex == "F" else tr("man")
+    yield (
+        tr(
+            "Life: one {person}, on {life_table} to age {limiting_age}, with no improvement, "
+            "move-outs or payoffs (assumed).",
+            person=person,
+            life_table=flags.life_table,
+            limiting_age=LIMITING_AGE,
+        )
     )

@@ -18,6 +18,7 @@ from jutaek.inputs.config.fields import (
 )
 from jutaek.markets.models import prepayment as models
 from jutaek.markets.models.prepayment import HIGHEST_CPR, PSA
+from jutaek.messages import tr
 from jutaek.models.assumptions.economy import Vasicek
 from jutaek.models.assumptions.termination import RampPayoff, SchwartzTorousPayoff
 
@@ -104,23 +105,28 @@ class PrepaymentSection(Section):
     def _own_keys(self) -> Self:
         needed, allowed = _KEYS[self.model]
         every = dict.fromkeys(key for keys in _KEYS.values() for key in keys[0] + keys[1])
-        self.needs(f"The {self.model} model", *needed)
-        self.forbids(f"on the {self.model} model", *(k for k in every if k not in needed + allowed))
+        self.needs(tr("The {model} model", model=self.model), *needed)
+        self.forbids(
+            tr("on the {model} model", model=self.model),
+            *(k for k in every if k not in needed + allowed),
+        )
         for condition, effects in _READ_BY.items():
             if used := self.effects.given(*effects):
-                self.needs(f"The {used[0]} effect", condition)
+                self.needs(tr("The {effect} effect", effect=used[0]), condition)
             else:
-                self.forbids(f"without effects.{effects[0]}", condition)
+                self.forbids(tr("without effects.{effect}", effect=effects[0]), condition)
         return self
 
     @model_validator(mode="after")
     def _possible_speeds(self) -> Self:
         if (peak := (self.rate or 0) * (self.multiple or 0)) > HIGHEST_CPR:
-            message = f"The ramp would reach {peak:.0%} a year."
-            raise refusal(message, "Lower it: 1.5 means 150% of the ramp.", key="multiple")
+            message = tr("The ramp would reach {peak:.0%} a year.", peak=peak)
+            raise refusal(message, tr("Lower it: 1.5 means 150% of the ramp."), key="multiple")
         if self.model == "kau" and not ((self.mean or 0) > 0 and (self.start or 0) >= 0):
-            message = "Kau's baseline needs a mean above zero, and a start that is not below zero."
-            raise refusal(message, "Give yearly hazards, not their logarithms.", key="mean")
+            message = tr(
+                "Kau's baseline needs a mean above zero, and a start that is not below zero."
+            )
+            raise refusal(message, tr("Give yearly hazards, not their logarithms."), key="mean")
         return self
 
     def build(self) -> models.Prepayment:

@@ -14,6 +14,7 @@ from jutaek.markets.models.pool import collect
 from jutaek.markets.models.prepayment import Shocks
 from jutaek.markets.models.sampling import antithetic_normals
 from jutaek.markets.models.waterfall import Payments, distribute
+from jutaek.messages import tr
 from jutaek.models.assumptions.economy import MONTH
 from jutaek.models.roots import find_root
 from jutaek.models.units import Floats
@@ -70,10 +71,13 @@ class Holding:
         """The option-adjusted spread, continuously compounded."""
         highest, lowest = map(self.price, SPREADS)
         if not lowest < price < highest:
-            message = (
-                f"No spread from {SPREADS[0]:.0%} to {SPREADS[1]:.0%} gives a price of {price:g}."
+            message = tr(
+                "No spread from {lowest:.0%} to {highest:.0%} gives a price of {price:g}.",
+                lowest=SPREADS[0],
+                highest=SPREADS[1],
+                price=price,
             )
-            raise InputError(Problem(message, "Give the price per 100 of face.", key="price"))
+            raise InputError(Problem(message, tr("Give the price per 100 of face."), key="price"))
         return find_root(lambda spread: self.price(spread) - price, *SPREADS, tolerance=1e-14)
 
     def price_at_yield(self, rate: float, payment_months: int) -> float:

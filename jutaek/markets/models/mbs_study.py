@@ -11,6 +11,7 @@ from jutaek.markets.models.deal import SENIOR, Deal
 from jutaek.markets.models.mbs_prices import Adjustment, DealProjection, Paths, implied_adjustment
 from jutaek.markets.models.prepayment import HIGHEST_CPR
 from jutaek.markets.models.waterfall import Payments
+from jutaek.messages import tr
 from jutaek.models.bounds import Bounds
 from jutaek.models.capital.risk_measures import standard_error
 from jutaek.models.units import Floats
@@ -134,9 +135,9 @@ def structure_gap(deal: Deal, paths: Paths) -> StructureGap:
 def quote_faults(deal: Deal, name: str, price: float, key: str) -> Iterator[Problem]:
     if not deal.members(name):
         cure = suggest(name, [SENIOR, *(tranche.name for tranche in deal.tranches)])
-        yield Problem(f"There is no tranche {name}.", cure, key=key)
+        yield Problem(tr("There is no tranche {name}.", name=name), cure, key=key)
     for problem in PRICES.problems(key, price):
-        yield replace(problem, cure="Give it per 100 of face.")
+        yield replace(problem, cure=tr("Give it per 100 of face."))
 
 
 def _check(deal: Deal, quotes: Mapping[str, float], flat_yield: float | None) -> None:
@@ -208,16 +209,26 @@ def _owes_guarantor(deal: Deal, account: Floats) -> Floats:
 def _warnings(deal: Deal, paid: Payments, tranches: list[TrancheValue]) -> Iterator[str]:
     if share := _owes_guarantor(deal, paid.account[-1]).mean():
         yield (
-            f"On {share:.1%} of paths the pool never repays the guarantor's advances. "
-            "The senior prices rest on the guarantee."
+            tr(
+                "On {share:.1%} of paths the pool never repays the guarantor's advances. The "
+                "senior prices rest on the guarantee.",
+                share=share,
+            )
         )
     for tranche in tranches:
         if (lost := 1 - tranche.principal_paid / tranche.face) > 1e-9:
-            yield f"Tranche {tranche.name} loses {lost:.2%} of its principal, on average."
+            yield tr(
+                "Tranche {name} loses {lost:.2%} of its principal, on average.",
+                name=tranche.name,
+                lost=lost,
+            )
     if paid.pool.bounded.any():
         opening = paid.pool.balance + paid.pool.scheduled + paid.pool.prepaid
         yield (
-            f"The regression gives a yearly rate outside 0 to {HIGHEST_CPR:.0%} in "
-            f"{paid.pool.bounded.sum() / opening.sum():.1%} of months, by balance. "
-            "It is held at the bound there."
+            tr(
+                "The regression gives a yearly rate outside 0 to {highest_cpr:.0%} in {share:.1%} "
+                "of months, by balance. It is held at the bound there.",
+                highest_cpr=HIGHEST_CPR,
+                share=paid.pool.bounded.sum() / opening.sum(),
+            )
         )

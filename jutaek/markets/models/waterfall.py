@@ -13,6 +13,7 @@ import numpy as np
 from jutaek.errors import SelfCheckError
 from jutaek.markets.models.deal import Calls, Deal
 from jutaek.markets.models.pool import Collections
+from jutaek.messages import tr
 from jutaek.models.assumptions.economy import MONTH
 from jutaek.models.units import Floats
 
@@ -55,7 +56,7 @@ class Payments:
         """The largest gap between cash in and out, in any month on any path."""
         gap = float(np.abs(self.cash_in - self.cash_out).max())
         if not gap <= 1e-9 * max(pool_balance, float(np.abs(self.account).max())):
-            raise SelfCheckError(f"A deal's cash in and cash out differ by {gap:g}.")
+            raise SelfCheckError(tr("A deal's cash in and cash out differ by {gap:g}.", gap=gap))
         return gap
 
 

@@ -7,9 +7,18 @@ from jutaek.markets.inputs.deal import LoadedDeal
 from jutaek.markets.models.mbs_prices import ADJUSTMENTS
 from jutaek.markets.models.mbs_study import Study
 from jutaek.markets.reports.tables import TextTable, shown
+from jutaek.messages import tr
+from jutaek.models.contract.eras import STATUS_NAMES
 from jutaek.reports.results import plain
 
 PUBLISHED_GAP_BP = 26  # Ahn (2019), on a pool and with parameters that it does not give
+_PARTS = {
+    "tranches": tr("Tranches"),
+    "calls": tr("Calls"),
+    "pool": tr("Pool"),
+    "prepayment": tr("Prepayment"),
+    "market": tr("Market"),
+}
 
 
 @dataclass(frozen=True)
@@ -66,67 +75,83 @@ def figures(study: Study) -> list[Figures]:
 def _tranches(study: Study) -> Figures:
     deal = study.deal
     columns = {
-        "face": ("Face", ",.0f"),
-        "coupon": ("Coupon", ".3%"),
-        "wal": ("Life, years", ".2f"),
-        "price": ("Price", ".3f"),
-        "standard_error": ("Std error", ".3f"),
-        "effective_duration": ("Duration", ".2f"),
+        "face": (tr("Face"), ",.0f"),
+        "coupon": (tr("Coupon"), ".3%"),
+        "wal": (tr("Life, years"), ".2f"),
+        "price": (tr("Price"), ".3f"),
+        "standard_error": (tr("Std error"), ".3f"),
+        "effective_duration": (tr("Duration"), ".2f"),
     }
     if study.senior.price_at_yield is not None:
-        columns["price_at_yield"] = ("At the yield", ".3f")
+        columns["price_at_yield"] = (tr("At the yield"), ".3f")
     headers, forms = zip(*columns.values(), strict=True)
-    title = (
-        f"{deal.name}: {deal.structure.replace('_', '-')}, on {deal.market.paths:,} path(s), "
-        f"at a spread of {1e4 * deal.market.spread:.1f}bp"
+    title = tr(
+        "{name}: {structure}, on {paths:,} path(s), at a spread of {spread:.1f}bp",
+        name=deal.name,
+        structure=deal.structure.replace("_", "-"),
+        paths=deal.market.paths,
+        spread=1e4 * deal.market.spread,
     )
     rows = [
         (value.name, *(getattr(value, key) for key in columns))
         for value in (*study.tranches, study.senior)
     ]
-    return Figures(title, ("Tranche", *headers), forms, rows)
+    return Figures(title, (tr("Tranche"), *headers), forms, rows)
 
 
 def _implied(study: Study) -> Figures:
-    adjustment = "Or prepayment λ" if study.deal.prepayment.is_random else "Or ln(speed multiple)"
+    adjustment = (
+        tr("Or prepayment λ") if study.deal.prepayment.is_random else tr("Or ln(speed multiple)")
+    )
     rows = [
         (each.name, each.price, 1e4 * each.spread, each.adjustment.value) for each in study.implied
     ]
-    headers = ("Tranche", "Quoted", "OAS, bp", adjustment)
-    return Figures("What each quoted price implies", headers, (".3f", ".1f", ".3f"), rows)
+    headers = (tr("Tranche"), tr("Quoted"), tr("OAS, bp"), adjustment)
+    return Figures(tr("What each quoted price implies"), headers, (".3f", ".1f", ".3f"), rows)
 
 
 def _gap(study: Study) -> Figures:
     gap = study.gap
     rows = [
-        ("Pass-through price", gap.pass_through_price),
-        ("Pay-through price", gap.pay_through_price),
-        ("Gap, bp of face", gap.price_gap_bp),
-        ("  standard error", gap.standard_error_bp),
-        ("Gap as a spread, bp a year", gap.spread_gap_bp),
-        ("Ahn (2019), on another pool, bp", PUBLISHED_GAP_BP),
+        (tr("Pass-through price"), gap.pass_through_price),
+        (tr("Pay-through price"), gap.pay_through_price),
+        (tr("Gap, bp of face"), gap.price_gap_bp),
+        ("  " + tr("standard error"), gap.standard_error_bp),
+        (tr("Gap as a spread, bp a year"), gap.spread_gap_bp),
+        (tr("Ahn (2019), on another pool, bp"), PUBLISHED_GAP_BP),
     ]
-    title = (
-        "The senior tranches in each structure, "
-        f"at a prepayment adjustment of {gap.prepayment_adjustment:.3f}"
+    title = tr(
+        "The senior tranches in each structure, at a prepayment adjustment of {adjustment:.3f}",
+        adjustment=gap.prepayment_adjustment,
     )
     return Figures(title, ("", ""), (".2f",), rows)
 
 
 def notes(study: Study, loaded: LoadedDeal) -> list[str]:
     unexplained = [
-        f"No prepayment adjustment within ±{ADJUSTMENTS[-1]:g} explains {each.name} at "
-        f"{each.price:g}: those tried give {each.adjustment.lowest_price:.3f} to "
-        f"{each.adjustment.highest_price:.3f}. The rest is a spread, which --spread can state."
+        tr(
+            "No prepayment adjustment within ±{widest:g} explains {name} at {price:g}: those "
+            "tried give {lowest_price:.3f} to {highest_price:.3f}. The rest is a spread, which "
+            "--spread can state.",
+            widest=ADJUSTMENTS[-1],
+            name=each.name,
+            price=each.price,
+            lowest_price=each.adjustment.lowest_price,
+            highest_price=each.adjustment.highest_price,
+        )
         for each in study.implied
         if each.adjustment.value is None
     ]
     return [
         *unexplained,
-        f"The pool's average life is {shown(study.pool_wal, '.2f')} years. The guarantor advances "
-        f"cash on {study.chance_of_advance:.1%} of paths.",
+        tr(
+            "The pool's average life is {years} years. The guarantor advances cash on "
+            "{chance_of_advance:.1%} of paths.",
+            years=shown(study.pool_wal, ".2f"),
+            chance_of_advance=study.chance_of_advance,
+        ),
         *(
-            f"{part.capitalize()}: {source.status}. {source.note}".strip()
+            _PARTS[part] + ": " + STATUS_NAMES[source.status] + f". {source.note}".rstrip()
             for part, source in loaded.sources.items()
         ),
     ]

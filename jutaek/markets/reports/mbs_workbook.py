@@ -14,6 +14,7 @@ from jutaek.markets.inputs.deal import LoadedDeal
 from jutaek.markets.models.mbs_study import Study
 from jutaek.markets.reports.mbs import figures, notes
 from jutaek.markets.reports.tables import NO_VALUE
+from jutaek.messages import tr
 from jutaek.reports.writers.atomic_write import (
     WORKBOOK_MARK,
     is_our_workbook,
@@ -33,7 +34,9 @@ _SUMS = {
 def write_mbs_workbook(study: Study, loaded: LoadedDeal, path: Path) -> None:
     """Whole or not at all. A file that jutaek did not write, or that was edited, is kept."""
     if path.suffix.lower() != ".xlsx":
-        raise InputError(Problem("This is a workbook.", "End its name in .xlsx.", file=str(path)))
+        raise InputError(
+            Problem(tr("This is a workbook."), tr("End its name in .xlsx."), file=str(path))
+        )
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         book.set_properties({"author": WORKBOOK_MARK, "title": study.deal.name})
@@ -42,7 +45,7 @@ def write_mbs_workbook(study: Study, loaded: LoadedDeal, path: Path) -> None:
         writer.cash_flows()
         writer.tranches()
         writer.inputs(loaded)
-    write_atomically(path, stream.getvalue(), "a workbook", is_our_workbook)
+    write_atomically(path, stream.getvalue(), tr("a workbook"), is_our_workbook)
 
 
 class _Writer:

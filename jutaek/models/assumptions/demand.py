@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.assumptions.fits import Fit, impossible
 from jutaek.models.assumptions.mortality import SEXES
 from jutaek.models.units import Floats, month_label
@@ -78,17 +79,24 @@ def demand_paths(fit: Fit, years: Iterable[int]) -> DemandPaths:
     table = fit.table("paths")
     known = table.numbers("year")
     if np.any(np.diff(known) != 1):
-        raise impossible("tables.paths", "The years must be consecutive.")
+        raise impossible("tables.paths", tr("The years must be consecutive."))
     if wanted and min(wanted) < known[0]:
         raise InputError(
             Problem(
-                f"The demand paths begin in {known[0]:.0f}, but {min(wanted)} is needed.",
-                f"Fit demand again from counts or a plan that include {min(wanted)}.",
+                tr(
+                    "The demand paths begin in {first:.0f}, but {wanted} is needed.",
+                    first=known[0],
+                    wanted=min(wanted),
+                ),
+                tr(
+                    "Fit demand again from counts or a plan that include {wanted}.",
+                    wanted=min(wanted),
+                ),
             )
         )
     low, central, high = (table.numbers(path) for path in PATHS)
     if not np.all((low >= 0) & (low <= central) & (central <= high)):
-        raise impossible("tables.paths", "Each year needs 0 ≤ low ≤ central ≤ high.")
+        raise impossible("tables.paths", tr("Each year needs 0 ≤ low ≤ central ≤ high."))
     low, central, high = (np.interp(wanted, known, path) for path in (low, central, high))
     return DemandPaths(wanted, low, central, high, borrower_mix(fit))
 
@@ -99,7 +107,7 @@ def borrower_mix(fit: Fit) -> tuple[Segment, ...]:
     table = fit.table("mix")
     shares, houses = table.numbers("share"), table.numbers("house_value")
     if shares.min() < 0 or abs(shares.sum() - 1) > 1e-4 or houses.min() <= 0:
-        raise impossible("tables.mix", "Shares must sum to 1, and house values be positive.")
+        raise impossible("tables.mix", tr("Shares must sum to 1, and house values be positive."))
     lives = zip(*(table.column(name) for name in MIX_COLUMNS[:4]), strict=True)
     segments = []
     for (sex, age, spouse_sex, spouse_age), house, share in zip(lives, houses, shares, strict=True):
@@ -112,7 +120,9 @@ def borrower_mix(fit: Fit) -> tuple[Segment, ...]:
 
 def _life(sex: object, age: object) -> tuple[str, int]:
     if sex not in SEXES or not isinstance(age, int) or not 0 < age < 120:
-        raise impossible("tables.mix", f"{sex}, aged {age}, is not a sex and a whole age.")
+        raise impossible(
+            "tables.mix", tr("{sex}, aged {age}, is not a sex and a whole age.", sex=sex, age=age)
+        )
     return str(sex), age
 
 

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from jutaek.messages import tr
 from jutaek.models.assumptions.fits import Fit, FitTable, house_prices, impossible
 from jutaek.models.assumptions.mortality import SEXES
 from jutaek.models.assumptions.parameter_uncertainty import (
@@ -109,7 +110,7 @@ def _correlations(fit: Fit, driver: str) -> dict[tuple[str, str], float]:
         for a, b, correlation in zip(*columns, table.numbers("correlation"), strict=True)
     }
     if any(a == b or not {a, b} <= set(PARAMETERS) - {GROWTH} for a, b in found):
-        raise impossible(key, "A row does not name two of the model's parameters.")
+        raise impossible(key, tr("A row does not name two of the model's parameters."))
     if np.linalg.eigvalsh(ParameterErrors(correlations=found).matrix)[0] <= 1e-12:
-        raise impossible(key, "No estimates can be correlated like this.")
+        raise impossible(key, tr("No estimates can be correlated like this."))
     return found

@@ -7,8 +7,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.messages import tr
 from jutaek.models.assumptions.economy import Cir, HousePrices, Vasicek
-from jutaek.models.assumptions.mortality import SEXES, LeeCarter, Mortality, MortalityFactors
+from jutaek.models.assumptions.mortality import (
+    SEX_NAMES,
+    SEXES,
+    LeeCarter,
+    Mortality,
+    MortalityFactors,
+)
 from jutaek.models.assumptions.regional_prices import RegionalIndex
 from jutaek.models.assumptions.termination import CAUSES, COVARIATES, CompetingRisks
 from jutaek.models.units import Floats
@@ -64,13 +71,17 @@ class FitTable:
 
     def column(self, name: str) -> tuple[Cell, ...]:
         if name not in self.columns:
-            raise impossible(f"tables.{self.name}", f"The table has no column {name}.")
+            raise impossible(
+                f"tables.{self.name}", tr("The table has no column {name}.", name=name)
+            )
         return tuple(row[self.columns.index(name)] for row in self.rows)
 
     def numbers(self, name: str) -> Floats:
         cells = self.column(name)
         if not cells or any(type(cell) not in (int, float) for cell in cells):
-            raise impossible(f"tables.{self.name}", f"Column {name} must hold numbers.")
+            raise impossible(
+                f"tables.{self.name}", tr("Column {name} must hold numbers.", name=name)
+            )
         return np.array(cells, dtype=float)
 
 
@@ -91,12 +102,17 @@ class Fit:
         for estimate in self.estimates:
             if estimate.name == name:
                 return estimate
-        raise impossible("estimates", f"There is no estimate of {name}.")
+        raise impossible("estimates", tr("There is no estimate of {name}.", name=name))
 
     def value(self, name: str, low: float = -np.inf, high: float = np.inf) -> float:
         value = self.estimate(name).value
         if not low <= value <= high:
-            message = f"{value:g} is impossible: it must lie between {low:g} and {high:g}."
+            message = tr(
+                "{value:g} is impossible: it must lie between {low:g} and {high:g}.",
+                value=value,
+                low=low,
+                high=high,
+            )
             raise impossible(f"estimates.{name}", message)
         return value
 
@@ -107,12 +123,12 @@ class Fit:
         for table in self.tables:
             if table.name == name:
                 return table
-        raise impossible("tables", f"There is no table named {name}.")
+        raise impossible("tables", tr("There is no table named {name}.", name=name))
 
 
 def impossible(key: str, message: str) -> InputError:
     """The error for a fitted file that no fit could have written."""
-    return InputError(Problem(message, "Make the file again with `jutaek fit`.", key=key))
+    return InputError(Problem(message, tr("Make the file again with `jutaek fit`."), key=key))
 
 
 def lee_carter(fit: Fit) -> dict[str, LeeCarter]:
@@ -120,15 +136,18 @@ def lee_carter(fit: Fit) -> dict[str, LeeCarter]:
     table = fit.table("b_by_age")
     ages = table.numbers("age")
     if not np.array_equal(ages, int(ages[0]) + np.arange(len(ages))) or ages[0] < 0:
-        raise impossible("tables.b_by_age", "The ages must be whole and consecutive.")
+        raise impossible("tables.b_by_age", tr("The ages must be whole and consecutive."))
     sexes = [sex for sex in SEXES if sex in table.columns]
     if not sexes:
-        raise impossible("tables.b_by_age", "The table has no column for either sex.")
+        raise impossible("tables.b_by_age", tr("The table has no column for either sex."))
     trends = {}
     for sex in sexes:
         b = table.numbers(sex)
         if abs(b.sum() - 1) > 1e-4:
-            raise impossible("tables.b_by_age", f"b for {sex} sums to {b.sum():.4f}, not 1.")
+            raise impossible(
+                "tables.b_by_age",
+                tr("b for {sex} sums to {total:.4f}, not 1.", sex=SEX_NAMES[sex], total=b.sum()),
+            )
         # With Σb = 1, a move of one per age would change mortality e-fold in a year.
         drift = fit.value(f"{sex}.drift", -len(b), len(b))
         volatility = fit.value(f"{sex}.volatility", 0, len(b))
@@ -141,7 +160,7 @@ def mortality_factors(fit: Fit) -> MortalityFactors:
     by_age, by_duration = fit.table("factors_by_age"), fit.table("factors_by_duration")
     for table in (by_age, by_duration):
         if not np.all((table.numbers("factor") > 0) & (table.numbers("factor") <= 100)):
-            raise impossible(f"tables.{table.name}", "A factor is out of range.")
+            raise impossible(f"tables.{table.name}", tr("A factor is out of range."))
     rows = list(
         zip(by_age.column("sex"), by_age.numbers("age"), by_age.numbers("factor"), strict=True)
     )
@@ -151,10 +170,10 @@ def mortality_factors(fit: Fit) -> MortalityFactors:
     )
     if not all(bands) or by_age.numbers("age").min() < 0:
         raise impossible(
-            "tables.factors_by_age", "Each sex needs a factor, from an age of 0 or more."
+            "tables.factors_by_age", tr("Each sex needs a factor, from an age of 0 or more.")
         )
     if not np.array_equal(by_duration.numbers("duration"), np.arange(len(by_duration.rows))):
-        raise impossible("tables.factors_by_duration", "The durations must count up from 0.")
+        raise impossible("tables.factors_by_duration", tr("The durations must count up from 0."))
     return MortalityFactors(bands, tuple(by_duration.numbers("factor").tolist()))
 
 
@@ -172,7 +191,7 @@ def house_prices(fit: Fit) -> HousePrices:
         return HousePrices(volatility)
     prices = HousePrices(volatility, fit.value("momentum"), fit.value("reversion"))
     if prices.explosive:
-        raise impossible("estimates", "This momentum and reversion make prices explosive.")
+        raise impossible("estimates", tr("This momentum and reversion make prices explosive."))
     return prices
 
 
@@ -185,7 +204,9 @@ def regional_indices(fit: Fit) -> tuple[RegionalIndex, ...]:
     ends = [re.fullmatch(r"(\d{4})-(0[1-9]|1[0-2])", str(cell)) for cell in table.column("last")]
     in_range = (volatility >= 0) & (volatility <= 1) & (abs(loading) <= 1) & (abs(change) <= 1)
     if not (in_range.all() and all(ends)):
-        raise impossible("tables.regions", "A volatility, loading, change or date is out of range.")
+        raise impossible(
+            "tables.regions", tr("A volatility, loading, change or date is out of range.")
+        )
     columns = (
         map(str, table.column("region")),
         (volatility / fit.value("volatility", 1e-9, 1)).tolist(),
@@ -218,7 +239,11 @@ def competing_risks(fit: Fit) -> CompetingRisks:
         fit.value(f"{cause}.intercept", -50, 50)  # left out, it would mean even odds each month
     for estimate in fit.estimates:
         if estimate.name not in names:
-            message = f"{estimate.name} is no coefficient. {suggest(estimate.name, names)}"
+            message = (
+                tr("{name} is no coefficient.", name=estimate.name)
+                + " "
+                + suggest(estimate.name, names)
+            )
             raise impossible("estimates", message)
         coefficients[names.index(estimate.name)] = fit.value(estimate.name, -1000, 1000)
     both_alive = fit.settings.get(BOTH_ALIVE) is True
@@ -241,7 +266,7 @@ def baseline_rates(fit: Fit) -> Floats:
     table = fit.table("baseline")
     years, q = table.numbers("year"), table.numbers("q")
     if not np.all((q > 0) & (q <= 1) & (years >= 1900) & (years <= 2200)):
-        raise impossible("tables.baseline", "A death rate or its year is out of range.")
+        raise impossible("tables.baseline", tr("A death rate or its year is out of range."))
     return q
 
 

@@ -59,9 +59,13 @@ def kannisto(q: Floats, ages: Floats) -> Floats:
     if not np.all((observed > 0) & (observed < 1 - np.exp(-1))):
         raise InputError(
             Problem(
-                "The life table stops before the limiting age, and extending it takes a rate "
-                "between 0 and 0.63 at every age from 80 to 99.",
-                "Supply those ages, or lower the limiting age to the table's last age plus one.",
+                tr(
+                    "The life table stops before the limiting age, and extending it takes a rate "
+                    "between 0 and 0.63 at every age from 80 to 99."
+                ),
+                tr(
+                    "Supply those ages, or lower the limiting age to the table's last age plus one."
+                ),
             )
         )
     force = force_of_mortality(observed)

@@ -10,6 +10,7 @@ from math import expm1, log, sqrt
 from scipy.special import ndtr, ndtri
 
 from jutaek.errors import InputError, Problem, Problems, suggest
+from jutaek.messages import tr
 from jutaek.models.bounds import Bounds, require
 
 ASSET_CLASSES = ("mortgage", "corporate", "other-retail", "revolving")
@@ -105,15 +106,20 @@ def _maturity_adjustment(pd: float, maturity_years: float) -> float:
 def _check_class(asset_class: str, pd: float, maturity_years: float, sales: float | None) -> None:
     if asset_class not in ASSET_CLASSES:
         cure = suggest(asset_class, ASSET_CLASSES)
-        raise InputError(Problem("There is no such asset class.", cure, key="asset_class"))
+        raise InputError(Problem(tr("There is no such asset class."), cure, key="asset_class"))
     if asset_class != "corporate":
         given = {
             "maturity_years": maturity_years != STANDARD_MATURITY_YEARS,
             "sales": sales is not None,
         }
-        message = "It applies to the corporate class alone."
-        if unused := [Problem(message, "Leave it out.", key=key) for key in given if given[key]]:
+        message = tr("It applies to the corporate class alone.")
+        if unused := [
+            Problem(message, tr("Leave it out."), key=key) for key in given if given[key]
+        ]:
             raise InputError(*unused)
     elif 0 < pd < LOWEST_CORPORATE_PD:
-        message = f"The corporate formula breaks down below a PD of {LOWEST_CORPORATE_PD:.5f}."
-        raise InputError(Problem(message, "Use your supervisor's floor for PD.", key="pd"))
+        message = tr(
+            "The corporate formula breaks down below a PD of {lowest:.5f}.",
+            lowest=LOWEST_CORPORATE_PD,
+        )
+        raise InputError(Problem(message, tr("Use your supervisor's floor for PD."), key="pd"))

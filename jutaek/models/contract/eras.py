@@ -5,9 +5,16 @@ from dataclasses import dataclass
 from typing import Literal, Protocol, TypeVar
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.units import month_label
 
 Status = Literal["sourced", "recovered", "assumed"]
+STATUS_NAMES = {
+    "sourced": tr("sourced"),
+    "recovered": tr("recovered"),
+    "fitted": tr("fitted"),
+    "assumed": tr("assumed"),
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,12 @@ def era_on(eras: Sequence[Era], month: int) -> Era:
     """The era in force in a month, among a programme's eras in order."""
     if month < eras[0].first_month:
         opened = month_label(eras[0].first_month)
-        message = f"{month_label(month)} is before the programme began, in {opened}."
-        raise InputError(Problem(message, f"Give a date from {opened} on.", key="date"))
+        message = tr(
+            "{month} is before the programme began, in {opened}.",
+            month=month_label(month),
+            opened=opened,
+        )
+        raise InputError(
+            Problem(message, tr("Give a date from {opened} on.", opened=opened), key="date")
+        )
     return next(era for era in reversed(eras) if era.first_month <= month)

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 import numpy as np
 
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.messages import tr
 from jutaek.models.contract.plans import BOOST_YEARS, PLANS, payment_profile
 from jutaek.models.ranges import out_of_range
 from jutaek.models.units import Floats, Ints, monthly_probability
@@ -37,14 +38,21 @@ class Contract:
     def _problems(self) -> Iterator[Problem]:
         for key, sex in (("sex", self.sex), ("spouse_sex", self.spouse_sex)):
             if sex not in SEX_CODES and (sex is not None or key == "sex"):
-                yield Problem(f"{sex} is not a sex.", "Write M or F.", key=key)
+                yield Problem(tr("{sex} is not a sex.", sex=sex), tr("Write M or F."), key=key)
         if self.spouse_sex and self.spouse_age is None:
-            yield Problem("The spouse has a sex but no age.", "Give both.", key="spouse_age")
+            yield Problem(
+                tr("The spouse has a sex but no age."), tr("Give both."), key="spouse_age"
+            )
         if self.plan not in PLANS:
-            yield Problem(f"{self.plan} is not a plan.", suggest(self.plan, PLANS), key="plan")
+            yield Problem(
+                tr("{plan} is not a plan.", plan=self.plan), suggest(self.plan, PLANS), key="plan"
+            )
         if self.boost_years not in (BOOST_YEARS if self.plan == "initial_boost" else (0,)):
-            cure = f"Give one of {BOOST_YEARS} with the initial_boost plan, and none with another."
-            yield Problem("The boost period does not suit the plan.", cure, key="boost_years")
+            cure = tr(
+                "Give one of {boost_years} with the initial_boost plan, and none with another.",
+                boost_years=BOOST_YEARS,
+            )
+            yield Problem(tr("The boost period does not suit the plan."), cure, key="boost_years")
 
     @property
     def lives(self) -> list[tuple[int, int]]:
@@ -72,8 +80,10 @@ class Contract:
     def advances(self, first_payment: float, months: int) -> Floats:
         """The payment and the draw on the line in policy months 0 … months − 1."""
         if self.line and self.draw_rate is None:
-            cure = "Give the share of the undrawn line that is taken in a year, such as 0.1."
-            raise InputError(Problem("Pricing a line takes a draw rate.", cure, key="draw_rate"))
+            cure = tr("Give the share of the undrawn line that is taken in a year, such as 0.1.")
+            raise InputError(
+                Problem(tr("Pricing a line takes a draw rate."), cure, key="draw_rate")
+            )
         profile = payment_profile(self.plan, months, self.boost_years, self.payment_years)
         return first_payment * profile + self.line * line_draws(self.draw_rate or 0.0, months)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.messages import tr
 from jutaek.models.bounds import require
 from jutaek.models.contract.balance import balance_path
 from jutaek.models.options.black_scholes import BOUNDS
@@ -33,7 +34,7 @@ class LevelLoan:
         )
         if self.strike_method not in STRIKE_METHODS:
             cure = suggest(self.strike_method, STRIKE_METHODS)
-            raise InputError(Problem("There is no such method.", cure, key="strike_method"))
+            raise InputError(Problem(tr("There is no such method."), cure, key="strike_method"))
 
     def strike(self, loan_rate: float, months: int) -> float:
         """The debt after a number of months."""

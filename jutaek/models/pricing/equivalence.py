@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from jutaek.errors import InputError, Problem, suggest
-from jutaek.models.assumptions.mortality import SEXES, LifeTable
+from jutaek.messages import tr
+from jutaek.models.assumptions.mortality import SEX_NAMES, SEXES, LifeTable
 from jutaek.models.assumptions.survival import last_survivor, survival_curve
 from jutaek.models.bounds import require
 from jutaek.models.contract.balance import balance_path
@@ -96,16 +97,26 @@ def household_survival(basis: PricingBasis, contract: Contract) -> Floats:
     """L_0 … L_n, the chance that any borrower is alive. L_n is 0."""
     limiting_age = int(basis.limiting_age)
     if contract.younger_age >= limiting_age:
-        message = f"Nobody reaches {contract.younger_age} on this basis."
-        raise InputError(Problem(message, f"Give an age below {limiting_age}.", key="age"))
+        message = tr("Nobody reaches {age} on this basis.", age=contract.younger_age)
+        raise InputError(
+            Problem(
+                message,
+                tr("Give an age below {age}.", age=limiting_age),
+                key="age",
+            )
+        )
     table = basis.life_table.extended(limiting_age)
     any_alive = np.zeros(12 * (limiting_age - contract.younger_age) + 2)
     for sex, age in contract.lives:
         q = table.q[sex, age:]
         if np.isnan(q).any():
             missing = age + int(np.argmax(np.isnan(q)))
-            message = f"The life table has no {SEXES[sex]} rate at age {missing}."
-            raise InputError(Problem(message, "Use a table that has one.", key="life_table"))
+            message = tr(
+                "The life table has no {sex} rate at age {age}.",
+                sex=SEX_NAMES[SEXES[sex]],
+                age=missing,
+            )
+            raise InputError(Problem(message, tr("Use a table that has one."), key="life_table"))
         q = np.minimum(q * (1 - basis.improvement) ** np.arange(len(q)), 1.0)
         alive = survival_curve(q)
         any_alive[: len(alive)] = last_survivor(any_alive[: len(alive)], alive)
@@ -121,8 +132,8 @@ def fair_payment(basis: PricingBasis, contract: Contract) -> float:
     """The first monthly payment at which the guarantee has an NPV of zero. No cap applies."""
     house = contract.house_value
     failure = Problem(
-        "No monthly payment makes this loan fair on this basis.",
-        "Lower the draw or the line, or check the fees and the house's growth.",
+        tr("No monthly payment makes this loan fair on this basis."),
+        tr("Lower the draw or the line, or check the fees and the house's growth."),
     )
     return _break_even(
         lambda x: guarantee_value(basis, contract, x).npv, 1e-9 * house, house, failure
@@ -139,7 +150,7 @@ def fair_draw(basis: PricingBasis, contract: Contract) -> float:
         return guarantee_value(basis, replace(contract, initial_draw=draw), 0.0).npv
 
     house = contract.house_value
-    failure = Problem("No lump sum makes this loan fair on this basis.", "Check the fees.")
+    failure = Problem(tr("No lump sum makes this loan fair on this basis."), tr("Check the fees."))
     return _break_even(npv, 1e-9 * house, 10 * house, failure)
 
 
@@ -148,7 +159,7 @@ def solve_basis(
 ) -> PricingBasis:
     """The basis on which `payment` is fair, found by moving one of SOLVABLE."""
     if unknown not in SOLVABLE:
-        message = f"{unknown} cannot be solved for."
+        message = tr("{unknown} cannot be solved for.", unknown=unknown)
         raise InputError(Problem(message, suggest(unknown, SOLVABLE), key="solve"))
     require(RANGES, payment=payment)
 
@@ -158,8 +169,14 @@ def solve_basis(
 
     low, high = RANGES[unknown].lowest, RANGES[unknown].highest
     failure = Problem(
-        f"No {unknown} from {low:g} to {high:g} makes a payment of {payment:,.0f} fair.",
-        "Solve for another assumption, or change the rest of the basis.",
+        tr(
+            "No {unknown} from {low:g} to {high:g} makes a payment of {payment:,.0f} fair.",
+            unknown=unknown,
+            low=low,
+            high=high,
+            payment=payment,
+        ),
+        tr("Solve for another assumption, or change the rest of the basis."),
         key="solve",
     )
     return moved(

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from jutaek.errors import SelfCheckError
+from jutaek.messages import tr
 from jutaek.models.capital.risk_measures import standard_error
 from jutaek.models.risk_transfer.losses import FundDistribution, Losses, Position, layer
 from jutaek.models.units import Floats
@@ -71,7 +72,7 @@ def allocate(tranches: Sequence[LossTranche], amounts: Floats) -> tuple[Floats, 
     tops = sorted([*(each.attachment for each in tranches), np.inf])
     outside = np.sum([borne(*gap) for gap in zip(bottoms, tops, strict=True)], axis=0)
     if not np.abs(inside.sum(axis=0) + outside - amounts).max() <= 1e-9 * cumulative.max():
-        raise SelfCheckError("The tranches' losses do not sum to the pool's.")
+        raise SelfCheckError(tr("The tranches' losses do not sum to the pool's."))
     return inside, outside
 
 

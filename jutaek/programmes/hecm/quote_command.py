@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from jutaek.cli.calculators.quote import HECM_FLAGS
-from jutaek.cli.output import print_json, print_table
+from jutaek.cli.output import print_json, print_lines, print_table
 from jutaek.cli.read_flag import MAIN, ReadSettings
 from jutaek.errors import Problem, Problems
+from jutaek.messages import tr
 from jutaek.programmes.hecm.pricing.quote import HecmLoan
 from jutaek.programmes.hecm.quoting import hecm_quote
 
@@ -17,22 +18,22 @@ REQUIRED = ("age", "house_value", "expected_rate")
 TAKEN = {*LOAN, *HECM_FLAGS, "programme", "date", "terms", "read", "as_json"}
 MONEY, RATE = ",.2f", ".3%"
 ROWS = {
-    "monthly_payment": ("Monthly payment", MONEY),
-    "payment_months": ("  worked out over months", "d"),
-    "first_year_payment": ("  in the first year", MONEY),
-    "line": ("Line of credit", MONEY),
-    "initial_draw": ("Cash at closing", MONEY),
-    "max_claim": ("Maximum claim amount", MONEY),
-    "principal_limit_factor": ("Principal limit factor", ".4f"),
-    "loan_limit": ("Principal limit", MONEY),
-    "costs": ("Costs financed", MONEY),
-    "set_aside": ("Set aside", MONEY),
-    "net_principal_limit": ("Net principal limit", MONEY),
-    "first_year_limit": ("Most in the first year, with the costs", MONEY),
-    "first_year_funds": ("  of which made available", MONEY),
-    "upfront_fee": ("Upfront premium", MONEY),
-    "annual_fee_rate": ("Annual premium", RATE),
-    "expected_rate": ("Expected rate", RATE),
+    "monthly_payment": (tr("Monthly payment"), MONEY),
+    "payment_months": ("  " + tr("worked out over months"), "d"),
+    "first_year_payment": ("  " + tr("in the first year"), MONEY),
+    "line": (tr("Line of credit"), MONEY),
+    "initial_draw": (tr("Cash at closing"), MONEY),
+    "max_claim": (tr("Maximum claim amount"), MONEY),
+    "principal_limit_factor": (tr("Principal limit factor"), ".4f"),
+    "loan_limit": (tr("Principal limit"), MONEY),
+    "costs": (tr("Costs financed"), MONEY),
+    "set_aside": (tr("Set aside"), MONEY),
+    "net_principal_limit": (tr("Net principal limit"), MONEY),
+    "first_year_limit": (tr("Most in the first year, with the costs"), MONEY),
+    "first_year_funds": ("  " + tr("of which made available"), MONEY),
+    "upfront_fee": (tr("Upfront premium"), MONEY),
+    "annual_fee_rate": (tr("Annual premium"), RATE),
+    "expected_rate": (tr("Expected rate"), RATE),
 }
 
 
@@ -54,17 +55,25 @@ def run(flags: Mapping[str, Any]) -> None:
     if quote["first_year_payment"] == quote["monthly_payment"]:
         quote["first_year_payment"] = 0
     rows = [(label, format(quote[key], form)) for key, (label, form) in ROWS.items() if quote[key]]
-    print_table("Quote in dollars: {plan}, on the terms of {month}".format(**quote), ["", ""], rows)
-    print(*quote["notes"], sep="\n")
+    print_table(
+        tr(
+            "Quote in dollars: {plan}, on the terms of {month}",
+            plan=quote["plan"],
+            month=quote["month"],
+        ),
+        ["", ""],
+        rows,
+    )
+    print_lines(*quote["notes"])
 
 
 def _usage_problems(flags: Mapping[str, Any]) -> Iterator[Problem]:
     for name in REQUIRED:
         if name not in flags:
-            yield Problem("This is missing.", "Give it.", key=name)
+            yield Problem(tr("This is missing."), tr("Give it."), key=name)
     for name, value in flags.items():
         if name not in TAKEN and value is not False:
-            yield Problem("This has no effect on hecm.", "Drop it.", key=name)
+            yield Problem(tr("This has no effect on hecm."), tr("Drop it."), key=name)
 
 
 def _factor(text: str) -> float | Path | None:

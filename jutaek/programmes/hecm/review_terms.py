@@ -12,6 +12,7 @@ from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.files import Files
 from jutaek.inputs.config.schema import Header, NewBusinessSection
 from jutaek.inputs.tabular.grid import Mask
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.demand import Demand
 from jutaek.models.columns import NO_MONTH
@@ -52,15 +53,19 @@ _KEYS = {
 
 class HecmReviewTerms(ReviewTerms):
     fillable: ClassVar[Mapping[str, str]] = {
-        "annual_fee_rate": "a start date within the terms",
-        "upfront_fee": "a start date at which the premium did not depend on the first year's draw",
-        "rate_floor": "a rate_ceiling, which is taken to be the first rate plus the lifetime cap",
+        "annual_fee_rate": tr("a start date within the terms"),
+        "upfront_fee": tr(
+            "a start date at which the premium did not depend on the first year's draw"
+        ),
+        "rate_floor": tr(
+            "a rate_ceiling, which is taken to be the first rate plus the lifetime cap"
+        ),
     }
 
     def __init__(self, config: Header, files: Files) -> None:
         if "payment_plan" in config.portfolio.group_by:
-            message = "On a HECM tape this column is read as payment_option."
-            raise InputError(Problem(message, "Group by that name.", key="portfolio.group_by"))
+            message = tr("On a HECM tape this column is read as payment_option.")
+            raise InputError(Problem(message, tr("Group by that name."), key="portfolio.group_by"))
         extra = config.portfolio.terms
         self._schedule = load_terms(
             files.path(extra, "portfolio.terms") if extra else None, files.built_in
@@ -92,32 +97,36 @@ class HecmReviewTerms(ReviewTerms):
     def doubts(self, column: str, loans: pd.DataFrame) -> Iterator[tuple[Problem, Mask]]:
         if column == "upfront_fee" and not loans["saver"].any():
             standard = Problem(
-                "The standard premium was filled in, though Saver loans were on offer at the time.",
-                "Mark those in a column saver, or give their upfront_fee.",
+                tr(
+                    "The standard premium was filled in, though Saver loans were on offer at the "
+                    "time."
+                ),
+                tr("Mark those in a column saver, or give their upfront_fee."),
                 column=column,
-                korean="세이버(Saver) 상품이 있던 시기이나 표준 초기보험료로 채웠습니다.",
             )
             yield standard, self._term("saver_fee_rate", _dated(loans, "case_number_month")) > 0
 
     def departures(self, loans: pd.DataFrame) -> Iterator[tuple[Problem, Mask]]:
         months = _dated(loans, "case_number_month")
         above = Problem(
-            "The maximum claim amount is above the national limit of the loan's date.",
-            "Check the date, and that this is not the appraised value.",
+            tr("The maximum claim amount is above the national limit of the loan's date."),
+            tr("Check the date, and that this is not the appraised value."),
             column="max_claim",
-            korean="최대청구금액이 가입 당시의 전국 한도를 넘습니다.",
         )
         # A loan that closes as the limit changes may have either.
         limit = np.fmax(*(self._term("claim_limit", m) for m in (months, loans["start_month"])))
         known = months <= self._schedule.last_known_month
         yield above, (known & (loans["max_claim"] > limit)).to_numpy()
         other_fund = Problem(
-            "Loans endorsed before 2008-10 belong to the General Insurance Fund (24 CFR 206.102), "
-            "yet they are valued with the Mutual Mortgage Insurance Fund's.",
-            "Review them on a tape of their own. If one was endorsed later, give endorsement_date.",
+            tr(
+                "Loans endorsed before 2008-10 belong to the General Insurance Fund (24 CFR "
+                "206.102), yet they are valued with the Mutual Mortgage Insurance Fund's."
+            ),
+            tr(
+                "Review them on a tape of their own. If one was endorsed later, give "
+                "endorsement_date."
+            ),
             column="start_date",
-            korean="2008년 10월 전에 보험이 승인된 계약은 일반보험기금(GI Fund) 소관이나, "
-            "상호모기지보험기금의 계약과 함께 평가했습니다.",
         )
         yield other_fund, self._term("in_mutual_fund", _dated(loans, "endorsement_month")) == 0
 
@@ -164,10 +173,14 @@ def _stated(section: NewBusinessSection) -> dict[str, Any]:
     """The fields of the mix that the review gives."""
     given = {key: x for key in MIX_KEYS if (x := getattr(section, _name(key))) is not None}
     if EXPECTED_RATE not in given:
-        cure = "Give the ten-year rate plus the margin, such as 0.065."
-        message = "New HECM loans are priced at this rate."
+        cure = tr("Give the ten-year rate plus the margin, such as 0.065.")
+        message = tr("New HECM loans are priced at this rate.")
         raise InputError(Problem(message, cure, key=EXPECTED_RATE.key))
     for key, other in permutations((REFINANCE_SHARE, REFINANCED_CLAIM_RATIO)):
         if other in given and key not in given:
-            raise InputError(Problem(f"This is needed with {other.key}.", "Give it.", key=key.key))
+            raise InputError(
+                Problem(
+                    tr("This is needed with {key}.", key=other.key), tr("Give it."), key=key.key
+                )
+            )
     return {_name(key): value for key, value in given.items()}

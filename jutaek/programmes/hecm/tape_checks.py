@@ -7,6 +7,7 @@ from jutaek.errors import Problem
 from jutaek.inputs.portfolio.tape_checks import TapeChecks
 from jutaek.inputs.tabular.grid import Mask
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.programmes.hecm.pricing.payment_options import options_with
 
 # The bounds of the sense checks are assumed: wide for any real loan, narrow for a wrong unit.
@@ -25,15 +26,23 @@ def _among(loans: pd.DataFrame, column: str, *names: str) -> Mask:
 def rates(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
     adjustable = _among(loans, "rate_type", "monthly", "annual")
     for name, applies, cure in (
-        ("margin", adjustable, "Give its margin over the index."),
-        ("rate_ceiling", adjustable, "Give the highest note rate that it may ever bear."),
-        ("periodic_cap", _among(loans, "rate_type", "annual"), "Give the most that a reset moves."),
+        ("margin", adjustable, tr("Give its margin over the index.")),
+        ("rate_ceiling", adjustable, tr("Give the highest note rate that it may ever bear.")),
+        (
+            "periodic_cap",
+            _among(loans, "rate_type", "annual"),
+            tr("Give the most that a reset moves."),
+        ),
     ):
-        table.refuse(applies & table.is_blank(name), name, "An adjustable loan needs this.", cure)
-    cure = "Give the bound as a note rate, such as 0.105, and not as a distance from the first one."
+        table.refuse(
+            applies & table.is_blank(name), name, tr("An adjustable loan needs this."), cure
+        )
+    cure = tr(
+        "Give the bound as a note rate, such as 0.105, and not as a distance from the first one."
+    )
     for name, beyond in (("rate_ceiling", np.greater), ("rate_floor", np.less)):
         outside = adjustable & beyond(loans["note_rate"], loans[name]).to_numpy()
-        table.refuse(outside, name, "The note rate lies beyond this.", cure)
+        table.refuse(outside, name, tr("The note rate lies beyond this."), cure)
 
 
 def options(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
@@ -47,24 +56,26 @@ def options(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
         unexpected = (
             known & ~_among(loans, "payment_option", *having) & (loans[name] > 0).to_numpy()
         )
-        cure = f"Write 0, or correct the option to one of: {', '.join(having)}."
+        cure: str = tr(
+            "Write 0, or correct the option to one of: {options}.", options=", ".join(having)
+        )
         if name == "undrawn_line":
-            cure += " Give a set-aside as set_aside."
-        table.refuse(unexpected, name, "The loan's payment option has no such thing.", cure)
+            cure += " " + tr("Give a set-aside as set_aside.")
+        table.refuse(unexpected, name, tr("The loan's payment option has no such thing."), cure)
     table.refuse(
         _among(loans, "payment_option", *options_with("for_a_term"))
         & (loans["term_months"] == 0).to_numpy(),
         "term_months",
-        "A term loan needs the months for which it pays.",
-        "Count them from the start date.",
+        tr("A term loan needs the months for which it pays."),
+        tr("Count them from the start date."),
     )
     table.refuse(
         _among(loans, "payment_option", *options_with("line"))
         & table.is_blank("undrawn_line")
         & table.is_blank("line_limit"),
         "undrawn_line",
-        "A loan with a line of credit needs the amount that is still available.",
-        "Give it, or 0 if the line is used up.",
+        tr("A loan with a line of credit needs the amount that is still available."),
+        tr("Give it, or 0 if the line is used up."),
     )
 
 
@@ -72,21 +83,21 @@ def limits_on_advances(table: RawTable, loans: pd.DataFrame, valuation_month: in
     table.refuse(
         (loans["set_aside"] > 0).to_numpy() & table.is_blank("set_aside_payment"),
         "set_aside_payment",
-        "A loan with a set-aside needs the amount that is paid from it.",
-        "Give a month's property charges and servicing fee, or 0 if it will not be drawn.",
+        tr("A loan with a set-aside needs the amount that is paid from it."),
+        tr("Give a month's property charges and servicing fee, or 0 if it will not be drawn."),
     )
     table.refuse(
         (loans["first_year_payment"] > loans["monthly_payment"]).to_numpy()
         & (loans["start_month"] + 11 > valuation_month).to_numpy(),
         "first_year_payment",
-        "This is more than the full payment.",
-        "Give the payment that is due after the first year as monthly_payment.",
+        tr("This is more than the full payment."),
+        tr("Give the payment that is due after the first year as monthly_payment."),
     )
     table.refuse(
         loans["non_borrowing_spouse"].to_numpy() & table.is_blank("spouse_birth_date"),
         "non_borrowing_spouse",
-        "The loan has no spouse.",
-        "Give the spouse's birth date and sex, or clear this.",
+        tr("The loan has no spouse."),
+        tr("Give the spouse's birth date and sex, or clear this."),
     )
 
 
@@ -102,10 +113,9 @@ def dollar_amounts(table: RawTable, loans: pd.DataFrame, valuation_month: int) -
             odd[name] = ((share > most) | (all_tiny & (share > 0))) & ~odd_claim & ~odd_house
     for name, where in odd.items():
         warning = Problem(
-            "Amounts look far out of scale.",
-            'Check the unit. Put it in the header, or set units = "thousand dollars".',
+            tr("Amounts look far out of scale."),
+            tr('Check the unit. Put it in the header, or set units = "thousand dollars".'),
             column=name,
-            korean="금액의 규모가 크게 어긋나 보입니다. 단위를 확인하십시오.",
         )
         table.warn(warning, where.to_numpy())
 
@@ -114,19 +124,19 @@ def eligibility(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> N
     birth, spouse = loans["birth_month"], loans["spouse_birth_month"]
     elder = np.minimum(birth, spouse.where(spouse >= 0, birth))
     young = Problem(
-        f"Nobody in the household was {LOWEST_AGE} at the start.",
-        "Check the dates.",
+        tr("Nobody in the household was {lowest_age} at the start.", lowest_age=LOWEST_AGE),
+        tr("Check the dates."),
         column="birth_date",
-        korean=f"가입 당시 {LOWEST_AGE}세 이상인 가구원이 없습니다.",
     )
     table.warn(young, (loans["start_month"] - elder < 12 * LOWEST_AGE).to_numpy())
     spouse_too_young = Problem(
-        f"One of a couple was under {LOWEST_AGE} at the start, and so cannot be a borrower. "
-        "Yet payments and draws are projected for as long as either lives.",
-        "List that person as the spouse, and set non_borrowing_spouse.",
+        tr(
+            "One of a couple was under {lowest_age} at the start, and so cannot be a borrower. "
+            "Yet payments and draws are projected for as long as either lives.",
+            lowest_age=LOWEST_AGE,
+        ),
+        tr("List that person as the spouse, and set non_borrowing_spouse."),
         column="spouse_birth_date",
-        korean=f"부부 중 한 명이 가입 당시 {LOWEST_AGE}세 미만이어서 차주가 될 수 없으나, "
-        "한 명이라도 생존하는 동안 지급이 계속되는 것으로 추계했습니다.",
     )
     last_birth = loans["start_month"] - 12 * LOWEST_AGE
     unmarked = (birth > last_birth) | ((spouse > last_birth) & ~loans["non_borrowing_spouse"])
@@ -135,10 +145,12 @@ def eligibility(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> N
 
 def assignments(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
     early = Problem(
-        f"Notes are marked as assigned at under {EARLIEST_ASSIGNMENT:.0%} of the maximum claim.",
-        "Check the flag. A part repayment, or a lender's default, would also explain it.",
+        tr(
+            "Notes are marked as assigned at under {share:.0%} of the maximum claim.",
+            share=EARLIEST_ASSIGNMENT,
+        ),
+        tr("Check the flag. A part repayment, or a lender's default, would also explain it."),
         column="assigned",
-        korean=f"잔액이 최대청구금액의 {EARLIEST_ASSIGNMENT:.0%} 미만인데 양도로 표시되었습니다.",
     )
     low = loans["balance"] < EARLIEST_ASSIGNMENT * loans["max_claim"]
     table.warn(early, (loans["assigned"] & low).to_numpy())

@@ -5,10 +5,11 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from jutaek.cli.calculators.quote import HECM_FLAGS
-from jutaek.cli.output import print_json, print_table, warn
+from jutaek.cli.output import print_json, print_lines, print_table, warn
 from jutaek.cli.read_flag import own_life_table
 from jutaek.errors import InputError, Problem, Problems
 from jutaek.inputs.dated_terms import contract_month
+from jutaek.messages import joined, tr
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.equivalence import PricingBasis, solve_basis
 from jutaek.programmes.khfc import quoting
@@ -37,19 +38,19 @@ CLASHES = {"table": ("age", "house_value", "solve", "payoff_month"), "solve": ("
 HOUSE_STEP = 100_000_000
 LONGEST_RANGE = 100
 AMOUNTS = {
-    "monthly_payment": "Monthly payment (월지급금)",
-    "loan_limit": "Loan limit (대출한도)",
-    "max_withdrawal": "Largest withdrawal (인출한도)",
-    "compulsory_line": "Compulsory line (의무설정인출한도)",
-    "counted_house_value": "House value that counts",
-    "upfront_fee": "Upfront fee (초기보증료)",
-    "subsidy": "Subsidy, present value",
-    "refund": "Refund on payoff",
+    "monthly_payment": tr("Monthly payment (월지급금)"),
+    "loan_limit": tr("Loan limit (대출한도)"),
+    "max_withdrawal": tr("Largest withdrawal (인출한도)"),
+    "compulsory_line": tr("Compulsory line (의무설정인출한도)"),
+    "counted_house_value": tr("House value that counts"),
+    "upfront_fee": tr("Upfront fee (초기보증료)"),
+    "subsidy": tr("Subsidy, present value"),
+    "refund": tr("Refund on payoff"),
 }
 RATES = {
-    "annual_fee_rate": "Annual fee (연보증료)",
-    "pricing_rate": "Pricing rate",
-    "preferential_uplift": "Preferential uplift",
+    "annual_fee_rate": tr("Annual fee (연보증료)"),
+    "pricing_rate": tr("Pricing rate"),
+    "preferential_uplift": tr("Preferential uplift"),
 }
 
 
@@ -70,32 +71,40 @@ def run(flags: Flags) -> None:
     if flags["as_json"]:
         print_json(document)
     elif "table" in flags:
-        print(f"Wrote {document['file']}", *document["notes"], sep="\n")
+        print_lines(tr("Wrote {path}", path=document["file"]), *document["notes"])
     else:
         _print_quote(document)
 
 
 def _usage_problems(flags: Flags) -> Iterator[Problem]:
     def named(*names: str) -> str:
-        return " or ".join("--" + name.replace("_", "-") for name in names)
+        return joined(tr(" or "), ("--" + name.replace("_", "-") for name in names))
 
     given = {name for name, value in flags.items() if value is not False}
     for name in sorted(given & HECM_FLAGS):
-        yield Problem("This has no effect on khfc.", "Add --programme hecm.", key=name)
+        yield Problem(tr("This has no effect on khfc."), tr("Add --programme hecm."), key=name)
     for name in ("age", "house_value"):
         if not given & {name, "table"}:
-            yield Problem("This is missing.", "Give it, or ask for a --table.", key=name)
+            yield Problem(tr("This is missing."), tr("Give it, or ask for a --table."), key=name)
     for name, others in NEEDS.items():
         if name in given and given.isdisjoint(others):
-            yield Problem("This has no effect here.", f"Add {named(*others)}.", key=name)
+            yield Problem(
+                tr("This has no effect here."), tr("Add {flags}.", flags=named(*others)), key=name
+            )
     for name, others in CLASHES.items():
         for other in others:
             if {name, other} <= given:
-                yield Problem(f"This does not go with {named(name)}.", "Drop one.", key=other)
+                yield Problem(
+                    tr("This does not go with {flag}.", flag=named(name)),
+                    tr("Drop one."),
+                    key=other,
+                )
     if {"table", "spouse_age"} <= given:
-        yield Problem("A table is by the younger's age alone.", "Drop it.", key="spouse_age")
+        yield Problem(
+            tr("A table is by the younger's age alone."), tr("Drop it."), key="spouse_age"
+        )
     if "payment" in given and flags.get("product") in PREFERENTIAL:
-        yield Problem("The payment already holds any uplift.", "Drop it.", key="product")
+        yield Problem(tr("The payment already holds any uplift."), tr("Drop it."), key="product")
 
 
 def _chosen(flags: Flags, names: list[str]) -> dict[str, Any]:
@@ -127,9 +136,11 @@ def _quote(flags: Flags, contract: Contract, basis: PricingBasis) -> Document:
     is_fair = flags["fair"] or "payment" in flags
     quote = quoting.quote(contract, basis=basis if is_fair else None, **offer)
     if "payment" in flags and quote.capped:
-        message = (
-            f"{flags['payment']:,.0f} is fair on the whole house. Only part of it counts, so the "
-            f"quote pays {quote.monthly_payment:,.0f}."
+        message = tr(
+            "{payment:,.0f} is fair on the whole house. Only part of it counts, so the quote pays "
+            "{monthly_payment:,.0f}.",
+            payment=flags["payment"],
+            monthly_payment=quote.monthly_payment,
         )
         warn([message])
     document = {"programme": flags["programme"], **asdict(quote)}
@@ -194,33 +205,56 @@ def _range(flags: Flags, name: str, usual_step: int) -> range | None:
             return range(int(first), int(last) + 1, int(step))
     except ValueError:
         pass
-    cure = (
-        f"Write FIRST:LAST or FIRST:LAST:STEP in whole numbers, for {LONGEST_RANGE} values at most."
+    cure = tr(
+        "Write FIRST:LAST or FIRST:LAST:STEP in whole numbers, for {count} values at most.",
+        count=LONGEST_RANGE,
     )
-    raise InputError(Problem(f"{flags[name]} is not a range.", cure, key=name))
+    raise InputError(Problem(tr("{text} is not a range.", text=flags[name]), cure, key=name))
 
 
 def _print_quote(document: Document) -> None:
     shown = {key: value for key, value in document.items() if value or key == "refund"}
     rows = [(label, f"{shown[key]:,.0f}") for key, label in AMOUNTS.items() if key in shown]
     rows += [(label, f"{shown[key]:.3%}") for key, label in RATES.items() if key in shown]
-    kind = "Estimate" if document["estimate"] else "Quote"
+    kind = tr("Estimate") if document["estimate"] else tr("Quote")
     label = offer_label(document["product"], document["plan"], document["house_type"])
-    print_table(f"{kind} in won: {label}, on the terms of {document['month']}", ["", ""], rows)
-    print(*document["notes"], sep="\n")
+    print_table(
+        tr(
+            "{kind} in won: {label}, on the terms of {month}",
+            kind=kind,
+            label=label,
+            month=document["month"],
+        ),
+        ["", ""],
+        rows,
+    )
+    print_lines(*document["notes"])
     if basis := document.get("basis"):
         stated = [
             (k, f"{v:g}" if isinstance(v, float) else str(v))
             for k, v in basis.items()
             if v is not None
         ]
-        print_table("\nBasis", ["", ""], stated)
+        print_table("\n" + tr("Basis"), ["", ""], stated)
     if solved := document.get("solved"):
-        print(f"\nThe payment is fair at {solved['name']} = {solved['value']:.6g}.")
+        print_lines(
+            "\n"
+            + tr(
+                "The payment is fair at {name} = {value:.6g}.",
+                name=solved["name"],
+                value=solved["value"],
+            )
+        )
         if solved["past_ceiling"]:
-            print(
-                f"That is past the legal ceiling of {FEE_CEILING.rate:.0%} ({FEE_CEILING.source})."
+            print_lines(
+                tr(
+                    "That is past the legal ceiling of {rate:.0%} ({source}).",
+                    rate=FEE_CEILING.rate,
+                    source=FEE_CEILING.source,
+                )
             )
         if "ages" in solved:
             fits = ([f"{value:,.0f}" for value in fit.values()] for fit in solved["ages"])
-            print_table("Level payments for each 100m won", ["Age", "KHFC", "Fair"], fits)
+            print_table(
+                tr("Level payments for each 100m won"), [tr("Age"), tr("KHFC"), tr("Fair")], fits
+            )

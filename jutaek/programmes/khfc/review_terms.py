@@ -12,6 +12,7 @@ from jutaek.errors import Problem
 from jutaek.inputs.config.files import Files
 from jutaek.inputs.config.schema import Header, NewBusinessSection
 from jutaek.inputs.tabular.grid import Mask
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.demand import Demand
 from jutaek.models.contract.borrower_sampling import POINTS_PER_YEAR, POINTS_SEED
@@ -37,10 +38,10 @@ def _younger_ages(months: Ints, loans: pd.DataFrame) -> Floats:
 
 class KhfcReviewTerms(ReviewTerms):
     fillable: ClassVar[Mapping[str, str]] = {
-        "annual_fee_rate": "a start date within the terms",
-        "upfront_fee": "initial_house_value, and a start date within the terms",
-        "margin": "rate_index, and a start date within the terms",
-        "preferential_uplift": "a start date within the terms",
+        "annual_fee_rate": tr("a start date within the terms"),
+        "upfront_fee": tr("initial_house_value, and a start date within the terms"),
+        "margin": tr("rate_index, and a start date within the terms"),
+        "preferential_uplift": tr("a start date within the terms"),
     }
 
     def __init__(self, config: Header, files: Files) -> None:
@@ -105,10 +106,9 @@ class KhfcReviewTerms(ReviewTerms):
     def doubts(self, column: str, loans: pd.DataFrame) -> Iterator[tuple[Problem, Mask]]:
         if column == "preferential_uplift":
             warning = Problem(
-                "The uplift is that of the nearest published table, so it is an estimate.",
-                f"If you have {column} for these loans, give it on the tape.",
+                tr("The uplift is that of the nearest published table, so it is an estimate."),
+                tr("If you have {column} for these loans, give it on the tape.", column=column),
                 column=column,
-                korean="우대율은 가입 시점에 가장 가까운 공표 지급표로 구한 추정치입니다.",
             )
             yield warning, loans["product"].isin(PREFERENTIAL).to_numpy()
 

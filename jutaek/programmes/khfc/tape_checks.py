@@ -6,6 +6,7 @@ import pandas as pd
 from jutaek.errors import Problem
 from jutaek.inputs.portfolio.tape_checks import TapeChecks, boost_period
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models.columns import NO_MONTH
 from jutaek.models.units import month_label
 from jutaek.programmes.khfc.pricing.products import PREFERENTIAL
@@ -16,22 +17,24 @@ PAYMENT_TO_HOUSE = (5e-5, 0.05)
 HIGHEST_ACCRUAL = 0.09  # loan rate plus annual fee, on average since the start
 FIRST_MONTH = 12 * 2007 + 6
 LOWEST_AGE = 55
-UNIT_CURE = 'Check the unit. Put it in the header, as 주택가격(만원), or set units = "천원".'
+UNIT_CURE = tr('Check the unit. Put it in the header, as 주택가격(만원), or set units = "천원".')
 
 
 def products(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> None:
     table.refuse(
         ((loans["product"] == "fixed_term") & (loans["payment_years"] == 0)).to_numpy(),
         "payment_years",
-        "A fixed_term (확정기간) loan needs the years for which it pays.",
-        "Give payment_years (지급기간).",
+        tr("A fixed_term (확정기간) loan needs the years for which it pays."),
+        tr("Give payment_years (지급기간)."),
     )
     table.refuse(
         (loans["product"].isin(PREFERENTIAL) & (loans["preferential_uplift"] == 0)).to_numpy(),
         "preferential_uplift",
-        "A preferential (우대형) loan needs the share by which its payment is raised.",
-        "Give preferential_uplift (우대율): 0.12 for a payment 12% above the ordinary one. "
-        "Or list it in portfolio.fill_from_terms.",
+        tr("A preferential (우대형) loan needs the share by which its payment is raised."),
+        tr(
+            "Give preferential_uplift (우대율): 0.12 for a payment 12% above the ordinary one. Or "
+            "list it in portfolio.fill_from_terms."
+        ),
     )
 
 
@@ -52,10 +55,9 @@ def won_amounts(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> N
             odd[name] = (share > 0) & ((share < least) | (share > 5)) & ~odd_house
     for name, where in odd.items():
         warning = Problem(
-            "Amounts look a thousand times off, or more.",
+            tr("Amounts look a thousand times off, or more."),
             UNIT_CURE,
             column=name,
-            korean="금액이 천 배 이상 어긋나 보입니다. 단위를 확인하십시오.",
         )
         table.warn(warning, where)
 
@@ -66,16 +68,14 @@ def eligibility(table: RawTable, loans: pd.DataFrame, valuation_month: int) -> N
     )
     elder = np.where(spouse == NO_MONTH, birth, np.minimum(birth, spouse))
     early = Problem(
-        f"Loans start before the programme did, in {month_label(FIRST_MONTH)}.",
-        "Check the dates.",
+        tr("Loans start before the programme did, in {month}.", month=month_label(FIRST_MONTH)),
+        tr("Check the dates."),
         column="start_date",
-        korean=f"가입일이 제도 도입({month_label(FIRST_MONTH)}) 이전입니다.",
     )
     young = Problem(
-        f"Nobody in the household was {LOWEST_AGE} at the start.",
-        "Check the dates.",
+        tr("Nobody in the household was {lowest_age} at the start.", lowest_age=LOWEST_AGE),
+        tr("Check the dates."),
         column="birth_date",
-        korean=f"가입 당시 {LOWEST_AGE}세 이상인 가구원이 없습니다.",
     )
     table.warn(early, start < FIRST_MONTH)
     table.warn(young, start - elder < 12 * LOWEST_AGE)
@@ -91,15 +91,17 @@ def balance_follows_payments(table: RawTable, loans: pd.DataFrame, valuation_mon
     fee_only = ((loans["product"] == "tenure") & (loans["undrawn_line"] == 0)).to_numpy()
     drawn = np.where(fee_only & (payment > 0), 0.05, 1.0) * loans["house_value"].to_numpy()
     most = 1.5 * payment * (growth - 1) / (HIGHEST_ACCRUAL / 12) + drawn * growth
-    for where, english, korean in (
-        (balance < least, "low", "작습"),
-        (balance > most, "high", "큽"),
+    for where, message in (
+        (balance < least, tr("The balance is too low for the start date and payment to explain.")),
+        (balance > most, tr("The balance is too high for the start date and payment to explain.")),
     ):
         warning = Problem(
-            f"The balance is too {english} for the start date and payment to explain.",
-            "Check the unit and the dates. A part repayment or a lump sum would also explain it.",
+            message,
+            tr(
+                "Check the unit and the dates. A part repayment or a lump sum would also explain "
+                "it."
+            ),
             column="balance",
-            korean=f"잔액이 가입일과 월지급금으로 설명하기에는 너무 {korean}니다.",
         )
         table.warn(warning, where)
 

@@ -10,7 +10,7 @@ import pandas as pd
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.load import LoadedReview
 from jutaek.inputs.tabular.reading import Reading
-from jutaek.messages import tr
+from jutaek.messages import tr, translated
 from jutaek.models.assumptions.fits import Fit, Note
 from jutaek.projection.analyses.analysis_of_change import Attribution
 from jutaek.projection.analyses.loan_values import age_bands, totals_by
@@ -187,10 +187,8 @@ def _fit(fit: Fit) -> Fit:
     if all(table.name in _TABLES_OF_PUBLIC_SERIES for table in fit.tables):
         return fit
     public = tuple(table for table in fit.tables if table.name in _TABLES_OF_PUBLIC_SERIES)
-    note = Note(
-        "The fit's notes, and its tables that may rest on a few loans, are withheld.",
-        "추정 결과의 주석과, 소수 계약에 근거할 수 있는 표는 싣지 않았습니다.",
-    )
+    message = tr("The fit's notes, and its tables that may rest on a few loans, are withheld.")
+    note = Note(message, translated(message, "ko"))
     return replace(fit, tables=public, notes=(note,))
 
 

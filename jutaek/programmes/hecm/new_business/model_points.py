@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.demand import Segment, household_of
 from jutaek.models.units import Floats, Ints
@@ -51,8 +52,12 @@ def new_loans(
     house_value = houses(mix, uniforms)
     minimum_age = schedule.on(basis.valuation_month + 1).minimum_age
     if not minimum_age < mix.mean_age < LIMITING_AGE:
-        message = f"New borrowers' mean age is {mix.mean_age:.1f}, and the least is {minimum_age}."
-        raise InputError(Problem(message, "Fit the mix to HECM's own loans.", key="demand"))
+        message = tr(
+            "New borrowers' mean age is {mean_age:.1f}, and the least is {minimum_age}.",
+            mean_age=mix.mean_age,
+            minimum_age=minimum_age,
+        )
+        raise InputError(Problem(message, tr("Fit the mix to HECM's own loans."), key="demand"))
     applicants = households(mix, minimum_age, start, uniforms).assign(
         **uniforms[["loan_id", "count"]],
         house_value=house_value,

@@ -16,6 +16,7 @@ from jutaek.inputs.tabular.numbers import parse_numbers
 from jutaek.inputs.tabular.reading import Reading
 from jutaek.inputs.tabular.source import Source
 from jutaek.inputs.tabular.table import RawTable
+from jutaek.messages import tr
 from jutaek.models.columns import Column
 from jutaek.models.units import Floats, Ints
 
@@ -53,7 +54,7 @@ def _from_columns(table: RawTable) -> pd.DataFrame:
         in_percent = np.all(parse_numbers(rates, "rate", table.decimal).values >= 1)
         if in_percent and not table.unit(RATE.name, "rate", header.unit):
             table.headers[position] = Header((*header.parts, "(%)"))  # no expected rate is 100%
-    return typed_frame(table, [AGE, RATE, FACTOR], "A table of factors")
+    return typed_frame(table, [AGE, RATE, FACTOR], tr("A table of factors"))
 
 
 def _numbered(table: RawTable, name: str) -> dict[str, int]:
@@ -80,10 +81,10 @@ def _from_grid(table: RawTable) -> pd.DataFrame:
     names = [table.headers[i].parts[-1] for i in across]
     parsed = parse_numbers(pa.array(names, pa.string()), "rate", table.decimal)
     if not names or not np.all(parsed.values > 0) or len(set(names)) < len(names):
-        message = "Each header but age must be a different expected rate, such as 5.125%."
-        cure = (
-            "Lay out ages down and rates across. If each row is one age and rate, set "
-            'columns = { expected_rate = "…", factor = "…" }.'
+        message = tr("Each header but age must be a different expected rate, such as 5.125%.")
+        cure = tr(
+            "Lay out ages down and rates across. If each row is one age and rate, set columns = "
+            '{{ expected_rate = "…", factor = "…" }}.'
         )
         raise InputError(Problem(message, cure, row=table.reading.header_row))
     rates = parsed.scaled(0.01 if parsed.values.max() >= 1 else 1)  # no expected rate is 100%
@@ -98,14 +99,19 @@ def _whole_grid(cells: pd.DataFrame) -> pd.DataFrame:
     repeated = cells[cells.duplicated(["age", "expected_rate"])]
     if len(repeated):
         row = int(repeated["row"].iloc[0])
-        raise InputError(Problem("An age and rate appear twice.", "Remove one.", row=row))
+        raise InputError(Problem(tr("An age and rate appear twice."), tr("Remove one."), row=row))
     grid = cells.pivot(index="age", columns="expected_rate", values="factor")
     grid = grid.reindex(np.arange(grid.index[0], grid.index[-1] + 1))
     if len(holes := np.argwhere(grid.isna().to_numpy())):
         age, rate = grid.index[holes[0, 0]], grid.columns[holes[0, 1]]
-        message = f"{len(holes):,} factors are missing, the first for age {age} at {rate:.3%}."
-        raise InputError(Problem(message, "Give a factor for every age and rate."))
+        message = tr(
+            "{count:,} factors are missing, the first for age {age} at {rate:.3%}.",
+            count=len(holes),
+            age=age,
+            rate=rate,
+        )
+        raise InputError(Problem(message, tr("Give a factor for every age and rate.")))
     if grid.max(axis=None) < 0.05:
-        message = "Every factor is below 0.05, as if fractions had been read as percent."
-        raise InputError(Problem(message, 'Set units = "fraction".'))
+        message = tr("Every factor is below 0.05, as if fractions had been read as percent.")
+        raise InputError(Problem(message, tr('Set units = "fraction".')))
     return grid

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.assumptions.mortality import LifeTable
 from jutaek.models.bounds import Bounds, require
 from jutaek.models.contract.new_loan import Contract
@@ -54,8 +55,8 @@ class SolvedFactors:
     def factor(self, terms: HecmTerms, age: int, expected_rate: float) -> float:
         age = min(age, OLDEST_PRICED_AGE)
         if np.isnan(self.life_table.q[:, age]).any():
-            message = f"The life table of HUD's model has no rate at age {age}."
-            raise InputError(Problem(message, "Use HUD's table of factors.", key="age"))
+            message = tr("The life table of HUD's model has no rate at age {age}.", age=age)
+            raise InputError(Problem(message, tr("Use HUD's table of factors."), key="age"))
         key = (age, expected_rate, terms.high_draw_fee_rate, terms.annual_fee_rate)
         if key not in self._solved:
             basis = factor_basis(self.life_table, terms, expected_rate)
@@ -64,10 +65,20 @@ class SolvedFactors:
 
     def describe(self, terms: HecmTerms, age: int, expected_rate: float) -> str:
         held = self.factor(terms, age, expected_rate) == terms.largest_solved_factor
+        solved = (
+            tr(
+                "The factor is solved on HUD's original model, and held to {largest:g}.",
+                largest=terms.largest_solved_factor,
+            )
+            if held
+            else tr("The factor is solved on HUD's original model.")
+        )
         return (
-            "The factor is solved on HUD's original model"
-            + (f", and held to {terms.largest_solved_factor:g}" if held else "")
-            + ". HUD's table of 2017 is mostly far lower: a real loan needs the table of its date."
+            solved
+            + " "
+            + tr(
+                "HUD's table of 2017 is mostly far lower: a real loan needs the table of its date."
+            )
         )
 
 
@@ -92,18 +103,28 @@ class TableFactors:
     def describe(self, terms: HecmTerms, age: int, expected_rate: float) -> str:
         row, column = self._cell(age, expected_rate)
         age, rate = self.grid.ages[row], self.grid.rates[column]
-        return f"The factor is the table's, at age {age} and {rate:.3%}."
+        return tr("The factor is the table's, at age {age} and {rate:.3%}.", age=age, rate=rate)
 
     def _cell(self, age: int, expected_rate: float) -> tuple[int, int]:
         ages, rates = self.grid.ages, self.grid.rates
         if age < ages[0]:
-            message = f"The table of factors starts at age {ages[0]}, and {age} is needed."
-            raise InputError(Problem(message, "Supply the whole table.", key="age"))
+            message = tr(
+                "The table of factors starts at age {first}, and {age} is needed.",
+                first=ages[0],
+                age=age,
+            )
+            raise InputError(Problem(message, tr("Supply the whole table."), key="age"))
         distance = np.abs(rates - max(expected_rate, rates[0]))
         column = int(distance.argmin())
         if distance[column] > TABLE_STEP / 2 + 1e-12:
-            message = f"The table of factors has no rate near {expected_rate:.3%}."
-            cure = f"Its nearest is {rates[column]:.3%}. Use that, or supply the whole table."
+            message = tr(
+                "The table of factors has no rate near {expected_rate:.3%}.",
+                expected_rate=expected_rate,
+            )
+            cure = tr(
+                "Its nearest is {rate:.3%}. Use that, or supply the whole table.",
+                rate=rates[column],
+            )
             raise InputError(Problem(message, cure, key="expected_rate"))
         return int(min(age, ages[-1]) - ages[0]), column
 
@@ -119,4 +140,4 @@ class StatedFactor:
         return self.value
 
     def describe(self, terms: HecmTerms, age: int, expected_rate: float) -> str:
-        return "The factor is the one given."
+        return tr("The factor is the one given.")

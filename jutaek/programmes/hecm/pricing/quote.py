@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, fields
 
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.messages import tr
+from jutaek.models.contract.eras import STATUS_NAMES
 from jutaek.models.ranges import AMOUNT, out_of_range
 from jutaek.models.units import month_label
 from jutaek.programmes.hecm.pricing.payment_options import (
@@ -59,8 +61,8 @@ class HecmLoan:
         given = {each.name for each in fields(self) if getattr(self, each.name) != each.default}
         for key, needed in _NEEDS:
             if key in given and needed not in given:
-                message = f"This is needed with {key.replace('_', ' ')}."
-                problems.append(Problem(message, "Give it.", key=needed))
+                message = tr("This is needed with {key}.", key=key.replace("_", " "))
+                problems.append(Problem(message, tr("Give it."), key=needed))
         if problems := problems or list(self._plan_problems()):
             raise InputError(*problems)
 
@@ -78,24 +80,37 @@ class HecmLoan:
     def borrowers_ages(self, minimum_age: int) -> list[int]:
         on_the_loan = self.ages[:1] if self.non_borrowing_spouse else self.ages
         if max(on_the_loan) < minimum_age:
-            cure = f"A borrower must be {minimum_age}; only a spouse may be younger."
-            raise InputError(Problem(f"{max(on_the_loan)} is too young.", cure, key="age"))
+            cure = tr(
+                "A borrower must be {minimum_age}; only a spouse may be younger.",
+                minimum_age=minimum_age,
+            )
+            raise InputError(
+                Problem(tr("{age} is too young.", age=max(on_the_loan)), cure, key="age")
+            )
         return [age for age in on_the_loan if age >= minimum_age]
 
     def _plan_problems(self) -> Iterator[Problem]:
         name = self.option
         if name not in OPTIONS:
-            yield Problem(f"{name} is not a HECM plan.", suggest(name, OPTIONS), key="plan")
+            yield Problem(
+                tr("{name} is not a HECM plan.", name=name), suggest(name, OPTIONS), key="plan"
+            )
             return
         option = OPTIONS[name]
         needs = {"payment_years": option.for_a_term, "line": option.line and option.pays}
         for key, needed in needs.items():
             if needed and not getattr(self, key):
-                yield Problem(f"The {name} plan needs this.", "Give it.", key=key)
+                yield Problem(tr("The {name} plan needs this.", name=name), tr("Give it."), key=key)
             if getattr(self, key) and not needed:
-                yield Problem(f"The {name} plan does not take this.", "Drop one.", key=key)
+                yield Problem(
+                    tr("The {name} plan does not take this.", name=name), tr("Drop one."), key=key
+                )
         if self.first_year_line is not None and not option.line:
-            yield Problem(f"The {name} plan has no line.", "Drop one.", key="first_year_line")
+            yield Problem(
+                tr("The {name} plan has no line.", name=name),
+                tr("Drop one."),
+                key="first_year_line",
+            )
 
 
 @dataclass(frozen=True)
@@ -186,7 +201,9 @@ def _share_out(
         draw = max(first_year_limit - obligations, 0.0)
     taken = {"costs": costs, "set_aside": loan.set_aside, "initial_draw": draw, "line": loan.line}
     left = _left(limit, taken)
-    room = _left(first_year_limit - obligations, {"initial_draw": draw}, "the first year's limit")
+    room = _left(
+        first_year_limit - obligations, {"initial_draw": draw}, tr("the first year's limit")
+    )
 
     rate = loan.expected_rate + terms.annual_fee_rate
     payment = float(level_payment(left, months, rate)) if option.pays else 0.0
@@ -194,7 +211,9 @@ def _share_out(
     line = left if option.line and not option.pays else loan.line
     available = min(line, room - 12 * reduced)
     if loan.first_year_line is not None:
-        _left(available, {"first_year_line": loan.first_year_line}, "the line in the first year")
+        _left(
+            available, {"first_year_line": loan.first_year_line}, tr("the line in the first year")
+        )
         available = loan.first_year_line
     return {
         "first_year_limit": first_year_limit,
@@ -206,12 +225,17 @@ def _share_out(
     }
 
 
-def _left(limit: float, taken: dict[str, float], what: str = "the principal limit") -> float:
+def _left(limit: float, taken: dict[str, float], what: str = tr("the principal limit")) -> float:
     """What remains of a limit once each amount is taken in turn."""
     for key, amount in taken.items():
         if amount > limit + CENT:
-            message = f"{amount:,.2f} is more than the {limit:,.2f} left of {what}."
-            raise InputError(Problem(message, "Lower it.", key=key))
+            message = tr(
+                "{amount:,.2f} is more than the {limit:,.2f} left of {what}.",
+                amount=amount,
+                limit=limit,
+                what=what,
+            )
+            raise InputError(Problem(message, tr("Lower it."), key=key))
         limit = max(limit - amount, 0.0)
     return limit
 
@@ -219,34 +243,51 @@ def _left(limit: float, taken: dict[str, float], what: str = "the principal limi
 def _on_plan(loan: HecmLoan, borrowers: list[int], shares: dict[str, float]) -> Iterator[str]:
     if len(borrowers) < len(loan.ages):
         yield (
-            "The spouse is not a borrower, and so counts for the factor alone. If the borrower "
-            "dies first, repayment is deferred, but payments and draws stop."
+            tr(
+                "The spouse is not a borrower, and so counts for the factor alone. If the "
+                "borrower dies first, repayment is deferred, but payments and draws stop."
+            )
         )
     if shares["first_year_payment"] + CENT < shares["monthly_payment"]:
         yield (
-            f"The first year's limit reduces its payments to {shares['first_year_payment']:,.2f}. "
-            "The borrower may then ask for the plan to be worked out again."
+            tr(
+                "The first year's limit reduces its payments to {first_year_payment:,.2f}. The "
+                "borrower may then ask for the plan to be worked out again.",
+                first_year_payment=shares["first_year_payment"],
+            )
         )
     if loan.saver:
-        yield "A Saver loan had lower factors than a standard one, in a table of its own."
+        yield tr("A Saver loan had lower factors than a standard one, in a table of its own.")
     if loan.refinanced_claim is not None:
-        yield "The upfront premium is net of the credit for the loan that is refinanced."
+        yield tr("The upfront premium is net of the credit for the loan that is refinanced.")
 
 
 def _on_costs(stated: float | None, premium: float, costs: float) -> str:
     if costs + CENT < premium:
         unfinanced = premium - costs
-        return f"The costs fall short of the upfront premium, so {unfinanced:,.2f} is paid in cash."
+        return tr(
+            "The costs fall short of the upfront premium, so {unfinanced:,.2f} is paid in cash.",
+            unfinanced=unfinanced,
+        )
     if stated is None:
-        return "No costs were given, so the upfront premium alone is financed."
-    return f"The costs include the upfront premium, and {costs - premium:,.2f} besides."
+        return tr("No costs were given, so the upfront premium alone is financed.")
+    return tr(
+        "The costs include the upfront premium, and {others:,.2f} besides.", others=costs - premium
+    )
 
 
 def _on_terms(
     loan: HecmLoan, terms: HecmTerms, schedule: HecmSchedule, month: int
 ) -> Iterator[str]:
     if month > schedule.last_known_month:
-        yield f"The terms of {month_label(schedule.last_known_month)} are carried forward."
+        yield tr(
+            "The terms of {month} are carried forward.",
+            month=month_label(schedule.last_known_month),
+        )
     if loan.house_value > terms.claim_limit:
-        status = terms.provenance["claim_limit"].status
-        yield f"The house counts up to the claim limit of {terms.claim_limit:,.0f} ({status})."
+        status = STATUS_NAMES[terms.provenance["claim_limit"].status]
+        yield tr(
+            "The house counts up to the claim limit of {claim_limit:,.0f} ({status}).",
+            claim_limit=terms.claim_limit,
+            status=status,
+        )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.assumptions.mortality import LifeTable
 from jutaek.models.contract.eras import Provenance, era_on
 from jutaek.models.units import Floats, Ints
@@ -45,8 +46,8 @@ class HecmTerms:
 
     def as_saver(self) -> "HecmTerms":
         if not (rate := self.saver_fee_rate):
-            cure = "They were offered from 2010-10-04 to 2013-09."
-            raise InputError(Problem("These terms have no Saver loans.", cure, key="saver"))
+            cure = tr("They were offered from 2010-10-04 to 2013-09.")
+            raise InputError(Problem(tr("These terms have no Saver loans."), cure, key="saver"))
         return replace(self, upfront_fee_rate=rate, high_draw_fee_rate=rate)
 
     def first_year_limit(self, principal_limit: Amounts, obligations: Amounts) -> Floats:
@@ -64,8 +65,8 @@ class HecmTerms:
     ) -> Floats:
         """The initial premium of a loan that refinances a HECM. Nothing is ever refunded."""
         if not self.refinance_credit:
-            message = "The terms of this date hold no rule for a refinanced loan's premium."
-            cure = "Give a date from 2014-11-10, or add refinance_credit in a file of terms."
+            message = tr("The terms of this date hold no rule for a refinanced loan's premium.")
+            cure = tr("Give a date from 2014-11-10, or add refinance_credit in a file of terms.")
             raise InputError(Problem(message, cure, key="refinanced_claim"))
         rate = self.refinance_increase_rate
         before_credit = rate * (max_claim - old_claim) if rate else full_fee

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.bounds import Bounds, require
 from jutaek.models.contract.borrower_sampling import stratified_uniforms
 from jutaek.models.units import Floats
@@ -80,8 +81,12 @@ def priced_points(
     start_month = points["start_month"].to_numpy()
     elapsed = start_month - valuation_month - 1
     if elapsed.max() >= len(house_index):
-        message = f"It has {len(house_index)} months, and the last loan needs {elapsed.max() + 1}."
-        raise InputError(Problem(message, "Extend it.", key="house_index"))
+        message = tr(
+            "It has {count} months, and the last loan needs {needed}.",
+            count=len(house_index),
+            needed=elapsed.max() + 1,
+        )
+        raise InputError(Problem(message, tr("Extend it."), key="house_index"))
 
     known = np.minimum(elapsed, max(schedule.last_known_month - valuation_month, 0))
     price_level = house_index[elapsed]

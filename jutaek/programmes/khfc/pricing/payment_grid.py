@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from jutaek.errors import InputError, Problem, Problems
+from jutaek.messages import tr
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.equivalence import PricingBasis
 from jutaek.programmes.khfc.pricing.quote import Quote, age_note, fair_quote, tariff_quote
@@ -33,8 +34,8 @@ class Offer:
         if self.basis is None:
             return tariff_quote(self.tariff, self.month, contract, self.product, self.house_type)
         if self.house_type != "general":
-            message = "A fair payment follows its basis, whatever the type of house."
-            cure = "Drop it, and state that type's house growth or sale ratio in the basis."
+            message = tr("A fair payment follows its basis, whatever the type of house.")
+            cure = tr("Drop it, and state that type's house growth or sale ratio in the basis.")
             raise InputError(Problem(message, cure, key="house_type"))
         return fair_quote(self.tariff, self.month, contract, self.product, self.basis)
 
@@ -43,7 +44,7 @@ class Offer:
     ) -> PaymentGrid:
         """`contract` at each age and house value. A spouse keeps the same gap in age."""
         if not len(ages) or not len(house_values):
-            raise InputError(Problem("The table is empty.", "Give ages and house values."))
+            raise InputError(Problem(tr("The table is empty."), tr("Give ages and house values.")))
         problems = Problems()
         rows = []
         for age in ages:

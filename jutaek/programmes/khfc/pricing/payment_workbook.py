@@ -8,6 +8,7 @@ from typing import Any
 import xlsxwriter
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.programmes.khfc.pricing.payment_grid import PaymentGrid
 from jutaek.programmes.khfc.pricing.products import PREFERENTIAL
 from jutaek.reports.writers.atomic_write import (
@@ -31,9 +32,9 @@ def write_payment_tables(grid: PaymentGrid, inputs: Mapping[str, object], path: 
     """One sheet for each amount, and one with the `inputs` and notes. Others' files are kept."""
     if path.suffix.lower() != ".xlsx":
         raise InputError(
-            Problem("A table is a workbook.", "End its name in .xlsx.", file=str(path))
+            Problem(tr("A table is a workbook."), tr("End its name in .xlsx."), file=str(path))
         )
-    write_atomically(path, _workbook(grid, inputs), "a payment table", is_our_workbook)
+    write_atomically(path, _workbook(grid, inputs), tr("a payment table"), is_our_workbook)
 
 
 def _workbook(grid: PaymentGrid, inputs: Mapping[str, object]) -> bytes:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from jutaek.errors import InputError, Problem
+from jutaek.messages import tr
 from jutaek.models.bounds import Bounds, require
 from jutaek.models.contract.new_loan import Contract, unexpired_share
 from jutaek.models.contract.plans import PLANS
@@ -116,8 +117,11 @@ def fair_quote(
     )
     check_eligible(terms, month, contract, product)
     if contract.younger_age >= LIMIT_AGE:
-        message = f"The loan limit runs to age {LIMIT_AGE}, so there is none at this age."
-        raise InputError(Problem(message, f"Give an age below {LIMIT_AGE}.", key="age"))
+        message = tr(
+            "The loan limit runs to age {limit_age}, so there is none at this age.",
+            limit_age=LIMIT_AGE,
+        )
+        raise InputError(Problem(message, tr("Give an age below {age}.", age=LIMIT_AGE), key="age"))
     rate = fair_payment(basis, contract.as_level()) / contract.house_value
     limit = LoanLimit(terms, contract.younger_age, rate)
     uplift = _uplift(tariff, month, contract, product)
@@ -126,9 +130,11 @@ def fair_quote(
     is_level = counted == counted.as_level()
     payment = rate * counted.house_value if is_level else fair_payment(basis, counted)
     quote = _quote(month, limit, contract, product, payment, uplift)
-    note = "The fair payment by the equivalence principle on the stated basis: not KHFC's offer."
+    note: str = tr(
+        "The fair payment by the equivalence principle on the stated basis: not KHFC's offer."
+    )
     if contract.payment_years and terms.compulsory_line_share:
-        note += " It sets no compulsory line aside."
+        note += " " + tr("It sets no compulsory line aside.")
     quote = replace(quote, notes=(note, *quote.notes))
     if product not in PREFERENTIAL:
         return quote
@@ -187,13 +193,23 @@ def _drawn_share(limit: LoanLimit, contract: Contract, product: str, uplift: flo
     largest = net_limit * limit.terms.for_product(product).withdrawal_share
     reserved = contract.initial_draw + contract.line
     if reserved > largest + 0.5:  # the largest, rounded to the won, is allowed
-        message = f"The draw and the line come to {reserved:,.0f} won, more than {product} allows."
+        message = tr(
+            "The draw and the line come to {reserved:,.0f} won, more than {product} allows.",
+            reserved=reserved,
+            product=product,
+        )
         key = "initial_draw" if contract.initial_draw else "line"
-        raise InputError(Problem(message, f"Take {largest:,.0f} or less.", key=key))
+        raise InputError(
+            Problem(message, tr("Take {largest:,.0f} or less.", largest=largest), key=key)
+        )
     smallest = net_limit * limit.terms.repayment_smallest_share
     if product in REPAYMENT and 0 < smallest >= reserved:
-        message = f"{product} takes a draw of more than {smallest:,.0f} won."
-        cure = "Draw more, or choose a mixed product for this amount."
+        message = tr(
+            "{product} takes a draw of more than {smallest:,.0f} won.",
+            product=product,
+            smallest=smallest,
+        )
+        cure = tr("Draw more, or choose a mixed product for this amount.")
         raise InputError(Problem(message, cure, key="initial_draw"))
     return min(reserved / net_limit, 1.0)
 
@@ -213,8 +229,12 @@ def _with_subsidy(
     table = [tier for tier in tiers if tier.from_house_value <= contract.house_value][-1]
     priced = replace(contract, house_value=quote.counted_house_value)
     notes = [
-        f"The uplift is that of {table.name}, for a house of {table.house_values[0]:,.0f} won. "
-        "The basic pension (기초연금), which this product requires, is not checked."
+        tr(
+            "The uplift is that of {name}, for a house of {house_value:,.0f} won. The basic "
+            "pension (기초연금), which this product requires, is not checked.",
+            name=table.name,
+            house_value=table.house_values[0],
+        )
     ]
     if quote.method != "fair":
         # KHFC's payment turns on one age, whatever the household. It does not say when a line is
@@ -223,8 +243,11 @@ def _with_subsidy(
         if priced.draw_rate is None:
             priced = replace(priced, draw_rate=1.0)
         notes.append(
-            "The subsidy is an estimate, on the terms' rate and growth, the 2024 female life table "
-            f"and the sale ratio ({basis.sale_ratio:.3f}) that makes the ordinary payment fair."
+            tr(
+                "The subsidy is an estimate, on the terms' rate and growth, the 2024 female life "
+                "table and the sale ratio ({sale_ratio:.3f}) that makes the ordinary payment fair.",
+                sale_ratio=basis.sale_ratio,
+            )
         )
     payment, uplift = quote.monthly_payment, quote.preferential_uplift
     ordinary = guarantee_value(basis, _before(uplift, priced), payment / (1 + uplift))
@@ -246,62 +269,109 @@ def age_note(tariff: Tariff, month: int, age: int, house_type: str) -> str:
     origin, oldest = tariff.origin(month, house_type), tariff.schedule.on(month).oldest_priced_age
     table = origin.table
     if age > oldest:
-        return f"Estimate: age {age} is paid as age {oldest}, the oldest that is priced."
+        return tr(
+            "Estimate: age {age} is paid as age {oldest}, the oldest that is priced.",
+            age=age,
+            oldest=oldest,
+        )
     if age in table.ages:
         return ""
     if not table.covers(age) and house_type != "general":
-        return (
-            f"Estimate: age {age} is outside the rows of {table.name}. The log of its ratio to a "
-            f"general house is taken in proportion to the years left to age {LIMIT_AGE}."
+        return tr(
+            "Estimate: age {age} is outside the rows of {name}. The log of its ratio to a general "
+            "house is taken in proportion to the years left to age {limit_age}.",
+            age=age,
+            name=table.name,
+            limit_age=LIMIT_AGE,
         )
     if not table.covers(age):
         other = tariff.age_shape(table, age)
-        payments = f"the payments in {other.name}" if other else "a woman's fair payments"
-        return (
-            f"Estimate: age {age} is outside the rows of {table.name}. Its nearest row is moved "
-            f"by the ratio of {payments} at the two ages."
+        payments = (
+            tr("the payments in {name}", name=other.name)
+            if other
+            else tr("a woman's fair payments")
+        )
+        return tr(
+            "Estimate: age {age} is outside the rows of {name}. Its nearest row is moved by the "
+            "ratio of {payments} at the two ages.",
+            age=age,
+            name=table.name,
+            payments=payments,
         )
     below, above = table.ages[table.ages < age][-1], table.ages[table.ages > age][0]
-    return (
-        f"Age {age} is interpolated log-linearly between ages {below} and {above} of {table.name}."
+    return tr(
+        "Age {age} is interpolated log-linearly between ages {below} and {above} of {name}.",
+        age=age,
+        below=below,
+        above=above,
+        name=table.name,
     )
 
 
 def _tariff_notes(tariff: Tariff, month: int, contract: Contract, house_type: str) -> Iterator[str]:
     if contract.spouse_age is not None:
-        yield f"A couple is paid by the younger's age, {contract.younger_age}."
+        yield tr(
+            "A couple is paid by the younger's age, {age}.",
+            age=contract.younger_age,
+        )
     if note := age_note(tariff, month, contract.younger_age, house_type):
         yield note
     if contract != contract.as_level():
         yield (
-            "The payments and any draw or line have the present value of the level payments, "
-            f"to age {LIMIT_AGE} at the pricing rate plus the annual fee."
+            tr(
+                "The payments and any draw or line have the present value of the level payments, "
+                "to age {limit_age} at the pricing rate plus the annual fee.",
+                limit_age=LIMIT_AGE,
+            )
         )
     if contract.payment_years:
         if share := tariff.schedule.on(month).compulsory_line_share:
-            yield f"{share:.0%} of the limit is a compulsory line, usable only after the term."
-        yield "Estimate: that rule misses the two published fixed-term payments by up to 2.2%."
+            yield tr(
+                "{share:.0%} of the limit is a compulsory line, usable only after the term.",
+                share=share,
+            )
+        yield tr("Estimate: that rule misses the two published fixed-term payments by up to 2.2%.")
 
 
 def _limit_notes(limit: LoanLimit, contract: Contract, product: str) -> Iterator[str]:
     terms, rule = limit.terms, PLANS[contract.plan]
     if rule.step != 1:
         first = (rule.first_step or 12 * contract.boost_years) // 12
-        again = f", and again every {rule.interval} months" if rule.interval else ""
-        yield f"{rule.korean}: the payment is multiplied by {rule.step} after year {first}{again}."
+        again = (
+            tr(", and again every {interval} months", interval=rule.interval)
+            if rule.interval
+            else ""
+        )
+        yield tr(
+            "{plan}: the payment is multiplied by {step} after year {first}{again}.",
+            plan=rule.korean,
+            step=rule.step,
+            first=first,
+            again=again,
+        )
     if contract.house_value > limit.dearest_house:
         by_ceiling = limit.dearest_house == terms.house_ceiling
         reason = (
-            "the ceiling"
+            tr("the ceiling")
             if by_ceiling
-            else f"where the limit meets its cap of {terms.loan_cap:,.0f}"
+            else tr("where the limit meets its cap of {loan_cap:,.0f}", loan_cap=terms.loan_cap)
         )
-        yield f"The house counts up to {limit.dearest_house:,.0f} won, {reason}."
+        yield tr(
+            "The house counts up to {dearest_house:,.0f} won, {reason}.",
+            dearest_house=limit.dearest_house,
+            reason=reason,
+        )
     if contract.house_value > (assessed := terms.assessed_ceiling or terms.house_ceiling):
-        yield f"Its assessed value (공시가격) must be within {assessed:,.0f} won."
+        yield tr(
+            "Its assessed value (공시가격) must be within {assessed:,.0f} won.", assessed=assessed
+        )
     if product in REPAYMENT:
         yield (
-            f"The draw is over {terms.repayment_smallest_share:.0%} and at most "
-            f"{terms.repayment_share:.0%} of the limit less the fee, which is assumed to be the "
-            f"ordinary loan's. The loan rate is {100 * terms.repayment_margin_cut:g} point lower."
+            tr(
+                "The draw is over {least:.0%} and at most {most:.0%} of the limit less the fee, "
+                "which is assumed to be the ordinary loan's. The loan rate is {cut:g} point lower.",
+                least=terms.repayment_smallest_share,
+                most=terms.repayment_share,
+                cut=100 * terms.repayment_margin_cut,
+            )
         )

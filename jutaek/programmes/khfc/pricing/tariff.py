@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from jutaek.messages import tr
 from jutaek.models.contract.new_loan import Contract
 from jutaek.models.pricing.equivalence import PricingBasis, fair_payment, solve_basis
 from jutaek.models.units import Floats, Ints
@@ -61,25 +62,52 @@ class Origin:
     def description(self) -> str:
         table, period = self.table, self.table.period
         if anchors := self.anchors:
-            carried = "" if self.method == "anchored" else ", and from there to this date's terms"
-            return (
-                f"Estimate: {table.name}{f' and {self.later.name}' if self.later else ''}, moved "
-                f"to meet the payments published for {anchors.period} at age "
-                f"{', '.join(map(str, anchors.ages))} ({anchors.provenance.source}){carried}."
+            carried = (
+                "" if self.method == "anchored" else tr(", and from there to this date's terms")
+            )
+            tables = table.name + tr(" and ") + self.later.name if self.later else table.name
+            return tr(
+                "Estimate: {tables}, moved to meet the payments published for {period} at age "
+                "{ages} ({source}){carried}.",
+                tables=tables,
+                period=anchors.period,
+                ages=", ".join(map(str, anchors.ages)),
+                source=anchors.provenance.source,
+                carried=carried,
             )
         if self.later:
-            return f"Estimate: log-linear by year between {table.name} and {self.later.name}."
+            return tr(
+                "Estimate: log-linear by year between {earlier} and {later}.",
+                earlier=table.name,
+                later=self.later.name,
+            )
         return {
-            "table": f"Published table {table.name}, in force {period}.",
-            "proposed": f"Not KHFC's offer: the proposed table {table.name}, for {period}. "
-            f"{table.provenance.source}.",
-            "carried_forward": f"Estimate: {table.name} ({period}), carried on to this date.",
-            "house_type_ratio": "Estimate: the payment for a general house, times the ratio to it "
-            f"in {table.name} ({period}). Whether KHFC took this type of house on this date is "
-            "not checked.",
-            "repriced": f"Estimate: {table.name}, moved by the change in a woman's fair payment "
-            "from that table's pricing rate, growth and fees to this date's, on the 2024 life "
-            "table and the sale ratio that explains that table.",
+            "table": tr(
+                "Published table {name}, in force {period}.", name=table.name, period=period
+            ),
+            "proposed": tr(
+                "Not KHFC's offer: the proposed table {name}, for {period}. {source}.",
+                name=table.name,
+                period=period,
+                source=table.provenance.source,
+            ),
+            "carried_forward": tr(
+                "Estimate: {name} ({period}), carried on to this date.",
+                name=table.name,
+                period=period,
+            ),
+            "house_type_ratio": tr(
+                "Estimate: the payment for a general house, times the ratio to it in {name} "
+                "({period}). Whether KHFC took this type of house on this date is not checked.",
+                name=table.name,
+                period=period,
+            ),
+            "repriced": tr(
+                "Estimate: {name}, moved by the change in a woman's fair payment from that "
+                "table's pricing rate, growth and fees to this date's, on the 2024 life table and "
+                "the sale ratio that explains that table.",
+                name=table.name,
+            ),
         }[self.method]
 
 

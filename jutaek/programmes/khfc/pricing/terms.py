@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from jutaek.errors import InputError, Problem, suggest
+from jutaek.messages import tr
 from jutaek.models.assumptions.mortality import LifeTable
 from jutaek.models.bounds import Bounds
 from jutaek.models.contract.eras import Provenance, era_on
@@ -108,7 +109,11 @@ class InForce:
 
     @property
     def period(self) -> str:
-        return f"{month_label(self.first_month)} to {month_label(self.last_month)}"
+        return tr(
+            "{first} to {last}",
+            first=month_label(self.first_month),
+            last=month_label(self.last_month),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,6 +214,8 @@ class KhfcSchedule:
         tables = self.tables_of(product, house_type)
         if not tables:
             known = dict.fromkeys(table.house_type for table in self.tables)
-            message = f"{house_type} is not a house type with a payment table."
+            message = tr(
+                "{house_type} is not a house type with a payment table.", house_type=house_type
+            )
             raise InputError(Problem(message, suggest(house_type, known), key="house_type"))
         return min(reversed(tables), key=lambda table: table.months_from(month))

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 from jutaek.errors import suggest
 from jutaek.inputs.config.fields import Filled, Flag, Number, Section, refusal
 from jutaek.inputs.terms_file import DatedEntry, Month, headed
+from jutaek.messages import tr
 from jutaek.models.contract.plans import PLANS
 from jutaek.models.ranges import PRICE, out_of_range
 from jutaek.programmes.khfc.pricing.products import PRODUCTS
@@ -20,7 +21,7 @@ TABLE_AGES = range(40, 100)  # those that the built-in life table can price
 
 def _not_blank(text: str) -> str:
     if not text.strip():
-        raise refusal("This is blank.", "Write its text in the quotes.")
+        raise refusal(tr("This is blank."), tr("Write its text in the quotes."))
     return text
 
 
@@ -30,9 +31,12 @@ def _on_offer(known: Collection[str]) -> AfterValidator:
     def check(names: list[str]) -> list[str]:
         for name in names:
             if name not in known:
-                raise refusal(f"{name} is not known.", suggest(name, known))
+                raise refusal(tr("{name} is not known.", name=name), suggest(name, known))
         if (standard := next(iter(known))) not in names:
-            raise refusal(f"The others are priced from {standard}.", "Add it to the list.")
+            raise refusal(
+                tr("The others are priced from {standard}.", standard=standard),
+                tr("Add it to the list."),
+            )
         return names
 
     return AfterValidator(check)
@@ -40,8 +44,13 @@ def _on_offer(known: Collection[str]) -> AfterValidator:
 
 def _table_age(age: str) -> str:
     if age not in map(str, TABLE_AGES):
-        message = f"{age} is not an age from {TABLE_AGES[0]} to {TABLE_AGES[-1]}."
-        raise refusal(message, "Name each row by its age.")
+        message = tr(
+            "{age} is not an age from {lowest} to {highest}.",
+            age=age,
+            lowest=TABLE_AGES[0],
+            highest=TABLE_AGES[-1],
+        )
+        raise refusal(message, tr("Name each row by its age."))
     return age
 
 
@@ -49,22 +58,29 @@ def _age_bands(bands: list[list[float]]) -> list[list[float]]:
     for band in bands:
         whole = len(band) == 3 and all(float(each).is_integer() for each in band)
         if not (whole and band[0] > 0 and 0 < band[1] <= band[2] <= LIMIT_AGE - band[0]):
-            cure = f"Write [years, youngest age, oldest age], ending by age {LIMIT_AGE}."
-            raise refusal(f"{band} is not a term with its ages.", cure)
+            cure = tr(
+                "Write [years, youngest age, oldest age], ending by age {limit_age}.",
+                limit_age=LIMIT_AGE,
+            )
+            raise refusal(tr("{band} is not a term with its ages.", band=band), cure)
     if len({band[0] for band in bands}) < len(bands):
-        raise refusal("A term is listed twice.", "Give each term one band of ages.")
+        raise refusal(tr("A term is listed twice."), tr("Give each term one band of ages."))
     return bands
 
 
 def _single_payments(rows: list[list[float]]) -> list[list[float]]:
     for row in rows:
         if len(row) != 3 or row[0] not in TABLE_AGES:
-            cure = f"Write [age, house value, payment], at ages {TABLE_AGES[0]}–{TABLE_AGES[-1]}."
-            raise refusal(f"{row} is not a single payment.", cure)
+            cure = tr(
+                "Write [age, house value, payment], at ages {lowest}–{highest}.",
+                lowest=TABLE_AGES[0],
+                highest=TABLE_AGES[-1],
+            )
+            raise refusal(tr("{row} is not a single payment.", row=row), cure)
         if not SMALLEST_PAYMENT * row[1] < row[2] < LARGEST_PAYMENT * row[1]:
-            raise refusal("A payment is out of scale with its house.", "Give both in won.")
+            raise refusal(tr("A payment is out of scale with its house."), tr("Give both in won."))
     if len({row[0] for row in rows}) < len(rows):
-        raise refusal("An age is listed twice.", "Keep its dearest house below the cap.")
+        raise refusal(tr("An age is listed twice."), tr("Keep its dearest house below the cap."))
     return rows
 
 
@@ -108,7 +124,7 @@ class KhfcEra(DatedEntry):
     def _in_range(cls, value: Any, field: ValidationInfo) -> Any:
         """Each term has the range that it has in a quote."""
         for problem in out_of_range({str(field.field_name): value}, TERM_RANGES):
-            raise refusal(problem.message, problem.cure or "Check the value and its unit.")
+            raise refusal(problem.message, problem.cure or tr("Check the value and its unit."))
         return value
 
 
@@ -120,7 +136,9 @@ class PeriodEntry(DatedEntry):
     @classmethod
     def _after_its_start(cls, until: int, entry: ValidationInfo) -> int:
         if until < entry.data.get("first_month", until):
-            raise refusal("The table ends before it begins.", "Give its last month in force.")
+            raise refusal(
+                tr("The table ends before it begins."), tr("Give its last month in force.")
+            )
         return until
 
 
@@ -141,57 +159,61 @@ class PaymentTableEntry(PeriodEntry):
     @classmethod
     def _of_a_tier(cls, value: float, entry: ValidationInfo) -> float:
         if entry.data.get("product") == "tenure":
-            raise refusal("Only a preferential table has tiers.", "Remove this key.")
+            raise refusal(tr("Only a preferential table has tiers."), tr("Remove this key."))
         if not 0 <= value <= entry.data.get("house_values", [value])[0]:
-            cure = "Give the least house of the tier, in won, and no more than its first column."
-            raise refusal("The tier does not hold the table's own houses.", cure)
+            cure = tr(
+                "Give the least house of the tier, in won, and no more than its first column."
+            )
+            raise refusal(tr("The tier does not hold the table's own houses."), cure)
         return value
 
     @field_validator("house_values")
     @classmethod
     def _rising(cls, houses: list[float]) -> list[float]:
         if any(PRICE.problems("", houses)) or any(a >= b for a, b in pairwise(houses)):
-            raise refusal("These are not rising, positive amounts.", "Give them in won.")
+            raise refusal(tr("These are not rising, positive amounts."), tr("Give them in won."))
         return houses
 
     @field_validator("house_type")
     @classmethod
     def _ordinary_product(cls, house_type: str, entry: ValidationInfo) -> str:
         if house_type != "general" and entry.data.get("product") == "preferential":
-            message = "A preferential table sets one uplift for every house type."
-            raise refusal(message, "Give the table for general houses, and remove this key.")
+            message = tr("A preferential table sets one uplift for every house type.")
+            raise refusal(message, tr("Give the table for general houses, and remove this key."))
         return house_type
 
     @field_validator("proposed")
     @classmethod
     def _of_ordinary_payments(cls, proposed: bool, entry: ValidationInfo) -> bool:
         if proposed and entry.data.get("product") == "preferential":
-            raise refusal("Only ordinary payments can be proposed.", "Remove this key.")
+            raise refusal(tr("Only ordinary payments can be proposed."), tr("Remove this key."))
         return proposed
 
     @model_validator(mode="after")
     def _rows_fit_the_houses(self) -> Self:
         if not self.payments:
-            cure = "Under [table.payments], write: 70 = [307000]"
-            raise refusal("There are no rows.", cure, key="payments")
+            cure: str = tr("Under [table.payments], write: 70 = [307000]")
+            raise refusal(tr("There are no rows."), cure, key="payments")
         faults = {age: self._row_fault(row) for age, row in self.payments.items()}
         for age, fault in faults.items():
             if fault:
                 message, cure = fault
                 if others := [each for each in faults if faults[each] and each != age]:
-                    cure += f" Other rows with faults: {', '.join(others)}."
+                    cure += " " + tr("Other rows with faults: {rows}.", rows=", ".join(others))
                 raise refusal(message, cure, key=f"payments.{age}")
         return self
 
     def _row_fault(self, row: list[float]) -> tuple[str, str] | None:
         houses = self.house_values
         if len(row) != len(houses):
-            return "The row does not match house_values.", f"Give {len(houses)} numbers in [ ]."
+            return tr("The row does not match house_values."), tr(
+                "Give {count} numbers in [ ].", count=len(houses)
+            )
         if any(a > b for a, b in pairwise(row)):
-            return "The payment falls as the house value rises.", "Check the row."
+            return tr("The payment falls as the house value rises."), tr("Check the row.")
         shares = (payment / house for payment, house in zip(row, houses, strict=True))
         if not all(SMALLEST_PAYMENT < share < LARGEST_PAYMENT for share in shares):
-            return "A payment is out of scale with its house.", "Give both in won."
+            return tr("A payment is out of scale with its house."), tr("Give both in won.")
         return None
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from jutaek.messages import tr
 from jutaek.models.units import month_label
 from jutaek.programmes.khfc.pricing.terms import KhfcTerms
 from jutaek.programmes.khfc.repricing.cohort import HOUSE_VALUE
@@ -52,38 +53,59 @@ def _terms(terms: KhfcTerms) -> dict[str, float]:
 def _notes(repricing: Repricing) -> Iterator[str]:
     review, tables, old = repricing.review, repricing.solution.tables, repricing.terms_in_force
     if review.synthetic:
-        yield "The review is synthetic, so these are no proposal for any real fund."
+        yield tr("The review is synthetic, so these are no proposal for any real fund.")
     date = review.config.valuation_date
-    yield f"The payments in force are those of {date}. {repricing.current_origin}"
     yield (
-        "A margin is the NPV of new loans over the present value of their fees, with lenders' "
-        "contributions, expenses and early payoffs counted. Each age has the review's mix of "
-        "households, houses and products, so ordinary loans pay for the preferential uplift."
+        tr("The payments in force are those of {date}.", date=date) + " " + repricing.current_origin
+    )
+    yield (
+        tr(
+            "A margin is the NPV of new loans over the present value of their fees, with lenders' "
+            "contributions, expenses and early payoffs counted. Each age has the review's mix of "
+            "households, houses and products, so ordinary loans pay for the preferential uplift."
+        )
     )
     if review.spec.paths:
-        yield f"It is the mean over {review.spec.paths:,} paths, with no loading for capital."
+        yield tr(
+            "It is the mean over {paths:,} paths, with no loading for capital.",
+            paths=review.spec.paths,
+        )
     else:
         yield (
-            "The review has no random paths, so the guarantee's option cost is left out and these "
-            "payments are too high."
+            tr(
+                "The review has no random paths, so the guarantee's option cost is left out and "
+                "these payments are too high."
+            )
         )
     yield (
-        f"The change starts from the terms' house growth of {old.house_growth:.1%}, their pricing "
-        f"rate of {old.pricing_rate:.2%} and the national life table with no trend. 'Other' is "
-        "what the review's remaining assumptions and its risk make of that basis. KHFC's own "
-        "basis is only partly public, so the split is indicative."
+        tr(
+            "The change starts from the terms' house growth of {house_growth:.1%}, their pricing "
+            "rate of {pricing_rate:.2%} and the national life table with no trend. 'Other' is "
+            "what the review's remaining assumptions and its risk make of that basis. KHFC's own "
+            "basis is only partly public, so the split is indicative.",
+            house_growth=old.house_growth,
+            pricing_rate=old.pricing_rate,
+        )
     )
     if following := ", ".join(tables["house_type"][~tables["priced"]].unique()):
         yield (
-            f"economy.house_type_growth_spreads does not name these, so they are not priced, "
-            f"and keep their ratio to a general house: {following}."
+            tr(
+                "economy.house_type_growth_spreads does not name these, so they are not priced, "
+                "and keep their ratio to a general house: {house_types}.",
+                house_types=following,
+            )
         )
     if repricing.effect:
-        yield "The fund's figures take demand to be the same on the new table as on the old."
+        yield tr("The fund's figures take demand to be the same on the new table as on the old.")
         last = month_label(repricing.rule.first_month + 12 * repricing.rule.years - 1)
         yield (
-            f"The last table holds after {last} too, so later loans lose money if lives lengthen. "
-            "--years reprices each year."
+            tr(
+                "The last table holds after {last} too, so later loans lose money if lives "
+                "lengthen. --years reprices each year.",
+                last=last,
+            )
         )
     elif not repricing.unsolved:
-        yield "The effect on the fund needs new business from a demand fit or a plan of contracts."
+        yield tr(
+            "The effect on the fund needs new business from a demand fit or a plan of contracts."
+        )

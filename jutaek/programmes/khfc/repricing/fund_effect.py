@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from jutaek.inputs.config.load import LoadedReview, load_review
+from jutaek.messages import tr
 from jutaek.models.spec import ValuationSpec
 from jutaek.projection.accounts.fiscal_years import fiscal_table
 from jutaek.projection.analyses.break_even import profit_margins
@@ -38,8 +39,8 @@ def fund_effect(engine: Engine, review: LoadedReview, terms: str, first_month: i
         settings = {**review.origin.settings, "portfolio.terms": str(path)}
         repriced = load_review(review.origin.path, settings)
     return FundEffect(
-        _outlook(engine, review.spec, first_month, "the fund as it stands"),
-        _outlook(engine, repriced.spec, first_month, "the fund, repriced"),
+        _outlook(engine, review.spec, first_month, tr("the fund as it stands")),
+        _outlook(engine, repriced.spec, first_month, tr("the fund, repriced")),
     )
 
 

@@ -12,6 +12,7 @@ from jutaek.inputs.config.load import LoadedReview, load_review
 from jutaek.inputs.config.new_business import read_demand
 from jutaek.inputs.dated_terms import month
 from jutaek.inputs.toml_files import read_toml
+from jutaek.messages import tr
 from jutaek.models.bounds import Bounds, require
 from jutaek.models.units import month_label
 from jutaek.programmes.khfc.pricing.tariff import Tariff
@@ -59,8 +60,10 @@ def reprice(
     review = load_review(path, settings)
     basis, section = review.spec.basis, review.config.new_business
     if basis.programme != PROGRAMME:
-        message = f"{basis.programme.name} has no table of payments to reprice."
-        raise InputError(Problem(message, "Give a khfc review.", file=str(path), key="programme"))
+        message = tr("{name} has no table of payments to reprice.", name=basis.programme.name)
+        raise InputError(
+            Problem(message, tr("Give a khfc review."), file=str(path), key="programme")
+        )
     terms = KhfcReviewTerms(review.config, review.files)
     terms.schedule.on(basis.valuation_month)  # refuses a date before the programme
     rule = Rule(_first_month(start, basis.valuation_month), margin, max_change, years)
@@ -96,9 +99,15 @@ def _first_month(start: str | None, valuation_month: int) -> int:
     except InputError as error:
         raise InputError(replace(error.problems[0], key="--from")) from None
     if not valuation_month < first <= valuation_month + 24:
-        span = f"{month_label(valuation_month + 1)} to {month_label(valuation_month + 24)}"
-        message = f"{start} is not in the two years after the valuation date."
-        raise InputError(Problem(message, f"Give a month from {span}.", key="--from"))
+        earliest, latest = month_label(valuation_month + 1), month_label(valuation_month + 24)
+        message = tr("{start} is not in the two years after the valuation date.", start=start)
+        raise InputError(
+            Problem(
+                message,
+                tr("Give a month from {earliest} to {latest}.", earliest=earliest, latest=latest),
+                key="--from",
+            )
+        )
     return first
 
 
@@ -111,7 +120,11 @@ def _source(review: LoadedReview, rule: Rule) -> str:
 
 def _unsolved(tables: pd.DataFrame, rule: Rule) -> Iterator[Problem]:
     """One problem for each house type, which names the first year that it fails in."""
-    aim = f"earns a margin of {rule.margin:.1%}" if rule.margin else "breaks even"
+    aim = (
+        tr("earns a margin of {margin:.1%}", margin=rule.margin)
+        if rule.margin
+        else tr("breaks even")
+    )
     low, high = TRIAL_SCALES[-1], TRIAL_SCALES[0]
     for house_type, rows in tables[tables["priced"] & tables["new_payment"].isna()].groupby(
         "house_type"
@@ -119,7 +132,17 @@ def _unsolved(tables: pd.DataFrame, rule: Rule) -> Iterator[Problem]:
         year = rows["year"].min()
         ages = ", ".join(map(str, rows["age"][rows["year"] == year]))
         yield Problem(
-            f"No payment from {low:g} to {high:g} times the one in force {aim} for {house_type} "
-            f"houses from {month_label(rule.first_month + 12 * year)}, at ages {ages}.",
-            "Check the margin, expenses and house growth, or try other fees in portfolio.terms.",
+            tr(
+                "No payment from {low:g} to {high:g} times the one in force {aim} for "
+                "{house_type} houses from {month}, at ages {ages}.",
+                low=low,
+                high=high,
+                aim=aim,
+                house_type=house_type,
+                month=month_label(rule.first_month + 12 * year),
+                ages=ages,
+            ),
+            tr(
+                "Check the margin, expenses and house growth, or try other fees in portfolio.terms."
+            ),
         )

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from jutaek.messages import tr
+
 Row = Mapping[str, Any]
 Style = Literal["text", "whole", "won", "won_change", "percent", "multiple"]
 
@@ -49,7 +51,7 @@ _CHANGES = (
     Column("cap", "Cap", "변동 상한", "won_change"),
     _NEW,
 )
-_CASES = {"as_it_stands": ("as it stands", "현행"), "repriced": ("repriced", "재산정")}
+_CASES = {"as_it_stands": (tr("as it stands"), "현행"), "repriced": (tr("repriced"), "재산정")}
 _FUND: Mapping[str, tuple[str, str, Style]] = {
     "economic_value": ("Economic value", "경제적 가치", "won"),
     "capital_ratio": ("Capital ratio", "자본비율", "percent"),
@@ -60,16 +62,19 @@ _FUND: Mapping[str, tuple[str, str, Style]] = {
 
 def tables_of(document: Row) -> Iterator[Table]:
     capped = [_REQUIRED] if document["max_change"] is not None else []
-    house = f"in won, on a house of {document['house_value']:,}"
-    title = f"Level monthly payments from {document['from']}, {house}"
+    house = tr("in won, on a house of {house_value:,}", house_value=document["house_value"])
+    title = tr("Level monthly payments from {month}, {house}", month=document["from"], house=house)
     rows = [*document["ages"], *document["other_house_types"]]
     yield Table("월지급금 Payments", title, (*_PAYMENTS, *capped), rows)
     steps = [row | step for row, step in zip(document["ages"], document["changes"], strict=True)]
     yield Table(
-        "변동 요인 Change", f"Why a general house's payment changes, {house}", _CHANGES, steps
+        "변동 요인 Change",
+        tr("Why a general house's payment changes, {house}", house=house),
+        _CHANGES,
+        steps,
     )
     if later := document["later_years"]:
-        title = f"Later years' payments, {house}"
+        title = tr("Later years' payments, {house}", house=house)
         yield Table("이후 연도 Later years", title, (_YEAR, _TYPE, _AGE, _NEW, *capped), later)
     if fund := document["fund"]:
         yield _new_business(fund)
@@ -83,7 +88,9 @@ def _new_business(fund: Row) -> Table:
         Column("first_table_margin", "Margin in the first table's year", "첫해 마진", "percent"),
     )
     rows = [fund[case] | {"case": english} for case, (english, _) in _CASES.items()]
-    return Table("신규 계약 New business", "The review's own new business, in won", columns, rows)
+    return Table(
+        "신규 계약 New business", tr("The review's own new business, in won"), columns, rows
+    )
 
 
 def _fund(fund: Row) -> Table:
@@ -107,5 +114,5 @@ def _fund(fund: Row) -> Table:
         }
         for years in zip(*(fund[case]["fiscal_years"] for case in _CASES), strict=True)
     ]
-    title = "The fund with new business, in won. Its figures include any government cover"
+    title = tr("The fund with new business, in won. Its figures include any government cover")
     return Table("기금 Fund", title, (_YEAR, *columns), rows)

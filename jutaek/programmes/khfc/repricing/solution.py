@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.assumptions.curves import Curve, Forecast
 from jutaek.models.assumptions.mortality import Mortality
@@ -79,7 +80,10 @@ def _required_by_year(cohort: Cohort, rule: Rule, ages: Ints, start: Floats) -> 
     knots = np.unique([*range(0, rule.years, SOLVED_EVERY), rule.years - 1])
     solved = [
         replace(cohort, first_month=month).required_payments(
-            ages, start, rule.margin, f"{cohort.house_type} houses, {month // 12}"
+            ages,
+            start,
+            rule.margin,
+            tr("{house_type} houses, {year}", house_type=cohort.house_type, year=month // 12),
         )
         for month in (rule.first_month + 12 * knots).tolist()
     ]
@@ -125,10 +129,10 @@ def _changes(cohort: Cohort, rule: Rule, table: pd.DataFrame) -> pd.DataFrame:
         return pd.DataFrame({"age": ages, **dict.fromkeys(STEPS, np.nan)})
     cohort = replace(cohort, points=POINTS_FOR_CHANGES)
     (_, on_terms), *steps = _from_terms_to_review(cohort)
-    payments = [on_terms.required_payments(ages, current, 0.0, "the terms' basis")]
+    payments = [on_terms.required_payments(ages, current, 0.0, tr("the terms' basis"))]
     payments += [each.required_payments(ages, current, 0.0, step) for step, each in steps]
     with_margin = (
-        cohort.required_payments(ages, current, rule.margin, "margin")
+        cohort.required_payments(ages, current, rule.margin, tr("margin"))
         if rule.margin
         else payments[-1]
     )
