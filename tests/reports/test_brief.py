@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import time
+from dataclasses import replace
 from io import BytesIO
 from zipfile import ZipFile
 
@@ -45,9 +46,21 @@ def test_the_headline_table_has_the_worked_examples_figures(reported):
 
 
 @pytest.mark.parametrize(("case", "marked"), [("khfc", True), ("minimal", False)])
-def test_each_page_says_if_the_loans_are_synthetic(reported, case, marked):
+def test_each_page_says_if_it_is_a_draft_and_if_the_loans_are_synthetic(reported, case, marked):
     header = docx.Document(brief_of(reported(case), "ko")).sections[0].header
     assert ("합성 자료" in header.paragraphs[0].text) is marked
+    assert "초안" in header.paragraphs[0].text
+
+
+def test_a_signed_review_is_no_draft(reported, tmp_path):
+    results = reported("minimal").results
+    unsigned = compose(results)
+    sign_off = replace(unsigned.summary.sign_off, is_draft=False)
+    signed = replace(unsigned, summary=replace(unsigned.summary, sign_off=sign_off))
+    translate = Wording("ko", results.programme, context_of(results) | {"signed": True})
+    write_brief(signed, translate, tmp_path / "signed.docx")
+    with ZipFile(tmp_path / "signed.docx") as file:
+        assert not any("초안".encode() in file.read(name) for name in file.namelist())
 
 
 def test_it_is_a4_in_korean_and_names_nobody(reported):

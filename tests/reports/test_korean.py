@@ -1,4 +1,4 @@
-"""The Korean reports hold no English, and none of the terms that a public body would not use."""
+"""The Korean reports hold no English, and one way of writing figures."""
 
 import re
 from html import unescape
@@ -66,6 +66,13 @@ def test_no_english_leaks(reported, case, tmp_path):
         unsettled |= dict.fromkeys(found, name)
     assert leaks == {}
     assert unsettled == {}
+
+
+def test_the_sign_of_a_negative_figure_is_explained(reported):
+    report = reported("minimal")
+    files = (report.workbook("ko"), report.folder / "brief.ko.docx")
+    assert all("△는 음수" in text for text in (report.text("ko"), *map(office_text, files)))
+    assert "△" not in report.text("en")
 
 
 @pytest.mark.parametrize("programme", all_programmes(), ids=lambda each: each.name)

@@ -115,6 +115,7 @@ def _summary(book: Book, document: Document, parts: list[Part]) -> None:
     points = (f"{translate(label)}: {translate(text)}" for label, text in summary.finding.points)
     sheet.paragraphs([translate(summary.finding.verdict), *points])
     sheet.paragraphs(translate.paragraphs("finding.note"), "note")
+    sheet.paragraphs(translate.paragraphs("notation.legend"), "note")
     sheet.paragraphs(translate.paragraphs("summary.text"))
     for table in (summary.figures, summary.limits):
         add_table(sheet, table)

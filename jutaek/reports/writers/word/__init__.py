@@ -28,7 +28,8 @@ def write_brief(document: Document, translate: Wording, path: Path) -> None:
     summary, word = document.summary, translate.word
     title = _printable(word("brief.title"))
     file = blank_file(title, word("workbook.font"), word("brief.language"))
-    marks = [word("report.synthetic_short")] * document.synthetic
+    marks = [word("opinion.unsigned")] * summary.sign_off.is_draft
+    marks += [word("report.synthetic_short")] * document.synthetic
     file.sections[0].header.paragraphs[0].text = _printable(" · ".join(marks))
     _add(file, "Title", title)
     _add(file, "Subtitle", word("report.subtitle"))
