@@ -64,7 +64,14 @@ class GuaranteeValue:
 
 def guarantee_value(basis: PricingBasis, contract: Contract, payment: float) -> GuaranteeValue:
     """The guarantee of a new loan whose first monthly payment is `payment`."""
-    staying = household_survival(basis, contract) ** basis.move_out_factor
+    return _value(basis, contract, payment, household_survival(basis, contract))
+
+
+def _value(
+    basis: PricingBasis, contract: Contract, payment: float, alive: Floats
+) -> GuaranteeValue:
+    """`alive` is the `household_survival`, which a search for an amount works out only once."""
+    staying = alive**basis.move_out_factor
     months = len(staying) - 1
     k = np.arange(months)
     payoff = monthly_probability(float(basis.voluntary_rate))
@@ -135,8 +142,9 @@ def fair_payment(basis: PricingBasis, contract: Contract) -> float:
         tr("No monthly payment makes this loan fair on this basis."),
         tr("Lower the draw or the line, or check the fees and the house's growth."),
     )
+    alive = household_survival(basis, contract)
     return _break_even(
-        lambda x: guarantee_value(basis, contract, x).npv, 1e-9 * house, house, failure
+        lambda x: _value(basis, contract, x, alive).npv, 1e-9 * house, house, failure
     )
 
 
@@ -145,9 +153,10 @@ def fair_draw(basis: PricingBasis, contract: Contract) -> float:
 
     A principal limit factor is (this + the upfront fee) ÷ house value.
     """
+    alive = household_survival(basis, contract)
 
     def npv(draw: float) -> float:
-        return guarantee_value(basis, replace(contract, initial_draw=draw), 0.0).npv
+        return _value(basis, replace(contract, initial_draw=draw), 0.0, alive).npv
 
     house = contract.house_value
     failure = Problem(tr("No lump sum makes this loan fair on this basis."), tr("Check the fees."))
