@@ -99,6 +99,7 @@ def _syntax_problem(text: str, error: str) -> Problem:
         r"[“”‘’]": tr('Replace the curly quotes with straight ones (").'),
         r"\\": tr("Write a path with forward slashes, or between single quotes."),
         r"=\s*[-\d.]+\s*%": tr("Write a rate as a fraction: 0.035 for 3.5%."),
+        r"=\s*[-△]?[\d,. ]+[조억만천백원]": tr('Put an amount in words in quotes: "500억".'),
         r"=\s*[-\d]+,\d": tr("Write a number without commas: 1_000_000, or 0.035."),
         r"[\u00a0\u3000]": tr("Replace the full-width or non-breaking space with an ordinary one."),
         r"": tr('Write each line as key = value, each key once, and text in "quotes".'),

@@ -91,8 +91,7 @@ def random_review(seed, path):
     for name, key in review_keys().fields.items():
         document.setdefault(name, random_value(draw, key, wild=0.12, depth=1))
     lines = (f"{toml_key(k)} = {toml_value(v)}\n" for k, v in (document | {"format": 1}).items())
-    # As \\u005C, since a backslash in what looks like a path is refused.
-    path.write_text("".join(lines).replace("\\\\", "\\u005C"), encoding="utf-8")
+    path.write_text("".join(lines), encoding="utf-8")
     return path
 
 

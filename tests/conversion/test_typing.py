@@ -135,6 +135,7 @@ def test_what_is_not_read_is_warned_of_and_kept_out_of_the_result(cli, book, tmp
     book.sheets.create_sheet("계산")["B3"] = 0.03
     hidden = book.cell("recovery.sale_ratio")
     hidden.parent.row_dimensions[hidden.row].hidden = True
+    key = book.put("fund.provisions", 5000, "G")
     memo = book.put("fund.investment_return", "3%", "F")
     rows = book.put("termination.move_out_factor", 0.9)
     warned = {
@@ -142,7 +143,7 @@ def test_what_is_not_read_is_warned_of_and_kept_out_of_the_result(cli, book, tmp
         for each in cli("check", book.save(), "--json").json["warnings"]
         if "cell" in each
     }
-    assert warned == {"계산!B3", f"가정!{hidden.coordinate}", memo, rows}
+    assert warned == {"계산!B3", f"가정!{hidden.coordinate}", key, memo, rows}
     (snapshot := tmp_path / "snapshot").mkdir()
     copy_review_file(load_review(book.path), snapshot)
     assert [path.name for path in snapshot.iterdir()] == ["review.toml"]
@@ -189,6 +190,11 @@ def test_an_amount_may_be_in_words(example, written, won):
     settings = {"fund.retained_earnings": written, "fund.injections": {2027: written}}
     fund = load_review(example, settings).config.fund
     assert fund.retained_earnings == fund.injections[2027] == won
+
+
+def test_an_amount_in_words_needs_its_quotes(example):
+    edit(example, "[fund]", "[fund]\nprovisions = 3,410억원")
+    assert '"500억"' in refusals(example)[0].cure
 
 
 def test_amounts_in_words_serve_in_stresses_and_notes(example):

@@ -83,6 +83,8 @@ class KeyWords:
     def entry(self, place: Place) -> str:
         """What tells the rows of a key apart, if it may have several."""
         key = key_at(place)
+        if ANY_NAME in place and place[0] not in ("stresses", "sources"):  # which have columns
+            return self["entries.name"]
         if key.item and (pair := pair_of(key)):
             return self[f"entries.{single_value(key.item.fields[pair[0]]).counts}"]
         if key.entry and not (key.entry.fields or key.entry_name.choices):

@@ -102,6 +102,10 @@ class _Reader:
             message = tr("This row has no value, so it changes nothing.")
             cure = tr("Give its value, or delete the row.")
             self.warnings.append(row.address("value").problem(message, cure, dotted(key)))
+        elif kind == "keys" and key_at(key) == Key():  # typed over, or of a later jutaek
+            message = tr("{text} is not a key.", text=row["key"].text)
+            cure = tr("If it is meant as the value, move it to the value column.")
+            self.warnings.append(row.address("key").problem(message, cure))
         elif place is not None:
             self.blank.setdefault(dotted(place), row.address("value"))
         self._comment(row, place or key[: key.index(ANY_NAME)] if key else ())

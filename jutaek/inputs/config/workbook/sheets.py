@@ -78,6 +78,9 @@ def read_sheets(content: bytes, problems: Problems) -> Sheets:
             problems.add(Address(name, 1, 0).problem(message, cure))
             continue
         outside = {number: row for number, row in rows.items() if not kind or number < header}
+        outside[header] = {
+            k: v for k, v in rows.get(header, {}).items() if k not in columns.values()
+        }
         if name != labels.sheet and (stray := next(labels.strays(name, outside), None)):
             message = tr("This is outside the review's tables, so it is not read.")
             cure = tr("If it is a value of the review, move it to its item's row.")
