@@ -100,6 +100,8 @@ class KeyWords:
         return self[f"words.{form}"].format(lowest=lowest, highest=highest)
 
     def default(self, place: Place) -> str:
+        if place[:1] == ("stresses",):  # what a stress leaves out stays as the review has it
+            return ""
         own = self._programme_keys.get(_name(place))
         value = own.default if own else key_at(place).default
         if isinstance(value, bool):
