@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 from datetime import date, datetime, time
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -210,6 +211,29 @@ def test_nothing_is_overwritten_unasked(cli, example):
     assert cli("convert", example, target, "--overwrite").status == 0
     assert read_review_file(target).document == toml_of(example)
     assert ".xlsx or .toml" in cli("convert", example, example.with_suffix(".csv")).err
+
+
+def test_labels_are_korean_unless_english_is_asked_for(cli, example, monkeypatch):
+    monkeypatch.delenv("JUTAEK_LANG", raising=False)
+    for flags, label, yes in (((), "할인율 *", "예"), (("--lang", "en"), "Discount rate *", "yes")):
+        cli(*flags, "convert", example, book := example.with_suffix(".xlsx"), "--overwrite")
+        sheets = openpyxl.load_workbook(book)
+        sheet = sheets.worksheets[2]
+        rows = {row[6].value: row for row in reversed(list(sheet.iter_rows()))}
+        assert rows["economy.discount_rate"][0].value == label
+        flag = rows["termination.no_payoff_under_water"][2].coordinate
+        [rule] = [each for each in sheet.data_validations.dataValidation if flag in each.sqref]
+        name, cells = rule.formula1.replace("'", "").split("!")
+        assert sheets[name][cells][0][0].value == yes
+
+
+def test_a_workbook_of_the_first_format_still_opens():
+    """Never write these files again: a new format gets a folder of its own."""
+    folder = Path(__file__).with_name("format-1")
+    stored = read_review_file(folder / "review.xlsx")
+    assert typed(stored.document) == typed(toml_of(folder / "review.toml"))
+    assert stored.comments() == read_review_file(folder / "review.toml").comments()
+    assert stored.workbook.sheets.warnings == []
 
 
 def test_a_text_too_long_for_a_cell_is_refused(cli, example):

@@ -135,6 +135,7 @@ def test_what_is_not_read_is_warned_of_and_kept_out_of_the_result(cli, book, tmp
     book.sheets.create_sheet("계산")["B3"] = 0.03
     hidden = book.cell("recovery.sale_ratio")
     hidden.parent.row_dimensions[hidden.row].hidden = True
+    book.sheets["기본"]["H1"], book.sheets["기본"]["H9"] = "작년 값", 1
     key = book.put("fund.provisions", 5000, "G")
     memo = book.put("fund.investment_return", "3%", "F")
     rows = book.put("termination.move_out_factor", 0.9)
@@ -143,7 +144,7 @@ def test_what_is_not_read_is_warned_of_and_kept_out_of_the_result(cli, book, tmp
         for each in cli("check", book.save(), "--json").json["warnings"]
         if "cell" in each
     }
-    assert warned == {"계산!B3", f"가정!{hidden.coordinate}", key, memo, rows}
+    assert warned == {"계산!B3", "기본!H1", f"가정!{hidden.coordinate}", key, memo, rows}
     (snapshot := tmp_path / "snapshot").mkdir()
     copy_review_file(load_review(book.path), snapshot)
     assert [path.name for path in snapshot.iterdir()] == ["review.toml"]

@@ -1,11 +1,12 @@
 """Where things stand in a review workbook, and how its rows name a place in the review."""
 
-import json
 import re
+import tomllib
 from contextlib import suppress
 
 from jutaek.inputs.config.keys import Key, Place, key_at
 from jutaek.inputs.tabular.grid import clean
+from jutaek.inputs.toml_files import toml_key
 
 FORMAT = 1
 # A hidden sheet holds this mark with the format beside it, and every label that the workbook shows.
@@ -61,7 +62,7 @@ def key_text(place: Place) -> str:
     def written(part: str | int) -> str:
         if isinstance(part, int):
             return f"[{part + 1}]"
-        return f".{part if re.fullmatch(r'[A-Za-z0-9_*-]+', part) else json.dumps(part)}"
+        return f".{part if part == ANY_NAME else toml_key(part)}"
 
     return "".join(map(written, place)).removeprefix(".")
 
@@ -73,7 +74,8 @@ def parse_key(text: str) -> Place | None:
     with suppress(ValueError):
         while found := _PART.match(text, at):
             bare, quoted, position = found.groups()
-            place.append(bare or (json.loads(quoted) if quoted else int(position) - 1))
+            name = bare or (quoted and tomllib.loads(f"name = {quoted}")["name"])
+            place.append(int(position) - 1 if position else name)
             at = found.end()
     return tuple(place) if at == len(text) else None
 

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -92,7 +92,7 @@ def read_sheets(content: bytes, problems: Problems) -> Sheets:
             table = [Row(name, number, columns, row, number in hidden) for number, row in below]
             sheets.tables.append((kind, table))
             sheets.has_formulas |= bool(formulas[name] & _read_columns(columns))
-            problems.add(*_misplaced(table, labels))
+            problems.add(*_misplaced(table, labels, own_columns=outside[header].keys()))
     return sheets
 
 
@@ -169,11 +169,12 @@ def _read_columns(columns: Mapping[str, int]) -> set[int]:
     return {at for column, at in columns.items() if column not in SHOWN_ONLY}
 
 
-def _misplaced(table: list[Row], labels: _Labels) -> Iterator[Problem]:
+def _misplaced(table: list[Row], labels: _Labels, own_columns: Set[int]) -> Iterator[Problem]:
+    """A column that the user has added under a header is warned of once, by that header."""
     message = tr("Nothing is read from this column, but something has been typed here.")
     cure = tr("Move a value to the value column, and a remark to the comment column.")
     for row in table:
         read = _read_columns(row.columns)
-        unread = {at: cell for at, cell in row.cells.items() if at not in read}
+        unread = {at: cell for at, cell in row.cells.items() if at not in read | own_columns}
         for address in labels.strays(row.sheet, {row.number: unread}):
             yield address.problem(message, cure)
