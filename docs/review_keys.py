@@ -49,7 +49,7 @@ def _row(place: Place, name: str, programmes: list[KeyWords]) -> tuple[str, ...]
         shown = {"\t": '"\\t"', " ": '" "'}.get(code, code)
         return f"`{shown}` {label}".strip()
 
-    entry = words.entry(place)
+    entry = "" if "*" in place else words.entry(place)
     takes = (
         *map(choice, scalar.choices),
         "금액" if scalar.unit == "money" else words.unit(place),

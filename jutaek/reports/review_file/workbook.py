@@ -38,6 +38,10 @@ _WIDTHS = {  # in characters
     **{"stress": 15, "override": 46, "file": 44, "setting": 30},
     **{"marked": 42, "status": 15, "note.ko": 40, "note.en": 40, "noted": 24, "sample": 11},
 }
+_OWN_WIDTHS = {
+    "wording": {"label": 22, "value": 60, "help": 40},
+    "files": {"file": 32, "setting": 26, "entry": 24},
+}
 _SPARE_ROWS = 20  # on the sheets that list only what is set
 _NAVY, _GREY, _RULE = "#1F3864", "#555D6B", "#D9DDE3"
 _BASE = {"font_size": 10, "valign": "vcenter", "text_wrap": True}
@@ -101,7 +105,7 @@ class _Painter:
 
     def _table(self, name: str, kind: str, lines: Sequence[Line]) -> None:
         sheet, columns = self.book.add_worksheet(self.words[f"sheets.{name}"]), COLUMNS[kind]
-        widths = _WIDTHS | ({"label": 22, "value": 60, "help": 36} if name == "wording" else {})
+        widths = _WIDTHS | _OWN_WIDTHS.get(name, {})
         for at, column in enumerate(columns):
             sheet.set_column(at, at, widths[column])
             sheet.write_string(0, at, HEADERS[column][self.words.language], self._format("header"))

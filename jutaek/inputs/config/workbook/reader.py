@@ -84,10 +84,12 @@ class _Reader:
         if key is None:
             self._comment(row, self.last)
             return
-        self.above = self.last = key
+        # The comment in a key's first row is about all of it, and in a later one about that row.
+        is_first, self.above, self.last = key != self.above, key, key
         self.blank.setdefault(dotted(key), row.address("value"))
         if pair_of(key_at(key)) and entry:
-            self._pair(row, key)
+            pair = self._pair(row, key)
+            self._comment(row, key if is_first else pair)
             return
         place = place_of(key, entry)
         if place is None and (entry or has_value):
@@ -108,7 +110,10 @@ class _Reader:
             self.warnings.append(row.address("key").problem(message, cure))
         elif place is not None:
             self.blank.setdefault(dotted(place), row.address("value"))
-        self._comment(row, place or key[: key.index(ANY_NAME)] if key else ())
+        if ANY_NAME in key:
+            self._comment(row, place or key[: key.index(ANY_NAME)])
+        else:
+            self._comment(row, key if is_first else place or key)
 
     def source_row(self, row: Row) -> None:
         name = code_in(_text(row, "marked"))
@@ -150,13 +155,13 @@ class _Reader:
             place += parts
         return place
 
-    def _pair(self, row: Row, key: Place) -> None:
+    def _pair(self, row: Row, key: Place) -> Place:
         place = (*key, next(self.pairs.setdefault(key, count())))
         for column, name in zip(("entry", "value"), pair_of(key_at(key)), strict=True):
             self.blank[dotted((*place, name))] = row.address(column)
             if row[column].text:
                 self._state(row, column, (*place, name))
-        self._comment(row, place)
+        return place
 
     def _state(self, row: Row, column: str, place: Place, is_setting: bool = False) -> None:
         address = row.address(column)
@@ -175,8 +180,6 @@ class _Reader:
         memo = _text(row, "memo").replace("\r\n", "\n")
         if not memo:
             return
-        if place[-1:] in ((0,), ("ko",)):  # the first row of a list or a text stands for all of it
-            place = place[:-1]
         self.comments[place] = "\n".join(filter(None, (self.comments.get(place), memo)))
         is_figure = any(math.isfinite(parse_number(clean(memo), k)[0]) for k in ("money", "rate"))
         if is_figure and "value" in row.columns and not row["value"].text:
