@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 
 from jutaek.durability import sync
 from jutaek.errors import InputError, Problem
-from jutaek.inputs.config.document import TO_FILL, Document
+from jutaek.inputs.config.document import TO_FILL, Document, require_known_format
 from jutaek.inputs.config.forms import (
     WrittenReview,
     parse_review_file,
@@ -15,7 +15,7 @@ from jutaek.inputs.config.forms import (
     review_toml,
 )
 from jutaek.inputs.config.keys import Place, dotted, scalar_at, with_texts
-from jutaek.inputs.config.schema import require_known_format
+from jutaek.inputs.config.schema import FORMAT
 from jutaek.inputs.config.workbook.cells import same
 from jutaek.inputs.market_data.life_tables import BUILT_IN
 from jutaek.inputs.tabular.source import locate, portable_name, require_utf8
@@ -40,7 +40,7 @@ def convert(source: Path, target: Path, language: str, overwrite: bool = False) 
         raise InputError(Problem(message, tr("End it in .xlsx or .toml."), file=str(target)))
     written = read_review_file(source)
     try:
-        require_known_format(written.document)
+        require_known_format(written.document, FORMAT)
     except InputError as error:
         raise InputError(*(replace(each, file=str(source)) for each in error.problems)) from None
     document, moved = _seen_from(target.parent, written.document, source.parent)

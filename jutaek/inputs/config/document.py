@@ -38,6 +38,16 @@ _WRONG_KIND = {
 }
 
 
+def require_known_format(document: Mapping[str, Any], newest: int) -> None:
+    if type(document.get("format")) is int and document["format"] > newest:
+        message = tr(
+            "The file has format {version}; this jutaek reads up to {newest}.",
+            version=document["format"],
+            newest=newest,
+        )
+        raise InputError(Problem(message, tr("Upgrade jutaek."), key="format"))
+
+
 def parse_setting(setting: str) -> tuple[str, Any]:
     """`--set a.b=VALUE`. The value is read as TOML, or else as plain text."""
     key, equals, text = setting.partition("=")

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from jutaek.errors import InputError, Problem
+from jutaek.inputs.config.comments import Comments, read_comments, toml_text
 from jutaek.inputs.config.document import Document
 from jutaek.inputs.config.keys import Key, Place, key_at
 from jutaek.inputs.tabular.files import XLS, XLSX
-from jutaek.inputs.toml_comments import Comments, read_comments, toml_text
 from jutaek.inputs.toml_files import decoded_toml, parse_toml, toml_bytes
 from jutaek.messages import tr
 

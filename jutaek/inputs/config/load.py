@@ -19,6 +19,7 @@ from jutaek.inputs.config.document import (
     keys_to_fill,
     leaves,
     line_of,
+    require_known_format,
     validated,
     with_settings,
 )
@@ -37,11 +38,11 @@ from jutaek.inputs.config.provenance import (
 )
 from jutaek.inputs.config.sample_remains import SampleRemains, left_from_sample
 from jutaek.inputs.config.schema import (
+    FORMAT,
     Header,
     NewBusinessSection,
     ReviewFile,
     SourceNote,
-    require_known_format,
 )
 from jutaek.inputs.config.stresses import basis_faults, read_stresses
 from jutaek.inputs.portfolio.dated_fill import FILL_KEY
@@ -133,7 +134,7 @@ def _every_row_valued(refusal: InputError) -> Problem:
 
 def _load(origin: Origin, every_row: bool = False) -> LoadedReview:
     document = with_settings(origin.document, origin.settings)
-    require_known_format(document)
+    require_known_format(document, FORMAT)
     if unfilled := keys_to_fill(document):
         cure = tr("Put the value in its place. The comment above it says where to find that.")
         if origin.workbook:

@@ -1,6 +1,5 @@
 """The review file as a whole. docs/reference/review-file.md describes each key."""
 
-from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Annotated, Any, Literal, Self
 
@@ -13,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from jutaek.errors import InputError, Problem, suggest
+from jutaek.errors import Problem, suggest
 from jutaek.inputs.config.assumptions import Assumptions
 from jutaek.inputs.config.fields import (
     AsList,
@@ -46,16 +45,6 @@ FORMAT = 1
 Paths = Annotated[Whole, within(1)]
 Years = Annotated[Whole, within(1, 100, counts="years")]
 Ratio = Annotated[Number, fraction(0, 0.5, positive=True)]
-
-
-def require_known_format(document: Mapping[str, Any]) -> None:
-    if type(document.get("format")) is int and document["format"] > FORMAT:
-        message = tr(
-            "The file has format {version}; this jutaek reads up to {newest}.",
-            version=document["format"],
-            newest=FORMAT,
-        )
-        raise InputError(Problem(message, tr("Upgrade jutaek."), key="format"))
 
 
 class PortfolioSection(Section):

@@ -9,7 +9,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from jutaek.errors import InputError, Problem
-from jutaek.inputs.config.document import Document, line_of, validated, with_settings
+from jutaek.inputs.config.document import (
+    Document,
+    line_of,
+    require_known_format,
+    validated,
+    with_settings,
+)
 from jutaek.inputs.config.fields import (
     AsList,
     Filled,
@@ -139,13 +145,7 @@ def load_deal(path: Path, settings: Mapping[str, Any] | None = None) -> LoadedDe
 
 
 def read_deal(document: Document, changed: Mapping[str, Any] | None = None) -> LoadedDeal:
-    if type(document.get("format")) is int and document["format"] > FORMAT:
-        message = tr(
-            "The file has format {version}; this jutaek reads up to {newest}.",
-            version=document["format"],
-            newest=FORMAT,
-        )
-        raise InputError(Problem(message, tr("Upgrade jutaek."), key="format"))
+    require_known_format(document, FORMAT)
     stated = validated(DealFile, document)
     deal = _build(stated)
     if problems := [*_tranche_faults(stated), *_call_faults(stated), *_deal_faults(stated, deal)]:

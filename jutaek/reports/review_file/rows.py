@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from jutaek.inputs.config.comments import Comments
 from jutaek.inputs.config.document import Document
 from jutaek.inputs.config.keys import Key, Place, key_at, review_keys, scalar_at
 from jutaek.inputs.config.workbook.cells import Cell, cell_of, is_plain_text
@@ -17,7 +18,6 @@ from jutaek.inputs.config.workbook.layout import (
     pair_of,
     place_of,
 )
-from jutaek.inputs.toml_comments import Comments
 from jutaek.reports.review_file.words import KeyWords
 
 UNSET: Any = object()
@@ -155,7 +155,8 @@ class _Writer:
         )
         lines = [self.whole(place, UNSET if fits else value)]
         lines[0].is_heading = True
-        for name, table in ((value if fits else {}) | {"": {}}).items():
+        tables: dict[str, Document] = value if fits else {}
+        for name, table in {**tables, "": Document()}.items():
             for each in section.fields:
                 key = (*place, ANY_NAME, each)
                 lines.append(self.whole((*place, name, each), table.get(each, UNSET), key, name))

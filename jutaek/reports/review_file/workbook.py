@@ -10,6 +10,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
+from jutaek.inputs.config.comments import Comments
 from jutaek.inputs.config.document import TO_FILL, Document
 from jutaek.inputs.config.keys import Key, Place, key_at, named_keys, review_keys, scalar_at
 from jutaek.inputs.config.provenance import SECTIONS as MARKED_SECTIONS
@@ -25,7 +26,6 @@ from jutaek.inputs.config.workbook.layout import (
     labelled,
     pair_of,
 )
-from jutaek.inputs.toml_comments import Comments
 from jutaek.reports.review_file.rows import Line, lines_of
 from jutaek.reports.review_file.words import KeyWords, single_value
 

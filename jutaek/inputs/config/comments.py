@@ -5,9 +5,9 @@ import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Literal
 
+from jutaek.inputs.config.keys import Place
 from jutaek.inputs.toml_files import TOKEN, toml_key, toml_value
 
-Place = tuple[str | int, ...]
 Comments = Mapping[Place, str]  # without the #. () is the file as a whole
 Layout = Callable[[Place], Literal["section", "dotted", "inline"]]  # how a table is written
 
