@@ -11,6 +11,8 @@ import pytest
 from tests.conftest import ROOT
 
 TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+KOREAN = (ROOT / "docs" / "ko" / "tutorial.md").read_text(encoding="utf-8")
+BLOCK = re.compile(r"(?s)```(console|toml)\n(.*?)```")
 
 
 def type_in(block, folder):
@@ -28,9 +30,13 @@ def type_in(block, folder):
     path.write_text(text, encoding="utf-8")
 
 
+def test_the_korean_tutorial_has_the_same_commands_and_settings():
+    assert BLOCK.findall(KOREAN) == BLOCK.findall(TUTORIAL)
+
+
 def test_the_tutorial_takes_an_extract_through_both_years(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(ROOT / "docs" / "tutorial", folder := tmp_path / "work"))
-    for kind, block in re.findall(r"(?s)```(console|toml)\n(.*?)```", TUTORIAL):
+    for kind, block in BLOCK.findall(TUTORIAL):
         if kind == "toml":
             type_in(block, folder)
             continue
@@ -44,6 +50,7 @@ def test_the_tutorial_takes_an_extract_through_both_years(cli, tmp_path, monkeyp
         assert results["loans_in_force"] == loans and results["synthetic"]
         assert results["headline"]["guarantee_balance"] == balance
         assert f"{loans} loans are in force" in TUTORIAL and f"{balance:,} won" in TUTORIAL
+        assert f"{loans}건" in KOREAN and f"{balance:,}원" in KOREAN
 
     steps = {step["name"]: step for step in results["attribution"]["steps"]}
     houses = steps["experience"]["parts"][0]
