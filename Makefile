@@ -34,6 +34,7 @@ validation: install
 docs: install
 	$(BIN)/python -m docs.loan_tape
 	$(BIN)/python -m docs.review_keys
+	$(BIN)/python -m docs.glossary
 
 messages: install
 	$(BIN)/python -m tests.catalogues

@@ -2,6 +2,7 @@
 
 import re
 
+from docs import glossary
 from tests.conftest import ROOT
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), *ROOT.glob("validation/**/*.md")]
@@ -47,3 +48,22 @@ def test_every_page_that_the_source_names_exists():
     ]
     assert found
     assert [(path.name, name) for path, name in found if not resolves(name, ROOT / "docs")] == []
+
+
+def test_the_glossary_has_the_reports_own_terms():
+    page = glossary.PAGE.read_text(encoding="utf-8")
+    assert "| 운용배수 | Operating multiple |" in page
+    assert glossary.with_tables(page) == page, "Run `make docs`."
+
+
+def test_each_korean_page_says_that_no_person_reviewed_it():
+    pages = list((ROOT / "docs" / "ko").glob("*.md"))
+    assert pages
+    for page in pages:
+        assert "사람의 검수를 거치지 않았습니다" in prose(page)[:300], page.name
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    listed = {index.parent / link.partition("#")[0] for link in links(index)}
+    assert set(index.parent.rglob("*.md")) - listed == {index}
