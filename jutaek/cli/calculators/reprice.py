@@ -69,17 +69,17 @@ def reprice(
         engine = Engine(started, progress)
         found = job.reprice(engine, review, settings, start, margin, max_change, years)
     document = repricing_document(found)
+    warnings = [*found.unsolved, *found.review.warnings]
     if out and found.terms_file:
-        write_atomically(
-            out.with_suffix(".xlsx"), workbook_bytes(document), tr("a workbook"), is_our_workbook
-        )
+        workbook = workbook_bytes(document, warnings)
+        write_atomically(out.with_suffix(".xlsx"), workbook, tr("a workbook"), is_our_workbook)
         write_atomically(out, found.terms_file.encode(), tr("a terms file"), is_unedited)
     elif out:
         unwritten = Problem(
             tr("No file was written."), tr("Leave out --out to see the other ages.")
         )
         raise InputError(*found.unsolved, unwritten)
-    warn([*found.unsolved, *found.review.warnings])
+    warn(warnings)
     if as_json:
         print_json(document)
         return

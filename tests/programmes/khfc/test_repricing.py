@@ -1,6 +1,7 @@
 """`jutaek reprice`, on the worked example's basis with new business."""
 
 import json
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -240,6 +241,11 @@ def test_the_command_caps_each_years_change_and_writes_both_files(cli, example):
             assert after["new_payment"] == round(wanted)
     sheet = openpyxl.load_workbook(out.with_suffix(".xlsx"))["월지급금 Payments"]
     assert [cell.value for cell in sheet["D"][4:40]] == [r["new_payment"] for r in document["ages"]]
+    assert sheet["A5"].value == "일반주택 / general"
+    for each in sheet.parent:  # no text is in English alone
+        korean = each.iter_cols(max_col=1) if each.title == "주석 Notes" else each
+        texts = [cell.value for row in korean for cell in row if isinstance(cell.value, str)]
+        assert [text for text in texts if text != "–" and not re.search("[가-힣]", text)] == []
     assert any("option cost is left out" in note for note in document["notes"])
 
     edited = out.read_text(encoding="utf-8") + "# agreed\n"

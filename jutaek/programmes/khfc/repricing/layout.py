@@ -43,7 +43,7 @@ _PAYMENTS = (
 _CHANGES = (
     *(_AGE, _CURRENT),
     Column("house_growth", "House growth", "주택가격상승률", "won_change"),
-    Column("rates", "Rates", "이자율", "won_change"),
+    Column("rates", "Rates", "금리", "won_change"),
     Column("longevity", "Longevity", "기대여명", "won_change"),
     Column("fees", "Fees", "보증료", "won_change"),
     Column("margin", "Margin", "마진", "won_change"),
@@ -84,7 +84,7 @@ def tables_of(document: Row) -> Iterator[Table]:
 def _new_business(fund: Row) -> Table:
     columns = (
         Column("case", "Review", "구분", "text"),
-        Column("new_business_npv", "NPV of all new business", "신규 계약 순현재가치", "won"),
+        Column("new_business_npv", "NPV of all new business", "신규 가입분 순현재가치", "won"),
         Column("first_table_margin", "Margin in the first table's year", "첫해 마진", "percent"),
     )
     rows = [fund[case] | {"case": english} for case, (english, _) in _CASES.items()]

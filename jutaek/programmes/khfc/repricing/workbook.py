@@ -1,11 +1,18 @@
-"""A repricing as an Excel workbook: a sheet for each table, and one of notes."""
+"""A repricing as an Excel workbook: a sheet for each table, and one of notes.
+
+One file serves both languages, with the Korean first.
+"""
 
 import io
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import xlsxwriter
 
+from jutaek.errors import Problem
+from jutaek.messages import tr, translated
+from jutaek.programmes.khfc.pricing.products import HOUSE_TYPES
 from jutaek.programmes.khfc.repricing.layout import Row, Table, tables_of
 from jutaek.reports.writers.atomic_write import WORKBOOK_MARK, text_safe_sheet
 
@@ -20,28 +27,42 @@ _FORMATS = {
 }
 
 
-def workbook_bytes(document: Row) -> bytes:
+def workbook_bytes(document: Row, warnings: Sequence[Problem]) -> bytes:
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
         book.set_properties({"author": WORKBOOK_MARK})
-        label = "가상 자료 Synthetic. " * document["synthetic"]
-        caution = f"{label}Proposed on the review at {document['valuation_date']}; see the notes."
+        label = "합성 자료 Synthetic. " * document["synthetic"]
+        date = document["valuation_date"]
+        caution = label + _both(tr("Proposed on the review at {date}; see the notes.", date=date))
         for table in tables_of(document):
             _sheet(book, table, caution)
         notes = text_safe_sheet(book, "주석 Notes")
         wrapped = book.add_format({"text_wrap": True, "valign": "top"})
-        notes.set_column(0, 0, 100)
+        notes.set_column(0, 1, 80)
         notes.set_landscape()
-        for row, text in enumerate([*document["notes"], *document["warnings"]]):
-            notes.write(row, 0, text, wrapped)
-            notes.set_row(row, 15 * len(textwrap.wrap(text, 85)) + 6)  # points
+        pairs = [(translated(note, "ko"), note) for note in document["notes"]]
+        pairs += [(warning.text("ko"), warning.text("en")) for warning in warnings]
+        for row, (korean, english) in enumerate(pairs):
+            notes.write_row(row, 0, (korean, english), wrapped)
+            lines = max(len(textwrap.wrap(korean, 40)), len(textwrap.wrap(english, 70)))
+            notes.set_row(row, 15 * lines + 6)  # points
         notes.fit_to_pages(1, 0)
     return stream.getvalue()
 
 
+def _both(text: str) -> str:
+    return f"{translated(text, 'ko')} / {text}"
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return f"{HOUSE_TYPES[value]} / {value}" if value in HOUSE_TYPES else _both(value)
+    return "–" if value is None else value
+
+
 def _sheet(book: Any, table: Table, caution: str) -> None:
     sheet = text_safe_sheet(book, table.sheet)
-    sheet.write(0, 0, table.title, book.add_format({"bold": True}))
+    sheet.write(0, 0, _both(table.title), book.add_format({"bold": True}))
     sheet.write(1, 0, caution)
     for position, column in enumerate(table.columns):
         align = "left" if column.style == "text" else "right"
@@ -49,10 +70,8 @@ def _sheet(book: Any, table: Table, caution: str) -> None:
         sheet.write(HEADER_ROW, position, f"{column.korean}\n{column.english}", header)
         cells = [row[column.key] for row in table.rows]
         style = book.add_format({"num_format": _FORMATS[column.style], "align": align})
-        sheet.write_column(
-            HEADER_ROW + 1, position, ["–" if x is None else x for x in cells], style
-        )
-        sheet.set_column(position, position, 8 if column.style == "whole" else 20)
+        sheet.write_column(HEADER_ROW + 1, position, list(map(_cell, cells)), style)
+        sheet.set_column(position, position, {"whole": 8, "text": 30}.get(column.style, 20))
     sheet.set_row(HEADER_ROW, 48)
     sheet.freeze_panes(HEADER_ROW + 1, 0)
     sheet.repeat_rows(HEADER_ROW)
