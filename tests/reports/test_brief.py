@@ -69,7 +69,7 @@ def test_it_is_a4_in_korean_and_names_nobody(reported):
     assert (round(page.page_width.mm), round(page.page_height.mm)) == (210, 297)
     with ZipFile(path) as file:
         styles, about = (file.read(n).decode() for n in ("word/styles.xml", "docProps/core.xml"))
-    assert 'w:eastAsia="맑은 고딕"' in styles and '<w:lang w:val="ko-KR"' in styles
+    assert 'w:eastAsia="맑은 고딕"' in styles and 'w:eastAsia="ko-KR"' in styles
     assert set(re.findall(r"<\w+:(\w+)", about)) == {"coreProperties", "title", "language"}
 
 

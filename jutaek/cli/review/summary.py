@@ -71,7 +71,7 @@ def show_results(results: Results, out: Path, as_json: bool) -> None:
     )
     print_lines(
         tr(
-            "Reports: {english} and {korean}, with workbooks beside.",
+            "Reports: {english} and {korean}, with briefs and workbooks beside.",
             english=out / "review.en.html",
             korean=out / "review.ko.html",
         )

@@ -27,7 +27,7 @@ _HEADING_FILL, _STRONG_FILL = "DDE4EE", "F3F5F8"
 def write_brief(document: Document, translate: Wording, path: Path) -> None:
     summary, word = document.summary, translate.word
     title = _printable(word("brief.title"))
-    file = blank_file(title, word("workbook.font"), word("brief.language"))
+    file = blank_file(title, word("workbook.font"), translate.language)
     marks = [word("opinion.unsigned")] * summary.sign_off.is_draft
     marks += [word("report.synthetic_short")] * document.synthetic
     file.sections[0].header.paragraphs[0].text = _printable(" · ".join(marks))

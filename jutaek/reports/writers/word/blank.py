@@ -15,7 +15,10 @@ from docx.shared import Mm, Pt, RGBColor
 from jutaek.reports.document.colours import INK, NAVY
 
 TEXT_WIDTH = Mm(170)
-_EAST_ASIAN_FONT, _EAST_ASIAN_LANGUAGE = "맑은 고딕", "ko-KR"  # English may quote Korean too
+_EAST_ASIAN_FONT = "맑은 고딕"
+# Word tags each script apart, and either brief may hold both. With digits tagged as Korean,
+# LibreOffice ends lines within numbers.
+_LANGUAGES = {"val": "en-GB", "eastAsia": "ko-KR"}
 _GREY, _AMBER = "#55606c", "#8a4b00"
 # Size, line height, space before and space after, in points; then the colour and whether bold.
 # A fixed line height keeps the pages the same whichever font stands in for a missing one.
@@ -37,12 +40,11 @@ _KEPT = (*_STYLES, "Strong", "Table Grid", "Default Paragraph Font", "Normal Tab
 
 
 def blank_file(title: str, font: str, language: str) -> WordFile:
-    """`language` is a tag such as en-GB."""
     file = docx.Document()
     _forget_the_template(file)
     file.core_properties.title = title[:255]  # python-docx refuses a longer one
-    file.core_properties.language = language[:255]
-    _set_styles(file, font, language)
+    file.core_properties.language = language
+    _set_styles(file, font)
 
     page = file.sections[0]
     page.page_width, page.page_height = Mm(210), Mm(297)
@@ -94,12 +96,12 @@ def _forget_the_template(file: WordFile) -> None:
         mode.set(qn("w:val"), "15")  # or Word opens it in compatibility mode
 
 
-def _set_styles(file: WordFile, font: str, language: str) -> None:
+def _set_styles(file: WordFile, font: str) -> None:
     styles = file.styles
     (defaults,) = styles.element.xpath("w:docDefaults/w:rPrDefault/w:rPr")
     defaults[:] = [
         _element("rFonts", ascii=font, hAnsi=font, cs=font, eastAsia=_EAST_ASIAN_FONT),
-        _element("lang", val=language, eastAsia=_EAST_ASIAN_LANGUAGE),
+        _element("lang", **_LANGUAGES),
     ]
     # Word would otherwise put a gap between a figure and the Hangul after it.
     normal = styles["Normal"].element.get_or_add_pPr()
