@@ -10,7 +10,7 @@ from typing import Any
 from jutaek.durability import sync
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.library_messages import library_message
-from jutaek.messages import tr
+from jutaek.messages import Message, tr
 from jutaek.permissions import OWNER_ONLY, is_public
 
 WORKBOOK_MARK = "jutaek tables"  # a workbook's author, so that we know our own file
@@ -71,5 +71,6 @@ def is_our_workbook(path: Path) -> bool:
 def text_safe_sheet(book: Any, name: str) -> Any:
     """A sheet on which no text, such as a table's name, can become a formula or a link."""
     sheet = book.add_worksheet(name)
-    sheet.add_write_handler(str, type(sheet).write_string)
+    for text in (str, Message):  # XlsxWriter matches the exact type
+        sheet.add_write_handler(text, type(sheet).write_string)
     return sheet
