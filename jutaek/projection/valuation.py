@@ -1,7 +1,7 @@
 """Everything that a review finds, and the order in which it is worked out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ from jutaek.projection.analyses.average_loan import (
     average_loan,
     average_loan_sensitivities,
 )
+from jutaek.projection.analyses.budget import yearly_injections
 from jutaek.projection.analyses.capital_requirements import (
     CapitalRequirements,
     capital_requirements,
@@ -50,6 +51,7 @@ from jutaek.projection.analyses.risk_transfer import deals_beyond_horizon, value
 from jutaek.projection.analyses.sampling_error import SamplingError, sampling_error
 from jutaek.projection.analyses.sensitivities import sensitivities
 from jutaek.projection.analyses.stress_tests import StressTests, reverse_stress, stress_tests
+from jutaek.projection.analyses.what_if import StressRecorder, WhatIfCase, what_if_cases
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine
 from jutaek.projection.execution.memory import require_memory
@@ -97,6 +99,8 @@ class ValuationResults:
     accounts: AccountsReview
     standards: CapitalRequirements
     decisions: ManagementActions
+    budget: pd.DataFrame
+    what_if_cases: tuple[WhatIfCase, ...]
     distribution: Distribution | None
     representative: SamplingError | None
     stress_tests: StressTests | None
@@ -152,7 +156,10 @@ def run_valuation(
     checks = _checks(base, main, cohorts, books)
     this = ReviewPosition(spec, headline.economic_value)
     spread = describe(main, basis.stochastic, books) if basis.stochastic else None
-    stressed = stress_tests(reruns) if spec.stresses else None
+    recorder = StressRecorder(**vars(reruns.engine), stresses=spec.stresses)
+    stressed = stress_tests(replace(reruns, engine=recorder)) if spec.stresses else None
+    moved = sensitivities(reruns) if analysis.sensitivities else None
+    limits = judge_limits(headline, basis.programme, spec.capital)
     deals = spec.risk_transfer
     in_force = {each.name: float(loans[each.column].sum()) for each in basis.programme.exposures}
     return ValuationResults(
@@ -162,7 +169,7 @@ def run_valuation(
             name: ExposureRatio(total, ratio(headline.economic_value, total))
             for name, total in in_force.items()
         },
-        limits=judge_limits(headline, basis.programme, spec.capital),
+        limits=limits,
         loans=loans,
         cohorts=cohorts,
         ages=totals_by(loans, age_bands(loans)),
@@ -178,10 +185,12 @@ def run_valuation(
         accounts=review_accounts(spec, books),
         standards=capital_requirements(reruns, headline, loans),
         decisions=management_actions(reruns),
+        budget=yearly_injections(books[0], limits),
+        what_if_cases=what_if_cases(reruns, moved, stressed, recorder),
         distribution=spread,
         representative=sampling_error(reruns, stressed),
         stress_tests=stressed,
-        sensitivities=sensitivities(reruns) if analysis.sensitivities else None,
+        sensitivities=moved,
         risk_shares=risk_shares(reruns) if analysis.risk_shares else None,
         parameter_ranges=parameter_ranges(reruns) if analysis.parameter_ranges else None,
         drivers=driver_paths(spec, book),

@@ -85,6 +85,7 @@ class Results(ValuationResults):
                 "actuarial_multiples": standards.actuarial_multiples,
                 "k_function": standards.one_year,
                 "decisions": self.decisions,
+                "budget": self.budget,
                 "stochastic": self.distribution
                 and _distribution(self.distribution)
                 | {"representative": self.representative, "parameter_uncertainty": _drawn(review)},

@@ -18,7 +18,8 @@ def test_any_title_gives_a_valid_sheet_name(reported, tmp_path, title):
     wording = Wording("en", results.programme, context_of(results))
     wording.strings |= {"summary.title": title, "model.title": "Method", "model.sheet": "Method"}
     sections = (disclosures.method(results),)
-    document = replace(compose(results), sections=sections, workings=section("workings"))
+    nothing = section("workings")
+    document = replace(compose(results), sections=sections, workings=nothing, planning=nothing)
     assert write_workbook(document, wording, tmp_path / "book.xlsx", None) == []
     summary, method, _glossary = openpyxl.load_workbook(tmp_path / "book.xlsx")
     assert 0 < len(summary.title) <= 31 and summary.title not in ("History", method.title)

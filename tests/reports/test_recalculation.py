@@ -1,15 +1,11 @@
 """LibreOffice works each workbook out from scratch, and must agree with the engine."""
 
-import re
-import subprocess
-from zipfile import ZipFile
-
-import openpyxl
 import pytest
 
 from jutaek import run_review
 from jutaek.projection.analyses.trace import trace_by_id
 from jutaek.reports.exhibits.audit import sample_loan
+from tests.reports.spreadsheet import Values, recalculated, without_values
 
 NEW_CAPITAL = {"base_capital": 31_000_000, "retained_earnings": 7_000_000, "provisions": 2_000_000}
 
@@ -27,42 +23,6 @@ CHANGES = {
 LANGUAGE = {"minimal": "en", "khfc": "ko", "hecm": "en", "awkward": "ko", "fitted": "en"}
 
 
-class Values:
-    """What a workbook stores, by sheet and by defined name."""
-
-    def __init__(self, path):
-        book = openpyxl.load_workbook(path, read_only=True, data_only=True)
-        self.sheets = {sheet.title: list(sheet.values) for sheet in book}
-        self.places = {name: next(each.destinations) for name, each in book.defined_names.items()}
-        book.close()
-
-    def __getitem__(self, name):
-        sheet, cell = self.places[name]
-        row, column = openpyxl.utils.coordinate_to_tuple(cell.replace("$", ""))
-        return self.sheets[sheet][row - 1][column - 1]
-
-    def cells(self):
-        for title, rows in self.sheets.items():
-            for r, row in enumerate(rows):
-                yield from (((title, r, c), v) for c, v in enumerate(row) if v not in (None, ""))
-
-
-def without_values(source, stored, target, inputs):
-    """A copy in which no formula has a stored value, and some inputs are changed."""
-    with ZipFile(source) as old, ZipFile(target, "w") as new:
-        parts = {name: old.read(name).decode() for name in old.namelist()}
-        for name, value in inputs.items():
-            sheet, cell = stored.places[name]
-            part = f"xl/worksheets/sheet{list(stored.sheets).index(sheet) + 1}.xml"
-            pattern = rf'(<c r="{cell.replace("$", "")}"[^>]*><v>)[^<]*'
-            parts[part], found = re.subn(pattern, rf"\g<1>{value}", parts[part])
-            assert found == 1
-        for name, xml in parts.items():
-            without_charts = re.sub(r"<drawing [^>]*/>", "", xml)  # they are slow to convert
-            new.writestr(name, re.sub(r"</f><v>[^<]*</v>", "</f>", without_charts))
-    return target
-
-
 @pytest.fixture(scope="module")
 def workbooks(program, reported, tmp_path_factory):
     """By case and state: as stored, as recalculated, and as recalculated after a change."""
@@ -75,10 +35,7 @@ def workbooks(program, reported, tmp_path_factory):
         for state, inputs in states.items():
             target = folder / f"{case}-{state}.xlsx"
             files[case, state] = without_values(source, stored, target, inputs)
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    convert = ["--headless", "--convert-to", "xlsx", "--outdir", folder / "out"]
-    subprocess.run([soffice, profile, *convert, *files.values()], check=True, timeout=600)
-    return found | {key: Values(folder / "out" / path.name) for key, path in files.items()}
+    return found | recalculated(soffice, files, folder)
 
 
 def assert_matches(workbook, valuation):
@@ -111,12 +68,14 @@ def test_changed_inputs_give_what_the_engine_gives(workbooks, reported, case):
     assert_matches(workbooks[case, "changed"], rerun.base)
 
 
-def test_the_summary_follows_a_change_and_says_that_it_was_made(workbooks):
+def test_a_changed_input_moves_no_exhibit_and_the_summary_says_so(workbooks):
     before, after = (workbooks["minimal", state] for state in ("same", "changed"))
-    assert "have been changed" not in str(before.sheets["Summary"])
-    assert "have been changed" in str(after.sheets["Summary"])
-    shown = next(row[1] for row in after.sheets["Summary"] if row[0] == "Economic value")
-    assert shown == pytest.approx(after["base_economic_value"] / 1e6)
+    assert "has been changed" not in str(before.sheets["Summary"])
+    assert "has been changed" in str(after.sheets["Summary"])
+    moved = [place for place, _ in set(after.cells()) - set(before.cells())]
+    assert len([place for place in moved if place[0] == "Summary"]) == 1
+    names = {title.partition(" ")[2] for title, *_ in moved if title != "Summary"}
+    assert names == {"Recalculate", "Monthly cash flows"}
 
 
 @pytest.mark.parametrize("case", LANGUAGE)

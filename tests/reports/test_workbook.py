@@ -1,15 +1,21 @@
 """The workbook as a file, and the CSV exports."""
 
 import csv
+from dataclasses import replace
 from zipfile import ZipFile
 
 import openpyxl
 import pandas as pd
 import pytest
 
+from jutaek.reports.document.context import context_of
+from jutaek.reports.document.elements import section
+from jutaek.reports.document.wording import Wording
+from jutaek.reports.exhibits import compose, fiscal
 from jutaek.reports.publish import write_reports
 from jutaek.reports.writers import excel
 from jutaek.reports.writers.csv_files import escape_formula
+from jutaek.reports.writers.excel import printing
 
 HOSTILE = {"=1+1", "<script>alert(1)</script>", '<r>"&</r>', "@SUM(A1)", "똠방각하", "-2+3"}
 
@@ -88,11 +94,48 @@ def test_every_start_of_a_formula_is_disarmed(text):
     assert escape_formula(text) == "'" + text
 
 
-def test_a_long_table_under_its_chart_repeats_its_headings_in_print(
-    reported, tmp_path, monkeypatch
-):
-    monkeypatch.setattr(excel, "_A_PAGE", 5)
-    write_reports(reported("khfc").results, tmp_path)
-    sheet = openpyxl.load_workbook(tmp_path / "review.en.xlsx")["4.2 Operating multiple"]
+def last_printed_row(sheet):
+    return openpyxl.utils.range_boundaries(sheet.print_area.rpartition("!")[2])[3]
+
+
+def test_printing_takes_each_chart_whole_and_leaves_out_the_workings(reported):
+    book = openpyxl.load_workbook(reported("khfc").workbook())
+    for sheet in book:
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        assert sheet.page_setup.fitToWidth in (None, 1)
+        breaks = [each.id for each in sheet.row_breaks.brk]
+        for chart in sheet._charts:
+            top, foot = chart.anchor._from.row, chart.anchor.to.row
+            assert foot < last_printed_row(sheet)
+            assert not [row for row in breaks if top < row <= foot]
+    workings = [
+        sheet for sheet in book if "Monthly cash" in sheet.title or "by month" in sheet.title
+    ]
+    assert [last_printed_row(sheet) < 10 < 300 < sheet.max_row for sheet in workings] == [True] * 2
+
+
+def test_a_table_that_takes_two_pages_repeats_its_headings(reported, tmp_path, monkeypatch):
+    monkeypatch.setattr(printing, "_SMALLEST_SCALE", 0.99)
+    sheets = written(reported("minimal").results, tmp_path, fiscal.build)
+    (sheet,) = (each for name, each in sheets.items() if name.startswith("Long view"))
     row = sheet.print_title_rows.partition(":")[0].strip("$")
-    assert sheet[f"A{row}"].value == "Fiscal year"
+    assert sheet[f"A{row}"].value == "As at"
+    assert sheet.page_setup.fitToHeight == 0
+
+
+def test_a_statement_prints_with_its_lines_down_and_its_first_years_across(reported, tmp_path):
+    results = reported("khfc").results
+    sheet = written(results, tmp_path, fiscal.build)["Income statement"]
+    printed = {row[0]: row[1:8] for row in list(sheet.values)[: last_printed_row(sheet)]}
+    shown, expected = printed["Net income"], results.fiscal_years["net_income"][1:8]
+    assert [each / shown[0] for each in shown] == pytest.approx(list(expected / expected[1]))
+
+
+def written(results, folder, build):
+    """The English sheets of one section, each by the end of its name."""
+    nothing = section("workings")
+    document = replace(compose(results), sections=(build(results),), workings=nothing)
+    wording = Wording("en", results.programme, context_of(results))
+    excel.write_workbook(replace(document, planning=nothing), wording, folder / "book.xlsx", None)
+    book = openpyxl.load_workbook(folder / "book.xlsx", data_only=True)
+    return {sheet.title.partition(" ")[2]: sheet for sheet in book}

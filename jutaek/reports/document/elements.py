@@ -50,6 +50,17 @@ class Figure:
 
 
 Text = str | Word | Bilingual
+
+
+@dataclass(frozen=True)
+class LiveText(Figure):
+    """A workbook's cell of text, which its reader picks from a list or its formula gives."""
+
+    text: Text = ""  # what it says as it is saved
+    listed_in: str = ""  # the name of the range that its drop-down list shows
+    options: tuple[Text, ...] = ()  # all that it may say. {options[0]} in its formula is the first
+
+
 Cell = Text | Figure | float | None
 Row = tuple[Cell, ...]
 
@@ -84,6 +95,9 @@ class Table:
     on_page: "tuple[int, ...] | Table | None" = None  # some rows, or another table; None: all
     page_note: Word | None = None  # why the page shows this table in place of the whole
     deciding: tuple[str, ...] = ()  # a phone shows first those of these columns that it has
+    page_leads: bool = False  # a workbook shows the page's table too, and prints only that
+    spans: tuple[int, ...] = ()  # how many of a sheet's columns each takes; left out, one
+    scale: float = 0.0  # a workbook's unit suits this amount; 0: it suits the table's largest
 
     def position(self, name: str) -> int:
         return [column.name for column in self.columns].index(name)
@@ -120,6 +134,7 @@ class Chart:
     small: bool = False  # two stand side by side
     reference: float = 0.0  # a bar is coloured by the side of this on which it ends
     unit_table: int | None = None  # the table whose unit of money the page uses, if not its own
+    beside: int = 0  # it follows a sheet's inputs, and stands at this column, to their right
 
 
 @dataclass(frozen=True)
@@ -184,6 +199,7 @@ class Document:
     sections: tuple[Section, ...]
     workings: Section  # for the workbook alone
     synthetic: bool
+    planning: Section = Section("planning", ())  # likewise, and ahead of all the others
 
 
 def word(name: str, **facts: Any) -> Word:

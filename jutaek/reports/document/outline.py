@@ -16,11 +16,11 @@ class Part:
     exhibits: tuple[tuple[Place, Exhibit], ...]
 
 
-def outline(sections: Sequence[Section]) -> list[Part]:
+def outline(sections: Sequence[Section], first: int = 1) -> list[Part]:
     """The sections, and then an appendix for each that their exhibits name. Workings come last."""
     parts = [
         _part(number, each.key, (e for e in each.exhibits if not e.appendix))
-        for number, each in enumerate(sections, start=1)
+        for number, each in enumerate(sections, start=first)
     ]
     moved = [exhibit for each in sections for exhibit in each.exhibits if exhibit.appendix]
     for letter, key in zip(ascii_uppercase, dict.fromkeys(e.appendix for e in moved), strict=False):

@@ -8,6 +8,7 @@ from jutaek.reports.document.elements import Document, section
 from jutaek.reports.exhibits import (
     assumptions,
     audit,
+    budget,
     capital,
     change,
     data,
@@ -20,12 +21,14 @@ from jutaek.reports.exhibits import (
     risk_transfer,
     summary,
     value,
+    what_if,
 )
 from jutaek.reports.results import Results
 
 
 def compose(results: Results) -> Document:
     findings = (portfolio, value, change, fiscal, capital, risk, options)
+    what_if_sheet, cases = what_if.build(results)
     return Document(
         summary=summary.build(results),
         sections=(
@@ -36,6 +39,7 @@ def compose(results: Results) -> Document:
             disclosures.method(results),
             disclosures.build(results),
         ),
-        workings=section("workings", *live.build(results), *audit.build(results)),
+        workings=section("workings", *live.build(results), *audit.build(results), cases),
         synthetic=results.review.synthetic,
+        planning=section("planning", what_if_sheet, budget.build(results)),
     )

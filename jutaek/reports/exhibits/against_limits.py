@@ -36,7 +36,7 @@ def _measure(results: Results) -> tuple[str, Kind]:
     return "capital_ratio", Kind.PERCENT
 
 
-def _charted(results: Results, lines: Lines) -> tuple[Table, Chart]:
+def charted(results: Results, lines: Lines) -> tuple[Table, Chart]:
     measure, kind = _measure(results)
     limits = results.limits[results.limits["measure"] == measure].set_index("name")["limit"]
     series = {name: values.to_numpy() for name, (_, values) in lines.items()}
@@ -65,7 +65,7 @@ def by_book(results: Results) -> Exhibit:
     lines = {
         name: (Word(f"books.{name}"), years[measure]) for name, years in books_of(results).items()
     }
-    table, chart = _charted(results, lines)
+    table, chart = charted(results, lines)
     return Exhibit(f"{measure}_path", (table,), (chart,))
 
 
@@ -90,7 +90,7 @@ def by_stress(results: Results) -> Exhibit | None:
         label = stated[name].label or name
         lines[f"stress_{number}"] = label, years[measure]
         rows.append(first_years(label, tests.milestones[tests.milestones["name"] == name]))
-    table, chart = _charted(results, lines)
+    table, chart = charted(results, lines)
     shown: tuple[Column, ...] = (
         Column("stress"),
         *(Column(e, Kind.WHOLE, Word(f"events.{e}")) for e in events),
@@ -112,7 +112,7 @@ def by_policy(results: Results) -> Exhibit | None:
         return None
     multiples, own = results.accounts.multiples, results.accounts.policy
     labels = {name: Word("policies.name", {"policy": name}) for name in multiples.columns[1:]}
-    table, chart = _charted(results, {n: (label, multiples[n]) for n, label in labels.items()})
+    table, chart = charted(results, {n: (label, multiples[n]) for n, label in labels.items()})
     spans = [span for span in _SHOWN_AFTER_YEARS if span < len(multiples)]
     dates = results.fiscal_years["date"][spans]
     rows: list[tuple[Cell, ...]] = [

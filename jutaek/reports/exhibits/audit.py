@@ -116,7 +116,7 @@ def _constants(basis: Basis, loan: pd.Series, steps: Sequence[AuditColumn]) -> C
     add(
         "discount_shift", word("discount_shift"), basis.economy.rate_shock.on_discounting, Kind.RATE
     )
-    value = evaluate(CLAIM_ACCRUAL, _values(basis, found))
+    value = float(evaluate(CLAIM_ACCRUAL, _values(basis, found)))
     add("claim_accrual", Word("audit.claim_accrual"), value, Kind.FACTOR, CLAIM_ACCRUAL)
     formulas = (CLAIM_ACCRUAL, *(f"{rule.formula} {rule.opening}" for rule in steps))
     used = re.findall(r"\w+", " ".join(formulas))

@@ -91,7 +91,7 @@ def _tables(
         table = tabulate(frame.iloc[first_row:], (date, *shown), title=heading, on_page=())
         if not tables:
             count = results.review.spec.fiscal.exhibit_years + 1 - first_row
-            table = replace(table, on_page=_across(table, count, total))
+            table = replace(table, on_page=_across(table, count, total), page_leads=True)
         tables.append(table)
     return tuple(tables)
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from jutaek.inputs.config.fields import FitFile
-from jutaek.projection.accounts.measures import Valuation
 from jutaek.reports.adequacy import assess
 from jutaek.reports.document.context import has_multiples
 from jutaek.reports.document.elements import (
@@ -43,13 +42,6 @@ def measures(results: Results) -> dict[str, Kind]:
     return {name: kind for name, kind in MEASURES.items() if multiples or kind is not Kind.MULTIPLE}
 
 
-def _live(valuation: Valuation, name: str) -> Figure:
-    """A base-case figure, which follows the workbook's inputs."""
-    kind = MEASURES[name]
-    formula = f"base_{name}" + ("/{unit}" if kind is Kind.MONEY else "")
-    return Figure(getattr(valuation, name), kind, formula)
-
-
 def _cards(results: Results) -> Iterator[Card]:
     headline = results.headline
     figures = {
@@ -68,7 +60,7 @@ def _figures(results: Results) -> Table:
     rows: list[Row] = []
     for name, kind in measures(results).items():
         mean = [Figure(getattr(results.headline, name), kind)] if results.distribution else []
-        rows.append((measure_label(name), *mean, _live(results.base, name)))
+        rows.append((measure_label(name), *mean, Figure(getattr(results.base, name), kind)))
     bases = ("mean", "base_case") if results.distribution else ("base_case",)
     shown = (Column("item"), *(Column(name, Kind.MONEY) for name in bases))
     strong = (list(MEASURES).index("economic_value"),)

@@ -43,7 +43,7 @@ def build(results: Results) -> Section:
 def _components(results: Results) -> Exhibit:
     sides = {"mean": results.headline} if results.distribution else {}
     sides["base_case"] = results.base
-    figures = [_build_up(results, each, name == "base_case") for name, each in sides.items()]
+    figures = [_build_up(results, each) for each in sides.values()]
     names = list(figures[0])
     rows = tuple((word(n), *(side[n] for side in figures)) for n in names)
     strong = tuple(names.index(name) for name in ("npv", "economic_value", "capital_ratio"))
@@ -53,29 +53,25 @@ def _components(results: Results) -> Exhibit:
     return Exhibit("components", (Table(shown, rows, strong=strong),), facts={"below_base": below})
 
 
-def _build_up(results: Results, valuation: Valuation, is_live: bool) -> dict[str, Cell]:
+def _build_up(results: Results, valuation: Valuation) -> dict[str, Cell]:
     """One column, from the present values down to the capital ratio."""
     fund, lines = results.review.spec.basis.fund, shown_lines(results)
     cells: dict[str, Cell] = {}
 
-    def given(name: str, value: float, live_name: str) -> None:
-        cells[name] = Figure(value + 0.0, Kind.MONEY, f"{live_name}/{{unit}}" if is_live else "")
+    def given(name: str, value: float) -> None:
+        cells[name] = Figure(value + 0.0, Kind.MONEY)
 
     def at(name: str) -> str:
         return f"{{{list(cells).index(name)}}}"
 
     for line in lines:
-        given(
-            line,
-            results.programme.line(line).sign * valuation.present_values[line],
-            f"base_pv_{line}",
-        )
+        given(line, results.programme.line(line).sign * valuation.present_values[line])
     cells["npv"] = Figure(valuation.npv, Kind.MONEY, f"SUM({at(lines[0])}:{at(lines[-1])})")
     for name, sign in funds_held(results).items():
-        given(name, sign * getattr(fund, name), "-" * (sign < 0) + name)
+        given(name, sign * getattr(fund, name))
     summed = f"SUM({at('npv')}:{at(list(cells)[-1])})"
     cells["economic_value"] = Figure(valuation.economic_value, Kind.MONEY, summed)
-    given("guarantee_balance", valuation.guarantee_balance, "base_guarantee_balance")
+    given("guarantee_balance", valuation.guarantee_balance)
     divided = quotient(at("economic_value"), at("guarantee_balance"))
     cells["capital_ratio"] = Figure(valuation.capital_ratio, Kind.PERCENT, divided)
     for name, exposure in results.exposures.items():

@@ -24,9 +24,9 @@ _FIGURES = (
     *("accounts", "capital_standards", "actuarial_multiples", "k_function", "decisions"),
     *("stochastic", "stresses", "sensitivities", "risk_shares", "reverse_stress", "options"),
     *("risk_transfer", "attribution", "assumptions", "checks", "warnings"),
-    *("parameter_ranges", "drivers"),
+    *("parameter_ranges", "drivers", "budget"),
 )
-_WORKINGS = ("live", "monthly")  # the others follow one loan
+_WORKINGS = ("live", "monthly", "cases")  # the others follow one loan
 _COUNTS_ONLY = ("reconciliation", "tapes")
 _TAPE_AMOUNTS = ("balance", "previous_balance", "undrawn_line")
 _ABSOLUTE = re.compile(r"/[^/\s]|[A-Za-z]:[\\/]|\\\\")

@@ -11,6 +11,7 @@ from jutaek.reports.document.elements import (
     Exhibit,
     Figure,
     Kind,
+    LiveText,
     Table,
     number,
 )
@@ -39,7 +40,7 @@ def _tables(document: Document, loans: Exhibit | None) -> Iterator[tuple[str, Ta
     yield "summary", document.summary.figures
     yield "limits", document.summary.limits
     # An exhibit that an appendix shows is filed under its own section, where programs look for it.
-    for chapter, section in enumerate((*document.sections, document.workings), start=1):
+    for chapter, section in enumerate((document.planning, *document.sections, document.workings)):
         for place, exhibit in enumerate(section.exhibits, start=1):
             for count, table in enumerate(exhibit.tables, start=1):
                 ending = f"-{count}" if count > 1 else ""
@@ -56,6 +57,8 @@ def _heading(column: Column, translate: Wording) -> str:
 
 
 def _field(cell: Cell, translate: Wording) -> str:
+    if isinstance(cell, LiveText):
+        cell = cell.text
     if cell is None or isinstance(cell, Figure | int | float):
         value = number(cell)
         return "" if value is None else repr(value + 0.0).removesuffix(".0")

@@ -1,6 +1,7 @@
 """The Excel workbook: a summary with contents, a sheet for each exhibit, and the workings."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
@@ -11,18 +12,17 @@ from xlsxwriter.exceptions import FileCreateError
 
 from jutaek.errors import Problem
 from jutaek.messages import tr
-from jutaek.reports.document.elements import Document, Exhibit
+from jutaek.reports.document.elements import Document, Exhibit, Table
 from jutaek.reports.document.outline import Part, Place, outline
 from jutaek.reports.document.wording import Wording
 from jutaek.reports.writers.excel.charts import add_charts
 from jutaek.reports.writers.excel.sheet import CELL_LIMIT, Book, Sheet, clipped
 from jutaek.reports.writers.excel.styles import Styles
-from jutaek.reports.writers.excel.tables import add_table, widths_for
+from jutaek.reports.writers.excel.tables import Placed, add_table, widths_for
 
 LOANS_PER_SHEET = 1_000_000  # Excel has 1,048,576 rows
 _STREAM_FROM = 20_000  # loans. A longer list goes to disk row by row, and is not held in memory
 _LONG = 100  # rows. A longer table has its text above it, where it will be seen
-_A_PAGE = 35  # rows. A longer table may print on two, so its headings repeat, even over a chart
 _NAME_LENGTH = 31
 # A changed spot rate or cash flow shows only in the NPV, where rounding must not count.
 _CHANGED = "OR(SUMXMY2(inputs_now,inputs_as_reviewed)>0,ABS(base_npv-reviewed_base_npv)>100)"
@@ -53,7 +53,8 @@ def _workbook(
 ) -> tuple[bytes, list[str]]:
     listings = _split(loans) if loans else ()
     workings = replace(document.workings, exhibits=(*document.workings.exhibits, *listings))
-    parts = outline((*document.sections, workings))
+    # Planning is numbered 0, so that every other section has the number that the page gives it.
+    parts = outline((document.planning, *document.sections, workings), first=0)
     streams = loans is not None and len(loans.tables[0].rows) > _STREAM_FROM
     options = {"constant_memory": True, "tmpdir": spool} if streams else {"in_memory": True}
     workbook = xlsxwriter.Workbook(content := BytesIO(), options)
@@ -65,7 +66,7 @@ def _workbook(
     for part in parts:
         for place, exhibit in part.exhibits:
             preface = translate.paragraphs(f"{part.key}.text") if place[1] == 1 else []
-            _exhibit(book, place, exhibit, preface)
+            (_working if part is parts[-1] else _exhibit)(book, place, exhibit, preface)
     try:
         workbook.close()
     except FileCreateError as error:  # it wraps the OSError of a full disk
@@ -116,10 +117,10 @@ def _summary(book: Book, document: Document, parts: list[Part]) -> None:
     sheet.paragraphs([translate(summary.finding.verdict), *points])
     sheet.paragraphs(translate.paragraphs("finding.note"), "note")
     sheet.paragraphs(translate.paragraphs("notation.legend"), "note")
+    _guide(sheet, parts)
     sheet.paragraphs(translate.paragraphs("summary.text"))
     for table in (summary.figures, summary.limits):
         add_table(sheet, table)
-    sheet.paragraphs(translate.paragraphs("workbook.live"), "note")
     if cautions := translate.all(summary.cautions):
         sheet.subheading(translate.word("summary.cautions"))
         sheet.paragraphs([f"• {text}" for text in cautions])
@@ -127,7 +128,7 @@ def _summary(book: Book, document: Document, parts: list[Part]) -> None:
     sheet.paragraphs(translate.paragraphs("opinion.text"))
     entries = (map(translate.cell, row) for row in summary.sign_off.table.rows)
     sheet.paragraphs([": ".join(entry) for entry in entries])
-    sheet.new_page()
+    sheet.printout.end()
     sheet.subheading(translate.word("report.contents"))
     for part in parts:
         sheet.subheading(f"{part.number}. {translate.word(f'{part.key}.title')}", gap=False)
@@ -137,25 +138,79 @@ def _summary(book: Book, document: Document, parts: list[Part]) -> None:
             sheet.link(_title(translate, place, exhibit), _sheet_name(translate, place, exhibit))
 
 
-def _exhibit(book: Book, place: Place, exhibit: Exhibit, preface: list[str]) -> None:
-    """A table comes first, under frozen headings, unless it is only the data of a chart."""
-    translate, tables, charts = book.translate, exhibit.tables, exhibit.charts
-    sheet = Sheet(book, _sheet_name(translate, place, exhibit), widths_for(translate, tables))
-    text = [*preface, *translate.paragraphs(f"{exhibit.key}.text", exhibit.facts)]
-    text += [f"• {translate(caution)}" for caution in exhibit.cautions]
-    charts_lead = bool(charts) and all(t.on_page == () for t in tables)
-    leading = tables[: 0 if charts_lead else 1]
-    text_leads = any(len(table.rows) > _LONG for table in leading) and not charts
+def _guide(sheet: Sheet, parts: list[Part]) -> None:
+    """A link for each question that the wording asks of an exhibit, in the wording's order."""
+    translate = sheet.book.translate
+    placed = {f"guide.{each.key}": (at, each) for part in parts for at, each in part.exhibits}
+    sheet.subheading(translate.word("workbook.guide"))
+    for key in filter(placed.__contains__, translate.strings):
+        name = _sheet_name(translate, *placed[key])
+        sheet.link(f"{translate.word(key)}  →  {name}", name)
+    sheet.advance(8)
+    sheet.paragraphs(translate.paragraphs("workbook.live"), "note")
 
+
+def _opened(book: Book, place: Place, exhibit: Exhibit, tables: list[Table]) -> Sheet:
+    translate = book.translate
+    sheet = Sheet(book, _sheet_name(translate, place, exhibit), widths_for(translate, tables))
     sheet.heading(_title(translate, place, exhibit), translate.word("report.subtitle"))
-    sheet.navigation(_summary_name(translate), more_below=bool(charts and leading))
+    below = any(not chart.beside for chart in exhibit.charts) and any(map(_is_printed, tables))
+    sheet.navigation(_summary_name(translate), more_below=below)
     sheet.freeze()
+    return sheet
+
+
+def _text(translate: Wording, exhibit: Exhibit, preface: list[str]) -> list[str]:
+    text = [*preface, *translate.paragraphs(f"{exhibit.key}.text", exhibit.facts)]
+    return text + [f"• {translate(caution)}" for caution in exhibit.cautions]
+
+
+def _is_printed(table: Table) -> bool:
+    """What the page leaves out, such as a chart's data, is not printed either."""
+    return table.on_page != () and not table.page_leads
+
+
+def _exhibit(book: Book, place: Place, exhibit: Exhibit, preface: list[str]) -> None:
+    """The first table, the text, the charts and the other tables. Those not printed come last."""
+    translate, charts, tables = book.translate, exhibit.charts, list(exhibit.tables)
+    tables += [t.on_page for t in exhibit.tables if t.page_leads and isinstance(t.on_page, Table)]
+    printed = [at for at, table in enumerate(tables) if _is_printed(table)]
+    sheet, text = _opened(book, place, exhibit, tables), _text(translate, exhibit, preface)
+    placed: dict[int, Placed] = {}
+
+    def add(positions: Iterable[int]) -> None:
+        for at in positions:
+            if at not in placed:
+                placed[at] = add_table(
+                    sheet, tables[at], freezes=len(tables) == 1 and at in printed
+                )
+
+    is_form = any(table.spans for table in tables)  # it has to be explained before it is read
+    text_leads = is_form or (not charts and any(len(tables[at].rows) > _LONG for at in printed[:1]))
     sheet.paragraphs(text if text_leads else [])
-    placed = [add_table(sheet, table, freezes=len(tables) == 1) for table in leading]
+    top = sheet.row
+    if any(chart.beside for chart in charts):
+        add(at for at in printed if tables[at].spans)
+        sheet.pass_chart(top)
+    add(printed if is_form else printed[:1])
     sheet.paragraphs([] if text_leads else text)
     sheet.paragraphs(translate.paragraphs(f"{exhibit.key}.note", exhibit.facts), "note")
-    room = sheet.reserve_charts(len(charts))
-    placed += [add_table(sheet, table) for table in tables[len(leading) :]]
-    add_charts(sheet, charts, placed, room)
-    if len(tables) == 1 and (not charts or len(tables[0].rows) > _A_PAGE):
-        sheet.cells.repeat_rows(placed[0].first_row - 1)
+    room = [top if chart.beside else sheet.reserve_chart() for chart in charts]
+    add(printed)
+    sheet.printout.end()
+    if len(placed) < len(tables):
+        sheet.paragraphs([translate.word("workbook.not_printed")], "note")
+        add(range(len(tables)))
+    add_charts(sheet, charts, [placed[at] for at in range(len(tables))], room)
+
+
+def _working(book: Book, place: Place, exhibit: Exhibit, preface: list[str]) -> None:
+    """Excel prints something of every sheet that is not hidden, so this prints its text alone."""
+    translate, tables = book.translate, list(exhibit.tables)
+    sheet = _opened(book, place, exhibit, tables)
+    sheet.paragraphs(_text(translate, exhibit, preface))
+    note = translate.paragraphs(f"{exhibit.key}.note", exhibit.facts)
+    sheet.paragraphs([*note, translate.word("workbook.not_printed")], "note")
+    sheet.printout.end()
+    for table in tables:
+        add_table(sheet, table, freezes=len(tables) == 1)

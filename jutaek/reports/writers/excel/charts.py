@@ -18,7 +18,7 @@ _TYPES = {
     Shape.WATERFALL: {"type": "bar", "subtype": "stacked"},
 }
 _FAN = (colours.BANDS[1], colours.BLUE, colours.NAVY, colours.BLUE, colours.BANDS[1])
-_WIDTH = 660  # pixels
+_WIDTH, _PIXELS_PER_CHARACTER = 660, 7
 
 
 def add_charts(
@@ -28,10 +28,11 @@ def add_charts(
         drawn = _Drawn(sheet, chart, tables[chart.table]).native()
         options = {
             "description": sheet.book.translate(chart.title),
+            "x_offset": 8 * bool(chart.beside),
             "y_offset": 4,
             "object_position": 2,
         }
-        sheet.cells.insert_chart(row, 0, drawn, options)
+        sheet.cells.insert_chart(row, chart.beside, drawn, options)
 
 
 class _Drawn:
@@ -62,7 +63,10 @@ class _Drawn:
         sideways = chart.shape in (Shape.BARS, Shape.WATERFALL)
         native.set_x_axis(up if sideways else across)
         native.set_y_axis({**across, "name": None, "reverse": True} if sideways else up)
-        native.set_size({"width": _WIDTH, "height": CHART_ROWS * ROW * 4 / 3})
+        room = _PIXELS_PER_CHARACTER * sum(
+            self._sheet.widths[chart.beside : self._sheet.printout.columns]
+        )
+        native.set_size({"width": min(room, _WIDTH), "height": CHART_ROWS * ROW * 4 / 3})
         native.set_chartarea({"border": {"color": "#dde2e8"}})
         return native
 
@@ -141,7 +145,10 @@ class _Drawn:
             axis["num_format"] = self._sheet.book.translate.notation.excel_signed("#,##0")
         low, high = min(0.0, *figures), max(figures)
         shown = max(low, chart.floor or low), min(high, chart.ceiling or high)
-        if shown != (low, high):
+        if chart.beside:  # its lines may go anywhere, and one that has no value leaves the axis
+            ends = ticks((chart.floor or 0.0) * (kind is Kind.PERCENT), chart.ceiling or high, 6)
+            axis |= {"min": ends[0], "max": ends[-1]}
+        elif shown != (low, high):
             ends = ticks(min(shown), max(shown), 6)
             axis |= {"max": ends[-1]} if shown[1] < high else {}
             axis |= {"min": ends[0]} if shown[0] > low else {}

@@ -1,4 +1,4 @@
-"""One worksheet, written from the top down, with its print set-up.
+"""One worksheet, written from the top down.
 
 Text is only ever written as a string, so a user's `=1+1` stays those four characters.
 """
@@ -12,11 +12,11 @@ from typing import Any
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from jutaek.reports.document.wording import Wording
+from jutaek.reports.writers.excel.printing import Printout
 from jutaek.reports.writers.excel.styles import Styles
 
 LINE, ROW, CHART_ROWS = 14.0, 17.0, 15  # heights in points; a chart's, in rows
-_TEXT_WIDTH, _PORTRAIT_WIDTH = 96, 135  # in characters
-_POINTS_PER_CHARACTER, _A4 = 5.6, (595 - 72, 842 - 110)  # the page within its margins
+_TEXT_WIDTH = 96  # in characters
 _TALLEST_ROW = 409.0
 CELL_LIMIT = 32_767  # Excel's, in UTF-16 code units
 
@@ -59,37 +59,16 @@ class Sheet:
         reach = [sum(self.widths[: n + 1]) for n in range(len(self.widths))]
         self._last = next(n for n, width in enumerate(reach) if width >= _TEXT_WIDTH - 1)
         self.text_width = reach[self._last]
-        self._breaks: list[int] = []
-        self._used, self._subtitle = 0.0, ""
-        self._page = self._set_up_page()
-
-    def _set_up_page(self) -> float:
-        """Returns the height of a page, in the sheet's own points."""
-        cells, width = self.cells, sum(self.widths)
-        across, down = _A4
-        if width > _PORTRAIT_WIDTH:
-            cells.set_landscape()
-            across, down = 842 - 72, 595 - 110
-        pages_across = math.ceil(width / 220)
-        cells.hide_gridlines(2)
-        cells.set_paper(9)  # A4
-        cells.set_margins(0.5, 0.5, 0.6, 0.8)
-        cells.fit_to_pages(pages_across, 0)
-        if pages_across > 1:
-            cells.repeat_columns(0)
-        mark = self.book.translate.word("words.synthetic") if self.book.synthetic else ""
-        cells.set_footer(f"&L&8&A&C&8{mark.replace('&', '&&')}&R&8&P / &N")
-        return down * max(width / pages_across * _POINTS_PER_CHARACTER / across, 1.0)
+        self._subtitle = ""
+        self.printout = Printout(self.cells, self.widths, self._last + 1)
+        self.cells.hide_gridlines(2)
+        mark = book.translate.word("words.synthetic") if book.synthetic else ""
+        self.cells.set_footer(f"&L&8&A&C&8{mark.replace('&', '&&')}&R&8&P / &N")
 
     def advance(self, height: float = ROW) -> None:
         self.cells.set_row(self.row, min(height, _TALLEST_ROW))
-        self._used += height
+        self.printout.heights.append(min(height, _TALLEST_ROW))
         self.row += 1
-
-    def new_page(self) -> None:
-        self._breaks.append(self.row)
-        self.cells.set_h_pagebreaks(self._breaks)
-        self._used = 0.0
 
     def _across(self, text: str, style: Any, height: float) -> None:
         if self._last:
@@ -126,14 +105,14 @@ class Sheet:
         said, otherwise = (each[:250].replace('"', '""') for each in (text, self._subtitle))
         formula, style = f'=IF({condition},"{said}","{otherwise}")', self.book.styles("muted")
         self.cells.write_formula(self.row, 0, formula, style, self._subtitle[:250])
-        red = self.book.workbook.add_format({"font_color": "#b3261e", "bold": True})
-        rule = {"type": "formula", "criteria": f"={condition}", "format": red}
+        rule = {"type": "formula", "criteria": f"={condition}", "format": self.book.styles.alarm}
         self.cells.conditional_format(self.row, 0, self.row, 0, rule)
         self.advance(22)
 
     def subheading(self, text: str, gap: bool = True) -> None:
         if gap:
             self.advance(8)
+            self.printout.may_break()
         self.text(0, text, self.book.styles("subheading"))
         self.advance(20)
 
@@ -150,16 +129,17 @@ class Sheet:
         """Everything written so far stays in view. A later call replaces an earlier one."""
         self.cells.freeze_panes(self.row + rows, columns)
 
-    def reserve_charts(self, count: int) -> list[int]:
-        """The first row of each chart's room. None of them straddles two printed pages."""
-        rows = []
-        for _ in range(count):
-            if self._used + (CHART_ROWS + 2) * ROW > 0.9 * self._page:
-                self.new_page()
-            rows.append(self.row)
-            for _ in range(CHART_ROWS + 1):
-                self.advance()
-        return rows
+    def reserve_chart(self) -> int:
+        """The first row of a chart's room."""
+        row = self.row
+        self.printout.may_break()
+        self.pass_chart(row)
+        return row
+
+    def pass_chart(self, top: int) -> None:
+        """Leave blank rows, until a chart that begins in row `top` has ended."""
+        while sum(self.printout.heights[top:]) < (CHART_ROWS + 1) * ROW:
+            self.advance()
 
 
 def _address(sheet: str) -> str:

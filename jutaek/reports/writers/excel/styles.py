@@ -25,6 +25,7 @@ _TRAITS: dict[str, dict[str, Any]] = {
     "text": {"align": "left", "text_wrap": True},
     "indent": {"indent": 1},
     "figure": {"align": "right"},
+    "shrink": {"shrink": True},  # a formula's figure may outgrow its column
     "strong": {"bold": True, "bg_color": "#eef2f6"},
     "total": {"bold": True, "bg_color": "#eef2f6", "top": 1},
     "input": {"font_color": "#0000ff"},
@@ -37,6 +38,7 @@ _TRAITS: dict[str, dict[str, Any]] = {
 class Styles:
     def __init__(self, workbook: Any, font: str) -> None:
         self.font = font
+        self.alarm = workbook.add_format({"font_color": "#b3261e", "bold": True})  # for a condition
         self._workbook = workbook
         self._made: dict[tuple[str, ...], Any] = {}
 
