@@ -79,7 +79,7 @@ def assess(results: Results) -> Adequacy:
         verdict=verdict,
         limits=limits,
         breach_by_rule=None if breached else _breach_by_rule(results),
-        borrows=_borrows(results),
+        borrows=borrows(results),
         last_year=int(years["year"].iloc[-1]),
         events=events,
         in_run_off=closed if closed and (not first or _order(closed) < _order(first)) else None,
@@ -117,7 +117,7 @@ def _sign_is_in_doubt(results: Results) -> bool:
     return spread.mean_interval is None or spread.mean_interval[0] < 0 <= spread.mean_interval[1]
 
 
-def _borrows(results: Results) -> bool:
+def borrows(results: Results) -> bool:
     return bool(results.fiscal_years["cash"].iloc[0] < 0)
 
 
@@ -135,7 +135,8 @@ def _milestone(results: Results, book: str, name: str) -> Iterator[Event]:
         yield Event(name, year and int(year), chance and float(chance))
 
 
-def _falls_below(name: str, years: pd.DataFrame, ratio: float) -> Event:
+def falls_below(name: str, years: pd.DataFrame, ratio: float) -> Event:
+    """When economic value first falls below that share of the balance."""
     below = years["economic_value"] < ratio * years["guarantee_balance"] - _NOTHING
     return Event(name, next(map(int, years["year"][below]), None), None)
 
@@ -145,10 +146,10 @@ def _events(
 ) -> tuple[Event, ...]:
     """Of the legal limits, only the lowest that still holds."""
     names = [each.name for each in limits if each.standing == "law" and each.verdict == "met"][:1]
-    names += ["government_cover"] + ["runs_out"] * (not _borrows(results))
+    names += ["government_cover"] + ["runs_out"] * (not borrows(results))
     events = [event for name in names for event in _milestone(results, book, name)]
     if results.headline.economic_value >= 0:
-        events.append(_falls_below("economic_value", years, 0.0))
+        events.append(falls_below("economic_value", years, 0.0))
     return tuple(sorted(events, key=_order))
 
 
@@ -157,7 +158,7 @@ def _targets(results: Results, limits: tuple[JudgedLimit, ...], book: str) -> It
         if each.standing in ("own", "benchmark") and each.verdict == "met":
             yield from _milestone(results, book, each.name)
             if each.name == "capital_ratio":
-                yield _falls_below(each.name, results.fiscal_years, each.limit)
+                yield falls_below(each.name, results.fiscal_years, each.limit)
 
 
 def _order(event: Event) -> float:

@@ -88,7 +88,7 @@ def test_a_sound_fund_is_adequate_to_the_end_of_the_long_view(khfc):
         ({"value": -2e9}, "deficit", "within its legal limits today, but is expected to fall ₩2"),
         ({"value": 1e9, "interval": (-1e9, 3e9)}, "undecided", "too few to tell"),
         ({"value": -1e9, "interval": (-3e9, 1e9)}, "undecided", "too few to tell"),
-        ({"capital": 5e10}, "adequate", "But it misses a level that is not law."),
+        ({"capital": 5e10}, "adequate", "But it misses a target that is not law."),
         ({"value": 1e10}, "adequate", "Not met, though not law: “Capital ratio of at least 2%”"),
         ({"events": {("open", "appropriate"): 2027}}, "adequate", "which is not law, in 2027"),
         ({"events": {("closed", "runs_out"): 2030}}, "adequate", "in 2030 with no new business"),

@@ -8,7 +8,7 @@ import pytest
 from jutaek.reports.document import colours
 from jutaek.reports.document.context import context_of
 from jutaek.reports.document.wording import LANGUAGES, Wording
-from jutaek.reports.exhibits import capital, glossary, risk, value
+from jutaek.reports.exhibits import against_limits, capital, glossary, risk, value
 from jutaek.reports.writers.html.charts import draw
 
 
@@ -39,7 +39,9 @@ def test_a_fee_comes_with_the_growth_that_it_assumes(reported):
 
 def test_no_capital_is_said_to_be_needed_without_naming_the_standards_that_are_short(reported):
     decisions = {"injections": [{"target": "economic_value", "injection": 0.0}]}
-    short = [{"name": "bis", "verdict": "short", "surplus": -gap} for gap in (1e9, 3e9)]
+    short = [
+        {"name": "bis", "verdict": "short", "surplus": -gap, "required": 5e9} for gap in (1e9, 3e9)
+    ]
     translate = wording(reported("khfc").results, decisions=decisions, capital_standards=short)
     said = translate.word("injections.text")
     assert "but other standards do" in said
@@ -101,3 +103,13 @@ def test_the_glossary_has_only_terms_that_the_report_uses(any_report, language):
     body = any_report.text(language).rpartition(translate.word("terminology.title"))[0]
     terms = glossary.build(any_report.results).tables[0].cells("term")
     assert [term for term in map(translate, terms) if term not in body] == []
+
+
+def test_a_fund_in_debt_is_told_when_each_stress_takes_its_ratio_below_the_benchmark(reported):
+    results = reported("hecm").results
+    years = results.fiscal_years.assign(
+        guarantee_balance=1e9, economic_value=lambda t: 1e7 * (2030 - t["year"])
+    )
+    table = against_limits.by_stress(replace(results, fiscal_years=years)).tables[0]
+    assert [column.name for column in table.columns[1:]] == ["capital_ratio", "economic_value"]
+    assert table.rows[0][1:] == (2029, 2031)

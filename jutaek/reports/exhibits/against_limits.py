@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from jutaek.reports.adequacy import borrows, falls_below
 from jutaek.reports.document.context import has_multiples
 from jutaek.reports.document.elements import (
     Cell,
@@ -76,30 +77,34 @@ def by_stress(results: Results) -> Exhibit | None:
         return None
     (measure, _), stated = _measure(results), results.review.config.stresses
     unstressed = results.milestones[results.milestones["book"] == next(iter(books_of(results)))]
-    events = [name for name in unstressed["event"] if name != "runs_out_if_sales_slow"]
+    left_out = ["runs_out_if_sales_slow", *["runs_out"] * borrows(results)]
+    events = [name for name in unstressed["event"] if name not in left_out]
+    on_value = results.limits[results.limits["measure"] != "operating_multiple"]
+    floors = {} if has_multiples(results) else on_value.set_index("name")["limit"].to_dict()
 
-    def first_years(label: Text, milestones: pd.DataFrame) -> Row:
-        years = milestones.set_index("event")["year"].reindex(events)
-        return (label, *(None if pd.isna(year) else int(year) for year in years))
+    def first_years(label: Text, milestones: pd.DataFrame, years: pd.DataFrame) -> Row:
+        firsts = milestones.set_index("event")["year"].reindex(events)
+        below = (falls_below(name, years, floor).year for name, floor in floors.items())
+        return (label, *below, *(None if pd.isna(year) else int(year) for year in firsts))
 
     lines: dict[str, tuple[Text, pd.Series]] = {
         "unstressed": (word("unstressed"), results.fiscal_years[measure])
     }
-    rows = [first_years(word("unstressed"), unstressed)]
+    rows = [first_years(word("unstressed"), unstressed, results.fiscal_years)]
     for number, (name, years) in enumerate(tests.fiscal_years.groupby("name", sort=False)):
         label = stated[name].label or name
         lines[f"stress_{number}"] = label, years[measure]
-        rows.append(first_years(label, tests.milestones[tests.milestones["name"] == name]))
+        rows.append(first_years(label, tests.milestones[tests.milestones["name"] == name], years))
     table, chart = charted(results, lines)
     shown: tuple[Column, ...] = (
         Column("stress"),
-        *(Column(e, Kind.WHOLE, Word(f"events.{e}")) for e in events),
+        *(Column(e, Kind.WHOLE, Word(f"events.{e}")) for e in (*floors, *events)),
     )
     if (calls := results.accounts.government_cover) is not None:
         covers = (calls["present_value"][0], *tests.values["cover_present_value"])
         rows = [(*row, cover) for row, cover in zip(rows, covers, strict=True)]
         shown += (Column("cover", Kind.MONEY, Word("stress_paths.cover")),)
-    deciding = (*list(results.programme.legal_multiples)[:1], "runs_out", "cover")
+    deciding = (*list(results.programme.legal_multiples)[:1], *floors, "runs_out", "cover")
     passed = Table(
         shown, tuple(rows), Word("stress_paths.first_years"), strong=(0,), deciding=deciding
     )

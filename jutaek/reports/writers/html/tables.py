@@ -16,6 +16,8 @@ from jutaek.reports.document.elements import (
 from jutaek.reports.document.notation import NO_VALUE, Unit
 from jutaek.reports.document.wording import Wording
 
+_FIT_A_PHONE = 3  # columns, beside the first
+
 
 @dataclass(frozen=True)
 class Shown:
@@ -44,7 +46,7 @@ def lay_out(translate: Wording, whole: Table) -> LaidOut | None:
     unit = translate.notation.unit_of(table)
 
     names = [column.name for column in table.columns]
-    deciding = enumerate((name for name in table.deciding if name in names), start=1)
+    deciding = enumerate([name for name in table.deciding if name in names][:_FIT_A_PHONE], start=1)
     ranks = {name: f"deciding-{rank}" for rank, name in deciding}
 
     def shown(text: str, column: Column, *styles: str) -> Shown:
