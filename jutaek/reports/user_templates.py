@@ -76,9 +76,14 @@ def check_folder(folder: Path, programme: Programme) -> None:
     problems.raise_any()
 
 
+def _assigned(template: nodes.Template) -> set[str]:
+    """Jinja counts a name that is set within an `if` as undeclared too."""
+    return {each.name for each in template.find_all(nodes.Name) if each.ctx != "load"}
+
+
 def _misspelt(template: nodes.Template, fields: Fields) -> Iterator[tuple[str, str]]:
     """A message and a cure for each field that is not there, such as headline.nvp."""
-    rebound = {each.name for each in template.find_all(nodes.Name) if each.ctx != "load"}
+    rebound = _assigned(template)
     for each in template.find_all(nodes.Getattr):
         name = each.node.name if isinstance(each.node, nodes.Name) else ""
         known = None if name in rebound else fields.get(name)
@@ -91,7 +96,8 @@ def _misspelt(template: nodes.Template, fields: Fields) -> Iterator[tuple[str, s
 
 def _wording_faults(path: Path, built_in: Wording, fields: Fields) -> Iterator[Problem]:
     def names_in(source: str) -> set[str]:
-        return meta.find_undeclared_variables(built_in.environment.parse(source))
+        template = built_in.environment.parse(source)
+        return meta.find_undeclared_variables(template) - _assigned(template)
 
     message: str
     for key, source in strings_in(path).items():

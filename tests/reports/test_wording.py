@@ -131,6 +131,12 @@ def test_all_faults_in_templates_are_found_before_the_run(example):
     assert "page.html, row 2" in found[""]
 
 
+def test_a_template_may_set_a_name_of_its_own_within_a_condition(example):
+    text = 'cautions.stress = "{% if stresses %}{% set ours = 1 %}{{ ours }}{% endif %}"'
+    write(example.with_name("own"), {"en/ours.toml": text})
+    assert check_review(example, OWN).review.config.reports.templates == "own"
+
+
 def test_a_folder_without_templates_is_refused(example):
     with pytest.raises(InputError, match="does not exist"):
         check_review(example, OWN)
