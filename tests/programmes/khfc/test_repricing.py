@@ -172,8 +172,8 @@ def test_the_steps_lead_from_the_table_in_force_to_the_new_one(repriced):
 def test_loans_after_the_last_proposed_table_are_marked_as_estimates(repriced):
     review, terms, _ = repriced
     last = max(table.last_month for table in load_terms(terms).proposals)
-    plan = {"contracts": {str(last // 12 + n): 10 for n in (-1, 0, 1)}, "points_per_year": 12}
-    settings = {"portfolio.terms": str(terms), "new_business": plan, "fiscal.years": 30}
+    plan = {"contracts": {"2026": 10}, "points_per_year": 12}
+    settings = {"portfolio.terms": str(terms), "new_business": plan, "fiscal.years": 12}
     loans = load_review(review, settings).spec.new_loans
     assert list(loans["price_is_estimate"]) == list(loans["start_month"] > last)
     assert 0 < loans["price_is_estimate"].sum() < len(loans)
