@@ -4,11 +4,9 @@ The code keeps no switch for an old mistake. Instead `verify` reruns a stored re
 the figures that one of these may move as restated. CHANGELOG.md describes each to users.
 """
 
-import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
 
+from jutaek.archive.restatement import Correction, StoredResult
 from jutaek.inputs.config.load import LoadedReview
 from jutaek.inputs.config.provenance import outdated_notes
 from jutaek.messages import tr
@@ -16,34 +14,6 @@ from jutaek.models.assumptions.stochastic import Stochastic
 from jutaek.models.spec import ValuationSpec
 from jutaek.projection.book import years_since_valued
 from jutaek.reports.results import exposure_names
-
-
-@dataclass(frozen=True)
-class StoredResult:
-    """What a correction may look at to decide whether it applies."""
-
-    version: str  # of the jutaek that wrote it
-    figures: dict[str, Any]  # its results.json
-    review: LoadedReview
-    previous: LoadedReview | None  # its predecessor, whose inputs bear on `attribution`
-
-
-@dataclass(frozen=True)
-class Correction:
-    name: str
-    version: str  # the first that has it
-    applies: Callable[[StoredResult], bool]  # asked only of results from before `version`
-    # Paths in results.json, each with all that lies under it. [] is any row, [NAME] the rows of
-    # that name, and * any part of a key: fiscal_years[].*_multiple, attribution.steps[experience].
-    # ** is a name that the user chose, which may hold any character.
-    figures: tuple[str, ...]
-    direction: str  # how they move, as a sentence for users
-
-    def restates(self, result: StoredResult) -> bool:
-        return _release(result.version) < _release(self.version) and self.applies(result)
-
-    def may_move(self, path: str) -> bool:
-        return any(re.match(_as_regex(pattern), path) for pattern in self.figures)
 
 
 def _read_with(decision: str) -> Callable[[StoredResult], bool]:
@@ -454,13 +424,3 @@ CORRECTIONS: tuple[Correction, ...] = (
         direction=tr("A product that was counted under another now has its own group."),
     ),
 )
-
-
-def _release(version: str) -> tuple[int, ...]:
-    return tuple(int(number) for number in re.findall(r"\d{1,9}", version)[:3])
-
-
-def _as_regex(pattern: str) -> str:
-    wildcards = {"[]": r"\[[^\]]*\]", "]": r"(#\d+)?\]", "*": r"[^.\[]*", "**": ".*"}
-    parts = re.split(r"(\[\]|\]|\*\*?)", pattern)
-    return "".join(wildcards.get(part, re.escape(part)) for part in parts) + r"($|[.\[])"

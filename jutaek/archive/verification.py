@@ -6,10 +6,10 @@ from pathlib import Path
 
 from jutaek.archive import corrections
 from jutaek.archive.atomic_folder import recover_interrupted_write
-from jutaek.archive.corrections import StoredResult
 from jutaek.archive.differences import Difference, differences
 from jutaek.archive.layout import MANIFEST, RESULTS, SNAPSHOT, read_stored
 from jutaek.archive.manifest import require_unaltered, writer_version
+from jutaek.archive.restatement import StoredResult
 from jutaek.archive.snapshot import Snapshot, read_snapshot
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.load import LoadedReview

@@ -7,8 +7,8 @@ import pytest
 
 import jutaek
 from jutaek.archive import corrections
-from jutaek.archive.corrections import Correction
 from jutaek.archive.differences import differences
+from jutaek.archive.restatement import Correction
 from tests.conftest import ROOT
 
 LISTED = corrections.CORRECTIONS

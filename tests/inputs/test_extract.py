@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from jutaek import Contract, quote, run_review
-from jutaek.archive.corrections import CORRECTIONS, StoredResult
+from jutaek.archive.corrections import CORRECTIONS
+from jutaek.archive.restatement import StoredResult
 from jutaek.errors import InputError
 from jutaek.inputs.config.files import SnapshotCopies
 from jutaek.inputs.config.load import Origin, load, load_review

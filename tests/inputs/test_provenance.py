@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from jutaek import run_review
-from jutaek.archive.corrections import CORRECTIONS, StoredResult
+from jutaek.archive.corrections import CORRECTIONS
+from jutaek.archive.restatement import StoredResult
 from jutaek.inputs.config.load import load_review
 from jutaek.sample import write_sample
 from tests.support import QUICK, edit
