@@ -114,6 +114,10 @@ class Fund:
     def economic_value(self, npv: Number) -> Number:
         return self.funds_held + npv
 
+    def npv_over_book(self, npv: Number) -> Number:
+        """The NPV less what the accounts already carry of it. Below zero, it eats capital."""
+        return npv - (self.assigned_notes or 0.0)
+
 
 @dataclass(frozen=True)
 class Servicing:

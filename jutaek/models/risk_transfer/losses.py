@@ -53,7 +53,7 @@ class Position:
     value_at_risk: float
     tail_loss: float
     chance_negative: float
-    lifetime_capital: float  # max(0, −NPV) at the percentile
+    lifetime_capital: float  # max(0, −NPV) at the percentile, net of any notes' book value
     lifetime_tail_capital: float  # the same at the tail's mean
     percentile_interval: Interval | None  # the sampling intervals, in economic value, of those two
     tail_mean_interval: Interval | None

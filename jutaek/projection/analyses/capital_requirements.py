@@ -97,7 +97,7 @@ def _judged(reruns: Reruns, standard: str, available: float, required: float) ->
 def _surplus_interval(
     reruns: Reruns, standard: str, available: float, required: float
 ) -> Interval | None:
-    npv, paired = reruns.headline.npv, reruns.spec.antithetic
+    npv, paired = reruns.spec.basis.fund.npv_over_book(reruns.headline.npv), reruns.spec.antithetic
     if standard == "capital_ratio":
         return mean_interval(reruns.headline.economic_values - required, paired)
     level = reruns.spec.capital.lifetime_level
@@ -128,8 +128,8 @@ def _held_against(standard: str, fund: Fund, headline: Valuation) -> tuple[str, 
     if standard == "capital_ratio":
         return "economic_value", headline.economic_value
     # A lifetime requirement counts every future loss, so what is set aside for losses meets it too.
-    if standard.startswith("lifetime_") and fund.funds_held != fund.capital_resources:
-        return "funds_held", fund.funds_held
+    if standard.startswith("lifetime_") and (set_aside := fund.provisions + fund.unearned_fees):
+        return "funds_held", fund.capital_resources + set_aside
     return "capital_resources", headline.capital_resources
 
 
@@ -160,7 +160,7 @@ def _requirements(
     if minimum := capital.minimum_capital_ratio:
         yield "capital_ratio", minimum, minimum * balance, 1 / minimum
     if spec.paths:
-        level, npv = capital.lifetime_level, reruns.headline.npv
+        level, npv = capital.lifetime_level, spec.basis.fund.npv_over_book(reruns.headline.npv)
         yield "lifetime_var", level, max(-lower_quantile(npv, level), 0.0), None
         yield "lifetime_tail_mean", level, max(-tail_mean(npv, level), 0.0), None
 

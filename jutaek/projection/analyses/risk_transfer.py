@@ -38,5 +38,6 @@ def value_risk_transfer(spec: ValuationSpec, deals: Deals, spread: Distribution)
         antithetic=spread.antithetic,
     )
     values, npv = (spread.paths[name].to_numpy() for name in ("economic_value", "npv"))
+    npv = basis.fund.npv_over_book(npv)
     fund = FundDistribution(values, npv, spec.capital.lifetime_level, spread.antithetic)
     return value_deals(deals, losses, fund)

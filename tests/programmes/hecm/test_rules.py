@@ -137,6 +137,18 @@ def test_a_term_ends_in_its_own_month(tmp_path):
     assert_agrees(traced(tmp_path, loan), loan)
 
 
+def test_a_fund_that_borrowed_for_its_notes_is_short_only_by_its_worst_value(tmp_path):
+    review = write_review(tmp_path, LOAN, LOAN | {"loan_id": "B", "assigned": "Y"})
+    paths = {"paths": 40, "seed": 1, "house_price": {"model": "gbm", "volatility": 0.2}}
+    settings = {"fund.assigned_notes": 200_000, "fund.base_capital": 50_000, "stochastic": paths}
+    results = run_review(review, settings=settings)
+    assert results.fiscal_years["cash"][0] < 0
+    standard = results.standards.table.set_index("name").loc["lifetime_var"]
+    worst = results.distribution.paths["economic_value"].quantile(0.005)
+    assert standard["available"] == results.headline.capital_resources
+    assert standard["surplus"] == pytest.approx(worst)
+
+
 @pytest.mark.parametrize("book_value", [None, 180_000])
 def test_assigned_notes_are_an_asset_that_economic_value_counts_once(tmp_path, book_value):
     note = LOAN | {"loan_id": "B", "assigned": "Y", "balance": 250_000}
