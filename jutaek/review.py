@@ -15,6 +15,7 @@ from jutaek.archive.snapshot import Snapshot
 from jutaek.archive.verification import Verified, verify
 from jutaek.errors import InputError, Problem
 from jutaek.inputs.config.load import LoadedReview, load_review, naming_cells
+from jutaek.inputs.library_messages import library_message
 from jutaek.messages import tr
 from jutaek.projection.analyses.analysis_of_change import (
     Attribution,
@@ -91,7 +92,7 @@ def run_checked(
             except OSError as error:  # which the folder would take for a failure to write
                 message = tr(
                     "The system stopped the projection: {error}. Nothing was written.",
-                    error=str(error),
+                    error=library_message(error),
                 )
                 cure = tr("Check the machine's memory and any cluster, and run it again.")
                 raise InputError(Problem(message, cure)) from error

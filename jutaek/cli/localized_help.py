@@ -112,8 +112,17 @@ def localized_help(app: typer.Typer) -> Iterator[None]:
     from typer import rich_utils
 
     _use_localized_classes(app)
-    english = {name: vars(rich_utils).get(name) for name in _HEADINGS}
-    vars(rich_utils).update({name: localized(text) for name, text in _HEADINGS.items()})
+    english = {name: vars(rich_utils).get(name) for name in (*_HEADINGS, "highlighter")}
+    highlight = rich_utils.highlighter
+
+    def never_cut_short(text: Any) -> Any:
+        """Rich would end a full line of wide characters in "…", for the space that follows it."""
+        highlighted = highlight(text)
+        highlighted.overflow = "fold"
+        return highlighted
+
+    headings = {name: localized(text) for name, text in _HEADINGS.items()}
+    vars(rich_utils).update(headings, highlighter=never_cut_short)
     try:
         yield
     finally:

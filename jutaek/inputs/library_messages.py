@@ -12,6 +12,9 @@ _KNOWN = (
     tr("File name too long"),
     tr("Too many levels of symbolic links"),
     tr("Input/output error"),
+    tr("No space left on device"),
+    tr("Read-only file system"),
+    tr("Cannot allocate memory"),
     tr("embedded null byte"),
     # json
     tr("line {line} column {column} (char {position})", line="", column="", position=""),

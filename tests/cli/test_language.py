@@ -8,8 +8,10 @@ import pytest
 
 from jutaek.cli.language import chosen_language
 from jutaek.cli.review.change_labels import label_of
+from jutaek.inputs.config.load import load_review
 from jutaek.messages import Message
 from jutaek.projection.analyses.analysis_of_change import assumption_steps
+from jutaek.projection.analyses.side_by_side import headline_figures
 from tests.catalogues import commands
 
 HANGUL = re.compile("[가-힣]")
@@ -126,8 +128,14 @@ def test_like_faults_are_joined_in_korean_too(cli, sample, tmp_path):
     )
 
 
-def test_every_step_of_a_comparison_has_a_translation():
+def test_no_line_of_korean_help_is_cut_short(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    assert "…" not in cli("--lang", "ko", "quote", "--help").out
+
+
+def test_every_step_and_figure_of_a_comparison_has_a_translation(example):
     names = [name for name, *_ in assumption_steps()]
+    names += headline_figures(load_review(example).spec, 0.0)
     assert [name for name in names if not isinstance(label_of(name), Message)] == []
 
 

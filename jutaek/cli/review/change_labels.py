@@ -24,7 +24,7 @@ _LABELS = (
     *(tr("first death"), tr("changed payment")),
     # Headline figures
     *(tr("loans in force"), tr("guarantee balance"), tr("capital resources"), tr("npv")),
-    *(tr("economic value"), tr("capital ratio"), tr("operating multiple")),
+    *(tr("economic value"), tr("capital ratio"), tr("operating multiple"), tr("strict multiple")),
 )
 
 
