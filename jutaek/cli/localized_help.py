@@ -18,6 +18,7 @@ UsageError: Any = typer.BadParameter.__base__
 _USAGE_ERRORS = (
     tr("Invalid value for {name}: ", name=""),
     tr("(Possible options: {names})", names=""),
+    tr("(Did you mean one of: {names}?)", names=""),
     tr("Did you mean {name}?", name=""),
     tr("No such option: {name}", name=""),
     tr("No such command '{name}'.", name=""),
@@ -33,6 +34,14 @@ _USAGE_ERRORS = (
     tr("Input should be less than or equal to {highest}", highest=""),
     tr("Value error, {value} does not match the formats {formats}.", value="", formats=""),
     tr("Path {path} is not readable.", path=""),
+    # Older versions of Typer leave these to Click.
+    tr("No such option '{name}'.", name=""),
+    tr("Got unexpected extra argument ({values})", values=""),
+    tr("Got unexpected extra arguments ({values})", values=""),
+    tr("{value} is not a valid integer.", value=""),
+    tr("{value} is not a valid float.", value=""),
+    tr("{value} is not in the range {limits}.", value="", limits=""),
+    tr("{value} does not match the format {form}.", value="", form=""),
 )
 # By their names in `typer.rich_utils`, which fills in the braces.
 _HEADINGS = {

@@ -75,7 +75,7 @@ def test_the_help_of_every_command_is_in_korean(cli, monkeypatch):
         ("check a.toml b.toml", "불필요한 인수"),
         ("quote --age", "'--age' 옵션에는 값이 필요합니다"),
         ("quote --age old", "'--age' 값이 잘못되었습니다: 정수여야 합니다"),
-        ("init a --loans 0", "1 이상"),
+        ("init a --loans 0", "'--loans' 값이 잘못되었습니다"),
         ("fit terminations a.csv --as-of today", "형식에 맞지 않습니다"),
     ],
 )
