@@ -15,7 +15,7 @@ from jutaek.messages import tr
 from jutaek.reports.document.elements import Document, Exhibit, Table
 from jutaek.reports.document.outline import Part, Place, outline
 from jutaek.reports.document.wording import Wording
-from jutaek.reports.writers.excel.charts import add_charts
+from jutaek.reports.writers.excel.charts import add_charts, rows_for
 from jutaek.reports.writers.excel.sheet import CELL_LIMIT, Book, Sheet, clipped
 from jutaek.reports.writers.excel.styles import Styles
 from jutaek.reports.writers.excel.tables import Placed, add_table, widths_for
@@ -191,12 +191,12 @@ def _exhibit(book: Book, place: Place, exhibit: Exhibit, preface: list[str]) -> 
     top = sheet.row
     if any(chart.beside for chart in charts):
         add(at for at in printed if tables[at].spans)
-        sheet.pass_chart(top)
+        sheet.pass_chart(top, max(map(rows_for, charts)))
     add(printed if is_form else printed[:1])
     sheet.paragraphs([] if text_leads else text)
     sheet.paragraphs(translate.paragraphs(f"{exhibit.key}.note", exhibit.facts), "note")
-    room = [top if chart.beside else sheet.reserve_chart() for chart in charts]
-    add(printed)
+    room = [top if chart.beside else sheet.reserve_chart(rows_for(chart)) for chart in charts]
+    add(printed if tables[1:] else range(len(tables)))  # a chart's only table is the exhibit
     sheet.printout.end()
     if len(placed) < len(tables):
         sheet.paragraphs([translate.word("workbook.not_printed")], "note")

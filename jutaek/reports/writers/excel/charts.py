@@ -6,7 +6,7 @@ from typing import Any
 from jutaek.reports.document import colours
 from jutaek.reports.document.elements import Chart, Kind, Shape, number
 from jutaek.reports.document.notation import ticks
-from jutaek.reports.writers.excel.sheet import CHART_ROWS, ROW, Sheet
+from jutaek.reports.writers.excel.sheet import ROW, Sheet
 from jutaek.reports.writers.excel.tables import Placed, heading_of
 
 Options = dict[str, Any]
@@ -19,6 +19,12 @@ _TYPES = {
 }
 _FAN = (colours.BANDS[1], colours.BLUE, colours.NAVY, colours.BLUE, colours.BANDS[1])
 _WIDTH, _PIXELS_PER_CHARACTER = 660, 7
+_ROWS, _SHORT_LEGEND = 15, 6  # a chart's height, and the entries for which that has room
+
+
+def rows_for(chart: Chart) -> int:
+    """A long legend must not squeeze the plot."""
+    return _ROWS + max(len((*chart.series, *chart.lines, *chart.levels)) - _SHORT_LEGEND, 0)
 
 
 def add_charts(
@@ -66,7 +72,7 @@ class _Drawn:
         room = _PIXELS_PER_CHARACTER * sum(
             self._sheet.widths[chart.beside : self._sheet.printout.columns]
         )
-        native.set_size({"width": min(room, _WIDTH), "height": CHART_ROWS * ROW * 4 / 3})
+        native.set_size({"width": min(room, _WIDTH), "height": rows_for(chart) * ROW * 4 / 3})
         native.set_chartarea({"border": {"color": "#dde2e8"}})
         return native
 

@@ -15,7 +15,7 @@ from jutaek.reports.document.wording import Wording
 from jutaek.reports.writers.excel.printing import Printout
 from jutaek.reports.writers.excel.styles import Styles
 
-LINE, ROW, CHART_ROWS = 14.0, 17.0, 15  # heights in points; a chart's, in rows
+LINE, ROW = 14.0, 17.0  # heights in points
 _TEXT_WIDTH = 96  # in characters
 _TALLEST_ROW = 409.0
 CELL_LIMIT = 32_767  # Excel's, in UTF-16 code units
@@ -129,16 +129,16 @@ class Sheet:
         """Everything written so far stays in view. A later call replaces an earlier one."""
         self.cells.freeze_panes(self.row + rows, columns)
 
-    def reserve_chart(self) -> int:
+    def reserve_chart(self, rows: int) -> int:
         """The first row of a chart's room."""
         row = self.row
         self.printout.may_break()
-        self.pass_chart(row)
+        self.pass_chart(row, rows)
         return row
 
-    def pass_chart(self, top: int) -> None:
-        """Leave blank rows, until a chart that begins in row `top` has ended."""
-        while sum(self.printout.heights[top:]) < (CHART_ROWS + 1) * ROW:
+    def pass_chart(self, top: int, rows: int) -> None:
+        """Leave blank rows, until a chart so many rows high that begins in row `top` has ended."""
+        while sum(self.printout.heights[top:]) < (rows + 1) * ROW:
             self.advance()
 
 
