@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from jutaek.messages import tr
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.spec import Stress
 from jutaek.projection.accounts.fiscal_years import value_before_cover
@@ -22,6 +23,7 @@ from jutaek.projection.execution.projection import Projection
 from jutaek.projection.execution.run import Run
 
 VOLUMES = (1.0, 1.5, 0.5, 0.0)  # of new business, against the case's own
+_MOST_PATHS = 32  # for a step. Unlike a sensitivity it runs new business and the fund too
 
 
 @dataclass(frozen=True)
@@ -103,9 +105,10 @@ def what_if_cases(
     cases = [case("reviewed", "", spec.paths, reviewed)]
     if sensitivities is not None:
         changes = sensitivities.set_index("name")
-        for name, step, moved in _moved(reruns):
+        paths = reruns.analysis_paths and min(reruns.analysis_paths, _MOST_PATHS)
+        for name, step, moved in _moved(reruns, paths):
             value = reruns.headline.economic_value + changes["up" if step > 0 else "down"][name]
-            found = case(name, step, reruns.analysis_paths, moved.starting_from(value))
+            found = case(name, step, paths, moved.starting_from(value))
             cases.append(replace(found, has_random_return=cases[0].has_random_return))
     for stress in stressed.values.itertuples() if stressed else ():
         means = recorder.means[stress.name].starting_from(stress.economic_value)
@@ -113,9 +116,9 @@ def what_if_cases(
     return tuple(cases)
 
 
-def _moved(reruns: Reruns) -> Iterator[tuple[str, float, _Means]]:
+def _moved(reruns: Reruns, paths: int | None) -> Iterator[tuple[str, float, _Means]]:
     """The headline, plus what a step in house growth or in loan rates changes on fewer paths."""
-    basis, paths, headline = reruns.spec.basis, reruns.analysis_paths, reruns.headline
+    basis, headline = reruns.spec.basis, reruns.headline
     growth, book = basis.economy.house_growth, reruns.book_for_means(paths)
     steps = (-POINT, POINT)
     bases = {
@@ -127,7 +130,7 @@ def _moved(reruns: Reruns) -> Iterator[tuple[str, float, _Means]]:
     }
 
     def project(each: Sequence[Basis]) -> Iterator[_Means]:
-        runs = [Run(one, book, paths, headline.horizon, "what-if cases") for one in each]
+        runs = [Run(one, book, paths, headline.horizon, tr("what-if cases")) for one in each]
         return map(_Means.of, reruns.engine.project_each(runs))
 
     if paths is None:

@@ -33,7 +33,7 @@ from jutaek.reports.document.elements import (
 from jutaek.reports.document.notation import NO_VALUE
 from jutaek.reports.exhibits import against_limits, budget
 from jutaek.reports.exhibits.calculator import evaluate, work_down
-from jutaek.reports.exhibits.common import quotient
+from jutaek.reports.exhibits.common import measure_label, quotient
 from jutaek.reports.results import Results
 
 UNKNOWN = "?"  # stands for every figure while an input is at fault
@@ -49,8 +49,8 @@ def build(results: Results) -> tuple[Exhibit, Exhibit]:
     """The sheet itself, and the one that holds the cases."""
     cases, data = results.what_if_cases, _case_years(results.what_if_cases)
     look_ups = _look_ups(results)
-    names: dict[str, Any] = {name: figure.value for name, figure in look_ups.items()}
-    names |= {f"case_{name}": data[name].to_numpy() for name in data}
+    names: dict[str, Any] = {f"case_{name}": data[name].to_numpy() for name in data}
+    names |= {name: figure.value for name, figure in look_ups.items()}
     names["typed_injections"] = np.zeros(len(results.fiscal_years))
     events = _events(results)
     workings, chart = _workings(results, events, names)
@@ -347,10 +347,7 @@ def _years(results: Results, names: Names) -> Table:
 
     figures = (
         *(Column(name, Kind.MONEY) for name in money),
-        *(
-            _column(n, k) if n == "strict_multiple" else Column(n, k)
-            for n, (k, *_) in quotients.items()
-        ),
+        *(Column(name, kind, measure_label(name)) for name, (kind, *_) in quotients.items()),
         *(_column(name, Kind.TEXT) for name in verdicts),
     )
     shown = (

@@ -68,7 +68,8 @@ def _width(translate: Wording, table: Table, column: Column) -> float:
         elif isinstance(cell, LiveText):
             texts += map(translate, cell.options if at == 0 else ())  # every row has the same
         elif isinstance(cell, Figure):
-            texts.append(translate.notation.written(cell.value, cell.kind) + "00")
+            if {cell.kind, column.kind} != {Kind.MONEY}:  # money's room is set below
+                texts.append(translate.notation.written(cell.value, cell.kind) + "00")
         elif cell is not None and at < _ROWS_MEASURED:
             text = translate(cell)
             texts.append(text[:34] if is_hash(text) else text)  # a hash takes two lines
