@@ -1,7 +1,7 @@
 """Everything that a review finds, and the order in which it is worked out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -51,7 +51,7 @@ from jutaek.projection.analyses.risk_transfer import deals_beyond_horizon, value
 from jutaek.projection.analyses.sampling_error import SamplingError, sampling_error
 from jutaek.projection.analyses.sensitivities import sensitivities
 from jutaek.projection.analyses.stress_tests import StressTests, reverse_stress, stress_tests
-from jutaek.projection.analyses.what_if import StressRecorder, WhatIfCase, what_if_cases
+from jutaek.projection.analyses.what_if import WhatIfCase, what_if_cases
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine
 from jutaek.projection.execution.memory import require_memory
@@ -156,8 +156,7 @@ def run_valuation(
     checks = _checks(base, main, cohorts, books)
     this = ReviewPosition(spec, headline.economic_value)
     spread = describe(main, basis.stochastic, books) if basis.stochastic else None
-    recorder = StressRecorder(**vars(reruns.engine), stresses=spec.stresses)
-    stressed = stress_tests(replace(reruns, engine=recorder)) if spec.stresses else None
+    stressed = stress_tests(reruns) if spec.stresses else None
     moved = sensitivities(reruns) if analysis.sensitivities else None
     limits = judge_limits(headline, basis.programme, spec.capital)
     deals = spec.risk_transfer
@@ -186,7 +185,7 @@ def run_valuation(
         standards=capital_requirements(reruns, headline, loans),
         decisions=management_actions(reruns),
         budget=yearly_injections(books[0], limits),
-        what_if_cases=what_if_cases(reruns, moved, stressed, recorder),
+        what_if_cases=what_if_cases(reruns, moved, stressed),
         distribution=spread,
         representative=sampling_error(reruns, stressed),
         stress_tests=stressed,

@@ -250,6 +250,36 @@ def test_a_stress_on_some_of_the_paths_starts_from_its_reported_value(run):
     assert first == pytest.approx(results.stresses["economic_value"][0])
 
 
+def test_a_stress_that_changes_nothing_has_the_reviews_years_on_however_few_paths(run):
+    idle = {"s": {"economy": {"house_price_shock": 0.0}}}
+    settings = {"stochastic": RANDOM, "analysis": {"stress_paths": 4}}
+    results = run(FULL, stresses=idle, economy__house_growth=0.01, **settings)
+    years = results.stress_fiscal_years.drop(columns="name")
+    assert years["government_cover"].sum() > 0
+    pd.testing.assert_frame_equal(years, results.fiscal_years[years.columns], rtol=1e-9, atol=1e-3)
+
+
+def test_a_stress_on_few_paths_is_nearer_the_whole_run_than_those_paths_alone(run):
+    fall = {"s": {"economy": {"house_price_shock": -0.1}}}
+
+    def cash(paths, stress_paths):
+        settings = {"stochastic": RANDOM | {"paths": paths}, "analysis__stress_paths": stress_paths}
+        return run(FULL, stresses=fall, **settings).stress_fiscal_years["cash"]
+
+    whole = cash(128, 128)
+    corrected, raw = ((cash(paths, 8) - whole).abs().mean() for paths in (128, 8))
+    assert corrected < raw / 2
+
+
+def test_a_stress_that_ends_the_loans_early_leaves_no_negative_balance(run):
+    rates = {"model": "vasicek", "speed": 0.1, "mean": 0.04, "volatility": 0.01}
+    stresses = {"s": {"mortality": {"force_multiplier": 5}}}
+    for seed in range(4):  # the sampling error takes either sign
+        random = RANDOM | {"short_rate": rates, "seed": seed}
+        results = run(FULL, stresses=stresses, stochastic=random, analysis={"stress_paths": 2})
+        assert results.stress_fiscal_years["guarantee_balance"].min() >= 0
+
+
 def test_demand_stresses_move_the_years_and_not_todays_value(sample):
     stresses = {path: {"new_business": {"demand_path": path}} for path in ("low", "high")}
     results = run_review(

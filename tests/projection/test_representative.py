@@ -88,6 +88,16 @@ def test_years_fans_and_groups_follow_the_whole_book(both):
     assert (fans["p5"] >= 0).all()
 
 
+def test_a_stress_on_demand_alone_has_the_years_of_the_review_at_that_demand(reviews):
+    """Though it runs on a quarter of the paths, and is not checked against the whole book."""
+    halved = {"stresses": {"half": {"new_business": {"scale": 0.005}}}, "new_business.scale": 0.01}
+    settings = {key: v for key, v in SETTINGS.items() if not key.startswith("stresses")} | halved
+    results = run_review(reviews["khfc"], settings=settings)
+    for name in ("guarantee_balance", "economic_value"):
+        between = (results.fiscal_years[name] + results.closed_fiscal_years[name]) / 2
+        assert results.stress_fiscal_years[name].tolist() == pytest.approx(between.tolist())
+
+
 def test_a_weighted_row_keeps_the_cost_of_drift_but_not_its_spread(reviews, engine):
     """With one house's drift on each row, the spread would be over three times the book's."""
     spec = spec_of(reviews["hecm"], QUICK | {KEY: LOANS // 12})

@@ -49,11 +49,10 @@ class FundYears:
         projection: Projection,
         open_book: bool,
         policy: Accounts | None = None,
-        value_adjustment: Floats | float = 0.0,
+        mean: Yearly | None = None,
     ) -> "FundYears":
-        """`value_adjustment` is added to the loans' future value, in today's money, by year."""
-        mean = dict((projection.open if open_book else projection.closed).mean)
-        mean["discounted_future_value"] = mean["discounted_future_value"] + value_adjustment
+        """`policy` and `mean` take the place of the projection's own."""
+        mean = mean or (projection.open if open_book else projection.closed).mean
         basis = projection.basis
         sheet = close_books(policy or basis.accounts, mean, value_before_cover(mean), basis.fund)
         return cls(projection, open_book, mean, sheet)

@@ -34,7 +34,7 @@ def planned_effort(spec: ValuationSpec, book: Book, has_previous: bool) -> float
         2 * effort(len(book.loans), None)
         + (check + effort(existing + new, paths) if paths else 0.0)
         + (check if spec.stresses else 0.0)
-        + len(spec.stresses) * effort(existing + new, stress_paths)
+        + (len(spec.stresses) + bool(spec.stresses)) * effort(existing + new, stress_paths)
         + studies * study(study_paths)
         + coalitions * study(study_paths or paths)
         + 2 * len(list(ranged)) * study(spec.parameter_paths)

@@ -37,6 +37,15 @@ class Reruns:
         sampling = self.headline.sampling
         return sampling.pooled if sampling else self.book
 
+    def unchanged(self, paths: int | None, stage: str) -> Projection:
+        """The review itself on `book_for_means` and so many paths, with new business."""
+        if paths is None:
+            return self.base
+        book = self.book_for_means(paths)
+        if paths == self.headline.paths and not book.is_sample:
+            return self.headline
+        return self.engine.project(self.spec.basis, book, paths, self.headline.horizon, stage)
+
     def study(self, book: Book, paths: int | None) -> Study:
         return Study(self.engine, self.headline if paths else self.base, book.closed(), paths)
 

@@ -14,6 +14,7 @@ from jutaek.models.spec import Stress
 from jutaek.models.units import Floats
 from jutaek.projection.accounts.fiscal_years import FundYears, fiscal_years_of
 from jutaek.projection.accounts.measures import ratio
+from jutaek.projection.analyses.mean_flows import MeanFlows
 from jutaek.projection.analyses.milestones import first_years
 from jutaek.projection.analyses.reruns import Reruns, with_house_fall, with_rate_rise
 from jutaek.projection.execution.run import Run
@@ -34,23 +35,22 @@ class StressTests:
     fiscal_years: pd.DataFrame  # over the long view, with new business
     milestones: pd.DataFrame  # event, year: likewise
     changes: dict[str, Floats]  # in economic value on each path, by the stress's name
+    means: dict[str, MeanFlows]  # from which `fiscal_years` come; likewise
 
 
 def stress_tests(reruns: Reruns) -> StressTests:
     spec, model = reruns.spec, reruns.spec.basis.stochastic
     paths = spec.stress_paths
-    unchanged = _unstressed(reruns, paths)
+    unchanged = reruns.unchanged(paths, tr("unstressed"))
     runs = [_run(reruns, stress, paths) for stress in spec.stresses]
-    values, years, events, by_path = [], [], [], {}
+    values, years, events, by_path, means = [], [], [], {}, {}
     for stress, rerun in zip(spec.stresses, reruns.engine.project_each(runs), strict=True):
-        changes = by_path[stress.name] = rerun.economic_values - unchanged
+        changes = by_path[stress.name] = rerun.economic_values - unchanged.economic_values
         value = reruns.headline.economic_value + float(changes.mean())
         out = fiscal_years_of(rerun)[FundYears.of(rerun, open_book=False).lowest_cash() < 0]
-        # On a subset of the paths, the value above is corrected for that subset's sampling error.
-        # The years start from the same value, and the correction runs off with today's loans.
-        in_force = rerun.closed.mean["loans_in_force"]
-        correction = (value - rerun.economic_value) * in_force / (in_force[0] or 1.0)
-        fund = FundYears.of(rerun, open_book=True, value_adjustment=correction)
+        flows = MeanFlows.of(rerun).corrected(*map(MeanFlows.of, (unchanged, reruns.headline)))
+        means[stress.name] = flows
+        fund = FundYears.of(rerun, open_book=True, mean=flows.open)
         values.append(
             {
                 "name": stress.name,
@@ -72,16 +72,8 @@ def stress_tests(reruns: Reruns) -> StressTests:
         pd.concat(years, ignore_index=True),
         pd.DataFrame(events, columns=["name", "event", "year"]).astype({"year": "Int64"}),
         by_path,
+        means,
     )
-
-
-def _unstressed(reruns: Reruns, paths: int | None) -> Floats:
-    """Economic value by path, of the same loans that the stresses run on."""
-    book = reruns.book_for_means(paths)
-    if not book.is_sample:
-        return (reruns.headline if paths else reruns.base).economic_values[:paths]
-    run = Run.for_value(reruns.spec.basis, book.closed(), paths, tr("unstressed"))
-    return next(reruns.engine.project_each([run])).economic_values
 
 
 def _run(reruns: Reruns, stress: Stress, paths: int | None) -> Run:
