@@ -45,6 +45,14 @@ def test_the_headline_table_has_the_worked_examples_figures(reported):
     assert cells["운용배수"] == f"{expected['operating_multiple']:.1f}배"
 
 
+def test_the_headline_tables_rows_add_up_to_economic_value(any_report):
+    rows = docx.Document(brief_of(any_report, "en")).tables[0].rows
+    labels = [row.cells[0].text for row in rows]
+    added = rows[labels.index("Capital resources") : labels.index("Economic value") + 1]
+    *parts, value = (float(r.cells[1].text.replace(",", "").replace("−", "-")) for r in added)
+    assert sum(parts) == pytest.approx(value, abs=0.002 * sum(map(abs, parts)))
+
+
 @pytest.mark.parametrize(("case", "marked"), [("khfc", True), ("minimal", False)])
 def test_each_page_says_if_it_is_a_draft_and_if_the_loans_are_synthetic(reported, case, marked):
     header = docx.Document(brief_of(reported(case), "ko")).sections[0].header

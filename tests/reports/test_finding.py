@@ -148,7 +148,7 @@ def test_a_limit_met_only_on_the_stated_capital_says_so(khfc):
     results = constructed(khfc)
     opening = results.accounts.opening.assign(by_rule=2e10)
     _, points = said(replace(results, accounts=replace(results.accounts, opening=opening)))
-    assert "would put it at ₩20.0 billion, which would be a breach" in points
+    assert "would put capital at ₩20.0 billion, which would be a breach" in points
 
 
 def test_the_key_assumptions_are_the_widest_with_their_values(khfc):

@@ -180,7 +180,7 @@ def _representative(results: Results) -> Exhibit | None:
             error,
             ratio(error, balance),
             bound,
-            verdict(abs(error) > bound, "passed", "failed"),
+            verdict(abs(error) > bound, "met", "not_met"),
         )
         for name, error, bound in errors
         if error is not None and bound is not None

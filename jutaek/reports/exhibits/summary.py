@@ -15,13 +15,15 @@ from jutaek.reports.document.elements import (
     Table,
     Text,
     Word,
+    word,
 )
 from jutaek.reports.exhibits import finding, opinion
 from jutaek.reports.exhibits.assumptions import label_of
-from jutaek.reports.exhibits.common import MEASURES, exposure_figures, measure_label
+from jutaek.reports.exhibits.common import MEASURES, exposure_figures, funds_held, measure_label
 from jutaek.reports.exhibits.fits import notes_of
 from jutaek.reports.results import Results
 
+_IN_CAPITAL = ("base_capital", "retained_earnings")
 _CAUTIONS = ("no_paths", "thin_tail", "cash", "cash_basis", "cover", "stated", "warnings")
 
 
@@ -57,13 +59,19 @@ def _cards(results: Results) -> Iterator[Card]:
 
 
 def _figures(results: Results) -> Table:
+    fund = results.review.spec.basis.fund
+    bases = ("mean", "base_case") if results.distribution else ("base_case",)
     rows: list[Row] = []
     for name, kind in measures(results).items():
+        if name == "npv":  # with these, the rows from capital resources add up to economic value
+            for item, sign in funds_held(results).items():
+                if item not in _IN_CAPITAL and (amount := sign * getattr(fund, item)):
+                    rows.append((word(item), *[Figure(amount, kind)] * len(bases)))
+        elif name == "economic_value":
+            strong = (len(rows),)
         mean = [Figure(getattr(results.headline, name), kind)] if results.distribution else []
         rows.append((measure_label(name), *mean, Figure(getattr(results.base, name), kind)))
-    bases = ("mean", "base_case") if results.distribution else ("base_case",)
     shown = (Column("item"), *(Column(name, Kind.MONEY) for name in bases))
-    strong = (list(MEASURES).index("economic_value"),)
     return Table(shown, tuple(rows), Word("summary.figures"), strong=strong)
 
 
