@@ -49,5 +49,5 @@ def test_matching_undoes_a_shift_and_a_stretch_and_leaves_a_constant_alone():
 
 
 def test_few_paths_or_few_loans_take_no_subsample():
-    assert [study_size(2000, paths) for paths in (None, 128, 1000)] == [2000, 2000, 500]
+    assert [study_size(2000, paths) for paths in (None, 128, 1000)] == [2000, 2000, 250]
     assert study_size(260, 1000) == 260

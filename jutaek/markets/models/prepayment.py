@@ -60,11 +60,6 @@ class Regression:
     intercept: float
 
 
-class _SteppedCir(Cir):
-    def step(self, value: Floats, shock: Floats) -> Floats:
-        return self._step(value, shock)
-
-
 @dataclass(frozen=True)
 class Kau:
     """dp₀ = speed (θ(t) − p₀) dt + volatility √p₀ dW. θ climbs to `mean` over `months` of age."""
@@ -79,8 +74,8 @@ class Kau:
         means = self.mean * np.minimum((ages + 1) / self.months, 1)
         hazard = np.full(shocks.baseline.shape, self.start)
         for t, mean in enumerate(means[:-1]):
-            process = _SteppedCir(self.speed, mean, self.volatility)
-            hazard[t + 1] = process.step(hazard[t], shocks.baseline[t])
+            step = Cir(self.speed, mean, self.volatility).stepper()
+            hazard[t + 1] = step(hazard[t], shocks.baseline[t])
         return hazard
 
 

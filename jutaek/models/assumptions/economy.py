@@ -4,6 +4,7 @@ Shocks and results are arrays [month, path]. To simulate under parameter uncerta
 hold an array [path] in place of any parameter.
 """
 
+from collections.abc import Callable
 from dataclasses import astuple, dataclass
 
 import numpy as np
@@ -11,6 +12,10 @@ import numpy as np
 from jutaek.models.units import Floats
 
 MONTH = 1 / 12
+
+_NEAR_ZERO = 1.5  # Andersen's switch, in the next rate's variance ÷ its squared mean
+
+_Step = Callable[[Floats, Floats], Floats]  # next month's rate, from this one's and its shock
 
 
 @dataclass(frozen=True)
@@ -29,11 +34,13 @@ class _MeanReverting:
         """The rate at the start of each month. A month's shock moves the next month's rate."""
         rates = np.empty_like(shocks)
         rates[0] = start
+        step = self.stepper()
         for t in range(1, len(shocks)):
-            rates[t] = self._step(rates[t - 1], shocks[t - 1])
+            rates[t] = step(rates[t - 1], shocks[t - 1])
         return rates
 
-    def _step(self, rate: Floats, shock: Floats) -> Floats:
+    def stepper(self) -> _Step:
+        """The month's step, with all that is the same in every month worked out once."""
         raise NotImplementedError
 
 
@@ -41,11 +48,10 @@ class _MeanReverting:
 class Vasicek(_MeanReverting):
     """dr = speed (mean − r) dt + volatility dW, by its exact step. Rates may go below zero."""
 
-    def _step(self, rate: Floats, shock: Floats) -> Floats:
+    def stepper(self) -> _Step:
         decay = np.exp(-self.speed * MONTH)
         deviation = self.volatility * np.sqrt((1 - decay**2) / (2 * self.speed))
-        stepped: Floats = self.mean + (rate - self.mean) * decay + deviation * shock
-        return stepped
+        return lambda rate, shock: self.mean + (rate - self.mean) * decay + deviation * shock
 
 
 @dataclass(frozen=True)
@@ -56,24 +62,30 @@ class Cir(_MeanReverting):
     floored. It takes one normal shock, which can be correlated and mirrored.
     """
 
-    def _step(self, rate: Floats, shock: Floats) -> Floats:
+    def stepper(self) -> _Step:
         decay = np.exp(-self.speed * MONTH)
-        mean: Floats = self.mean + (rate - self.mean) * decay
-        if not np.any(self.volatility):
-            return mean
         spread = self.volatility**2 * (1 - decay) / self.speed
-        psi = spread * (rate * decay + self.mean * (1 - decay) / 2) / mean**2
-        near_zero = psi > 1.5
-        inverse = 2 / np.where(near_zero, 1.0, psi)
-        b_squared = inverse - 1 + np.sqrt(inverse * (inverse - 1))
-        stepped: Floats = mean * (np.sqrt(b_squared) + shock) ** 2 / (1 + b_squared)
-        if near_zero.any():
-            from scipy.special import log_ndtr
+        from_the_mean, is_random = self.mean * (1 - decay) / 2, np.any(self.volatility)
 
-            above_zero = 2 / (psi[near_zero] + 1)  # the chance that the rate is not exactly zero
-            exponential = np.log(above_zero) - log_ndtr(-shock[near_zero])
-            stepped[near_zero] = mean[near_zero] / above_zero * np.maximum(exponential, 0)
-        return stepped
+        def step(rate: Floats, shock: Floats) -> Floats:
+            mean: Floats = self.mean + (rate - self.mean) * decay
+            if not is_random:
+                return mean
+            psi = spread * (rate * decay + from_the_mean) / mean**2
+            inverse = 2 / np.minimum(psi, _NEAR_ZERO)
+            less_one = inverse - 1
+            b_squared = less_one + np.sqrt(inverse * less_one)
+            stepped: Floats = mean * (np.sqrt(b_squared) + shock) ** 2 / (1 + b_squared)
+            (near_zero,) = (psi > _NEAR_ZERO).nonzero()
+            if near_zero.size:
+                from scipy.special import log_ndtr
+
+                above_zero = 2 / (psi[near_zero] + 1)  # the chance that the rate is not exactly 0
+                exponential = np.log(above_zero) - log_ndtr(-shock[near_zero])
+                stepped[near_zero] = mean[near_zero] / above_zero * np.maximum(exponential, 0)
+            return stepped
+
+        return step
 
 
 @dataclass(frozen=True)

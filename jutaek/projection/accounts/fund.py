@@ -11,6 +11,7 @@ from jutaek.models.assumptions.accounts import CASH_BASIS
 from jutaek.models.assumptions.basis import Basis
 from jutaek.models.units import Floats, Ints
 from jutaek.projection.accounts.ledger import Ledger, after_lags, next_month
+from jutaek.projection.accounts.running_total import running_total
 from jutaek.projection.scenarios.horizon import Horizon, year_ends
 from jutaek.projection.scenarios.tables import MarketPaths
 
@@ -50,7 +51,7 @@ def project_fund(
     owed = recoveries_owed(ledger, collected, market.discount)
     accrued = np.zeros(cash.shape)
     accrued[1:] = opening_owed[:-1] * (market.discount[:-1] / market.discount[1:] - 1)
-    paid_in = np.cumsum(ledger["contributions"] + injections, axis=0)
+    paid_in = running_total(ledger["contributions"] + injections)
 
     flows = {name: ledger[name] for name in (*programme.line_names, *_SUMMED)}
     flows |= {"recoveries": recoveries, "investment_income": earned, "injections": injections}
@@ -106,11 +107,14 @@ def _provisions_run_off(basis: Basis, existing: Ledger) -> Floats:
 
 def still_to_come(by_month: Floats) -> Floats:
     """At each month's end, the sum over all later months."""
-    return next_month(np.cumsum(by_month[::-1], axis=0)[::-1])
+    return next_month(running_total(by_month[::-1])[::-1])
 
 
 def _by_year(by_month: Floats, ends: Ints) -> Floats:
-    return np.add.reduceat(by_month, np.concatenate([[0], ends[:-1] + 1]), axis=0)
+    """Month 0 stands alone, and the first fiscal year may be short."""
+    first, later = by_month[1 : ends[1] + 1], by_month[ends[1] + 1 :]
+    whole_years = later.reshape(-1, 12, by_month.shape[1]).sum(axis=1)
+    return np.vstack([by_month[0], first.sum(axis=0), whole_years])
 
 
 def accumulation(basis: Basis, discount: Floats) -> Floats:
@@ -127,7 +131,7 @@ def cash_balance(basis: Basis, growth: Floats, at_start: Floats, at_end: Floats)
     deflated = at_end / growth
     deflated[0] = fund.funds_held - fund.recoveries_outstanding
     deflated[1:] += at_start[1:] / growth[:-1]
-    return growth * np.cumsum(deflated, axis=0)
+    return growth * running_total(deflated)
 
 
 def opening_recoveries(basis: Basis, discount: Floats) -> Floats:

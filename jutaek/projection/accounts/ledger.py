@@ -1,5 +1,6 @@
 """The book's monthly totals become the guarantor's cash: what is paid, and when."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,9 @@ class Ledger:
     def add(self, flows: Floats, movements: Floats, months: slice = slice(None)) -> None:
         self.flows[months] += flows
         self.movements[months] += movements
+
+    def __add__(self, other: "Ledger") -> "Ledger":
+        return Ledger(self.flows + other.flows, self.movements + other.movements, self.basis)
 
     def mean(self) -> "Ledger":
         """The mean over paths, as a ledger of one path."""
@@ -81,16 +85,28 @@ class Ledger:
 
     def value_by_month(self, market: MarketPaths) -> Floats:
         """The value at the valuation date of each month's events, their later recoveries too."""
-        value = self["recoverable"] * market.recovery_discount
-        value += self["opening_balance"] * market.per_balance
-        value += self["opening_count"] * market.per_loan
+        value = np.zeros(market.discount.shape)
         later = value[1:]
+        for sign, amounts, worth in self._valued(market):
+            (np.add if sign > 0 else np.subtract)(later, amounts * worth, out=later)
+        return value
+
+    def value(self, market: MarketPaths) -> Floats:
+        """By path, the sum of `value_by_month`, without the time that it takes to store that."""
+        value = np.zeros(market.discount.shape[1])
+        for sign, amounts, worth in self._valued(market):
+            value += sign * np.einsum("tp,tp->p", amounts, worth)
+        return value
+
+    def _valued(self, market: MarketPaths) -> Iterator[tuple[int, Floats, Floats]]:
+        """A sign, an amount and the present value of 1 of it, each by [month from 1, path]."""
+        yield 1, self["recoverable"][1:], market.recovery_discount[1:]
+        yield 1, self["opening_balance"][1:], market.per_balance[1:]
+        yield 1, self["opening_count"][1:], market.per_loan[1:]
         for line in self.basis.programme.cash_lines:
             if line.in_kernel:
                 discount = market.discount[:-1] if line.at_start else market.discount[1:]
-                add = np.add if line.sign > 0 else np.subtract
-                add(later, self[line.name][1:] * discount, out=later)
-        return value
+                yield line.sign, self[line.name][1:], discount
 
 
 def _sum_in_order(by_month: Floats) -> Floats:

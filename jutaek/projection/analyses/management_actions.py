@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from jutaek.messages import tr
 from jutaek.models.roots import first_root
 from jutaek.projection.accounts.fiscal_years import (
     fiscal_table,
@@ -17,11 +18,12 @@ from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.book import EXISTING
 from jutaek.projection.execution.projection import Projection
 from jutaek.projection.execution.run import Run
-from jutaek.projection.representative import choose, is_sampled
+from jutaek.projection.representative import CHECKED_PATHS, choose, is_sampled
 from jutaek.projection.scenarios.horizon import Horizon
 
 _FEE_RISES = (0.0, 0.005, 0.015, 0.04)  # tried in turn, on the yearly rate
 _FEE_TOLERANCE = 1e-6
+_FEE_POINTS = 32  # of each year's model points, on many paths of a review with representative loans
 
 
 @dataclass(frozen=True)
@@ -62,10 +64,13 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
     """The change in the annual fee on the exhibit years' new loans, their payments unchanged."""
     spec, span = reruns.spec, min(reruns.spec.fiscal.exhibit_years, reruns.spec.fiscal.years)
     year, segments = outlook["year"][span], reruns.book.segments
-    new = reruns.book.where((segments != EXISTING) & (segments <= year))
+    chosen = (segments != EXISTING) & (segments <= year)
+    new = reruns.book.where(chosen)
     if not new.loans["count"].any():
         return None
-    rates = 12 * new.loans["fee_rate_monthly"]
+    rates, priced = 12 * new.loans["fee_rate_monthly"], new
+    if reruns.headline.sampling and (reruns.analysis_paths or 0) > CHECKED_PATHS:
+        priced = choose(spec.basis, new, reruns.values_of(chosen), _FEE_POINTS).book
     horizon = Horizon.of(spec.basis, new, span)
     discount = reruns.headline.open.mean["discount"][: span + 1]
 
@@ -75,8 +80,10 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
 
     @cache
     def rerun(rise: float) -> np.ndarray:
-        book = new.with_values(fee_rate_monthly=(rates + rise) / 12)
-        run = reruns.engine.project(spec.basis, book, reruns.analysis_paths, horizon, "fee")
+        book = priced.with_values(fee_rate_monthly=priced.loans["fee_rate_monthly"] + rise / 12)
+        run = reruns.engine.project(
+            spec.basis, book, reruns.analysis_paths, horizon, tr("annual fee")
+        )
         return standing(table_without_cover(run))
 
     # Each target is a weighted sum of the three figures in `standing`, which is to reach zero.
@@ -125,9 +132,8 @@ def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
     horizon = Horizon.of(spec.basis, book, spec.fiscal.years)
     paths = reruns.analysis_paths or spec.paths
     if is_sampled(spec.basis, book):  # the review's own sample has too few of these loans
-        values = reruns.headline.loan_values[np.sort(reruns.book.rows[uplifted])]
         new = book.where(book.segments != EXISTING)  # each year is shown, so all of them run
-        book = choose(spec.basis, book.closed(), values).book.followed_by(new)
+        book = choose(spec.basis, book.closed(), reruns.values_of(uplifted)).book.followed_by(new)
 
     def by_year(run: Projection) -> pd.DataFrame:
         table = fiscal_table(run, open_book=True)
@@ -136,7 +142,7 @@ def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
 
     ordinary_payment = book.loans["first_payment"] / (1 + book.loans["payment_uplift"])
     books = (book, book.with_values(first_payment=ordinary_payment))
-    runs = [Run(spec.basis, each, paths, horizon, "subsidy") for each in books]
+    runs = [Run(spec.basis, each, paths, horizon, tr("subsidy")) for each in books]
     paid, ordinary = map(by_year, reruns.engine.project_each(runs))
     return pd.DataFrame(
         {

@@ -1,11 +1,14 @@
 """Rerunning the book on a changed basis, with the review's own random numbers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
 
 from jutaek.models.assumptions.basis import Basis, RateShock
 from jutaek.models.spec import ValuationSpec
+from jutaek.models.units import Floats
 from jutaek.projection.analyses.study import Case, Study
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine
@@ -21,6 +24,10 @@ class Reruns:
     book: Book  # the whole of it
     base: Projection
     headline: Projection
+    # By the book's id. Holding the book too keeps that id from being given to another.
+    _studies: dict[tuple[int, int | None], tuple[Book, Study]] = field(
+        default_factory=dict, init=False
+    )
 
     @property
     def analysis_paths(self) -> int | None:
@@ -47,15 +54,20 @@ class Reruns:
         return self.engine.project(self.spec.basis, book, paths, self.headline.horizon, stage)
 
     def study(self, book: Book, paths: int | None) -> Study:
-        return Study(self.engine, self.headline if paths else self.base, book.closed(), paths)
+        """Each is kept, so that its unchanged run and its subsample serve the next to ask."""
+        if (key := (id(book), paths)) not in self._studies:
+            reviewed = self.headline if paths else self.base
+            self._studies[key] = book, Study(self.engine, reviewed, book.closed(), paths)
+        return self._studies[key][1]
 
-    @cached_property
-    def _of_means(self) -> Study:
-        return self.study(self.book_for_means(self.analysis_paths), self.analysis_paths)
+    def values_of(self, chosen: NDArray[np.bool_]) -> Floats:
+        """The headline's `loan_values` for `book.where(chosen)`."""
+        return self.headline.loan_values[np.sort(self.book.rows[chosen])]
 
     def changes(self, cases: Sequence[Case]) -> list[float]:
         """In the mean economic value of the loans in force, on `analysis_paths`."""
-        return [float(each.mean()) for each in self._of_means.changes(cases)]
+        study = self.study(self.book_for_means(self.analysis_paths), self.analysis_paths)
+        return [float(each.mean()) for each in study.changes(cases)]
 
 
 def with_house_fall(basis: Basis, fall: float) -> Basis:

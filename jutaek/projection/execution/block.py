@@ -133,14 +133,17 @@ def _roll_new_loans(
             first = ends[due[0]]
             left = slice(first - rolled.months.start, stop - rolled.months.start)
             later = Ledger(rolled.flows[left], rolled.movements[left], basis)
-            by_month = later.value_by_month(market.during(slice(first, stop)))
-            future[due] = [by_month[end - first + 1 :].sum(axis=0) for end in ends[due]]
+            then = market.during(slice(first, stop))
+            if due.size == 1:  # in every year but the last with new loans
+                future[due] = later.value(then)
+            else:
+                future[due] = still_to_come(later.value_by_month(then))[ends[due] - first]
     return rolled, future
 
 
 def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Part]) -> BlockResult:
     """Add up the parts in their order, and run the fund on the sum."""
-    existing, whole = (Ledger.empty(basis, horizon.months, block.lanes) for _ in range(2))
+    existing = new = None
     ends = year_ends(basis, horizon.months)
     cohort_values: dict[int, float] = defaultdict(float)
     new_future_value = np.zeros((len(ends), block.lanes))
@@ -152,21 +155,19 @@ def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Par
             balance + part.opening_balance,
         )
         by_chunk += part.loan_values
-        existing.add(part.existing.flows, part.existing.movements)
-        if part.new:
-            whole.add(part.new.flows, part.new.movements)
+        existing = existing + part.existing if existing else part.existing
+        new = new + part.new if new and part.new else new or part.new
         new_future_value += part.new_future_value
         for year, value in part.cohort_values.items():
             cohort_values[year] += value
-    has_new_business = bool(cohort_values)
+    assert existing is not None
     loan_values = np.empty((sum(len(rows) for rows, _ in by_chunk), len(VALUES)))
     for rows, values in by_chunk:
         loan_values[rows] = values
 
-    whole_values = present_values = existing.present_values(market)
-    if has_new_business:
-        whole.add(existing.flows, existing.movements)
-        whole_values = whole.present_values(market)
+    whole = new + existing if new else existing
+    present_values = existing.present_values(market)
+    whole_values = whole.present_values(market) if new else present_values
 
     closed = open_fund = FundPaths({}, {})
     if horizon.with_fund:
@@ -174,14 +175,15 @@ def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Par
         future_value = still_to_come(existing.value_by_month(market))[ends]
         closed = open_fund = project_fund(basis, existing, market, horizon, existing)
         closed.yearly["discounted_future_value"] = future_value
-        if has_new_business:
+        if new:
             open_fund = project_fund(basis, whole, market, horizon, existing)
             open_fund.yearly["discounted_future_value"] = future_value + new_future_value
 
+    mean = existing.mean()
     whole_npv, existing_npv = (
         net_of(basis.programme.cash_lines, v) for v in (whole_values, present_values)
     )
-    gaps = roll_forward_gaps((whole if has_new_business else existing).mean(), count, balance)
+    gaps = roll_forward_gaps(whole.mean() if new else mean, count, balance)
     gaps["loans_sum_to_total"] = gap(
         loan_values[:, _NPV].sum(),
         whole_npv.sum(),
@@ -191,7 +193,7 @@ def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Par
         present_values=present_values,
         new_business_npv=whole_npv - existing_npv,
         loan_values=loan_values,
-        existing=existing.mean(),
+        existing=mean,
         cohort_values=cohort_values,
         risk_factors=market.risk_factors,
         closed=closed,

@@ -13,7 +13,7 @@ from jutaek.projection.kernel.compilation import compiled_kernel
 from jutaek.projection.kernel.definition import layout_of
 from jutaek.projection.kernel.records import Records, Scenario, Workspace, blank
 
-TILE = 24  # loans that go through each month together; their states fit the second-level cache
+TILE = 48  # loans that go through each month together; their states fit the second-level cache
 
 
 class Rolled(NamedTuple):

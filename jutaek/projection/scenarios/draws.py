@@ -132,7 +132,7 @@ def _draw(
     )
 
 
-def log_force_gap(basis: Basis, draws: Draws, ages: slice) -> Floats:
+def log_force_gap(basis: Basis, draws: Draws, ages: slice, years: slice = slice(None)) -> Floats:
     """ln(force of mortality ÷ the base case's), to broadcast to [calendar year, sex, age, path]."""
     mortality, parameters = basis.mortality, draws.parameters
 
@@ -144,12 +144,12 @@ def log_force_gap(basis: Basis, draws: Draws, ages: slice) -> Floats:
         volatility = np.array([[each.volatility] for each in trends])
         if parameters:
             volatility = volatility * parameters.multiple(MORTALITY_VOLATILITY)
-        gap = by_age(trends) * volatility[:, None] * draws.mortality[:, None, None]
+        gap = by_age(trends) * volatility[:, None] * draws.mortality[years, None, None]
     if parameters and mortality.trend:
         # The drift runs from the life table's own year, and so does its error.
         first = (basis.valuation_month + 1) // 12 - mortality.table_year
-        years = first + np.arange(len(draws.mortality)).reshape(-1, 1, 1, 1)
-        gap = gap + by_age(mortality.trend) * parameters.departure(DRIFT)[:, None] * years
+        elapsed = first + np.arange(len(draws.mortality))[years, None, None, None]
+        gap = gap + by_age(mortality.trend) * parameters.departure(DRIFT)[:, None] * elapsed
     return gap
 
 

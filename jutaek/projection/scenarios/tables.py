@@ -18,6 +18,7 @@ from jutaek.projection.scenarios.horizon import Horizon, year_ends
 from jutaek.projection.scenarios.local_growth import local_growth
 
 _NO_CUTOFF = 1_000_000
+_YEARS_AT_ONCE = 8  # of the survival table, which leaves out ages that no one then has
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def build(basis: Basis, book: Book, horizon: Horizon, block: Block) -> tuple[Sce
         houses=_houses(basis, draws),
         survival=_survival(basis, book, draws),
         idiosyncratic_shocks=_index(draws.log_idiosyncratic_shocks),
-        pooled_shocks=draws.log_pooled_shocks,
+        pooled_shocks=draws.log_pooled_shocks.copy(),  # a read-only array would compile anew
         local_growth=local_growth(basis, book.regions, months),
     )
     per_balance, per_loan = (market[name][:, :lanes].copy() for name in ("per_balance", "per_loan"))
@@ -151,15 +152,26 @@ def _survival(basis: Basis, book: Book, draws: Draws) -> Records:
     """The chance of living through a month, by [calendar year, sex, age]; 0 at the limiting age."""
     mortality, (years, lanes) = basis.mortality, draws.mortality.shape
     limit = mortality.limiting_age
-    births = np.maximum(book.loans["birth"], book.loans["spouse_birth"])
-    youngest = int(((book.loans["first_month"] - births) // 12).min(initial=limit))
-    q = mortality.death_rates((basis.valuation_month + 1) // 12, years)[:, :, youngest:, None]
+    first_year = (basis.valuation_month + 1) // 12
     with np.errstate(divide="ignore"):
-        log_chance = np.log1p(-q) / 12
-    log_chance = log_chance * np.exp(log_force_gap(basis, draws, slice(youngest, None)))
+        central = np.log1p(-mortality.death_rates(first_year, years)[..., None]) / 12
     table = blank(records.SURVIVAL, years, 2, limit + 1)
-    table["chance"][:, :, youngest:limit, :lanes] = np.exp(log_chance)
-    exits = -np.expm1(basis.termination.survival_power * log_chance)
-    table["exit"][:, :, youngest:limit, :lanes] = exits
+    for first in range(0, years, _YEARS_AT_ONCE):
+        span = slice(first, first + _YEARS_AT_ONCE)
+        ages = slice(_youngest_age(basis, book, span), limit)
+        log_chance = central[span, :, ages] * np.exp(log_force_gap(basis, draws, ages, span))
+        table["chance"][span, :, ages, :lanes] = np.exp(log_chance)
+        exits = -np.expm1(basis.termination.survival_power * log_chance)
+        table["exit"][span, :, ages, :lanes] = exits
     table["exit"][:, :, limit] = 1.0
     return table
+
+
+def _youngest_age(basis: Basis, book: Book, years: slice) -> int:
+    """Of any life in force in those calendar years, counted from month 1's."""
+    january = 1 - (basis.valuation_month + 1) % 12
+    start, stop = (january + 12 * year for year in (years.start, years.stop))
+    entries = book.loans["first_month"]
+    births = np.maximum(book.loans["birth"], book.loans["spouse_birth"])
+    ages = (np.maximum(entries, start) - births) // 12
+    return int(ages.min(initial=basis.mortality.limiting_age, where=entries < stop))
