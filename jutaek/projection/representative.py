@@ -55,15 +55,14 @@ def study_size(rows: int, paths: int | None) -> int:
     return fewer if paths and fewer * paths + rows * CHECKED_PATHS < rows * paths else rows
 
 
-def _strata(basis: Basis, book: Book, each_year: int = 0) -> Iterator[tuple[slice, int]]:
+def _strata(basis: Basis, book: Book) -> Iterator[tuple[slice, int]]:
     """The loans in force and then each year's new ones, with the number to choose from each."""
     wanted = (basis.stochastic and basis.stochastic.representative_loans) or 0
-    existing = book.existing_count
-    yield slice(existing), wanted
-    _, firsts, counts = np.unique(book.segments[existing:], return_index=True, return_counts=True)
-    for first, count in zip((existing + firsts).tolist(), counts.tolist(), strict=True):
-        shared = max(int(NEW_LOANS_SHARE * wanted) // len(firsts), LEAST_IN_A_YEAR)
-        yield slice(first, first + count), min(count, each_year or shared)
+    _, firsts, counts = np.unique(book.segments, return_index=True, return_counts=True)
+    yield slice(counts[0]), wanted
+    for first, count in zip(firsts[1:].tolist(), counts[1:].tolist(), strict=True):
+        each_year = max(int(NEW_LOANS_SHARE * wanted) // (len(firsts) - 1), LEAST_IN_A_YEAR)
+        yield slice(first, first + count), min(count, each_year)
 
 
 @dataclass(frozen=True)
@@ -96,17 +95,14 @@ class Sample:
         return book.with_values(pooled_share=shares)
 
 
-def choose(basis: Basis, book: Book, loan_values: Floats, each_year: int = 0) -> Sample:
-    """`loan_values` are as in `Projection`, for the whole of `book`.
-
-    `each_year` sets how many of a year's new loans are chosen, in place of their usual share.
-    """
+def choose(basis: Basis, book: Book, loan_values: Floats) -> Sample:
+    """`loan_values` are as in `Projection`, for the whole of `book`."""
     assert basis.stochastic is not None
     traits, values = _Traits.of(book), loan_values[book.rows]
     seed = np.random.SeedSequence(basis.stochastic.seed, spawn_key=(_STREAM,))
     start = np.random.default_rng(seed).random()
     factors = np.zeros(len(values))
-    for number, (rows, wanted) in enumerate(_strata(basis, book, each_year)):
+    for number, (rows, wanted) in enumerate(_strata(basis, book)):
         # Every year may have the same model points. A start of its own gives it different ones.
         factors[rows] = traits.systematic_sample(rows, wanted, (start + number * _GOLDEN) % 1)
     # A stress moves a loan's loss by an amount that is a smooth function of its mean loss.

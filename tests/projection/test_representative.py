@@ -98,6 +98,18 @@ def test_a_stress_on_demand_alone_has_the_years_of_the_review_at_that_demand(rev
         assert results.stress_fiscal_years[name].tolist() == pytest.approx(between.tolist())
 
 
+def test_the_fee_on_some_of_the_model_points_is_that_on_all_of_them(reviews):
+    settings = QUICK | {"stochastic.paths": 384, "analysis": {"paths": 384}, "fiscal.years": 2}
+    settings |= {"new_business.points_per_year": 128}
+    found, true = (
+        run_review(reviews["khfc"], settings=settings | {KEY: n}).decisions.fees.iloc[0]
+        for n in (CHOSEN, None)
+    )
+    rise = true["required_fee_rate"] - true["annual_fee_rate"]
+    assert found["annual_fee_rate"] == true["annual_fee_rate"] and rise > 0.001
+    assert found["required_fee_rate"] == pytest.approx(true["required_fee_rate"], abs=0.01 * rise)
+
+
 def test_a_weighted_row_keeps_the_cost_of_drift_but_not_its_spread(reviews, engine):
     """With one house's drift on each row, the spread would be over three times the book's."""
     spec = spec_of(reviews["hecm"], QUICK | {KEY: LOANS // 12})

@@ -110,7 +110,7 @@ def test_a_standard_inside_its_sampling_interval_is_undecided(tmp_path):
     assert halfway["paths_to_decide"] in (800, 810)  # half the width takes four times the paths
     met = sum(row["verdict"] == "met" for row in rows)
     page = (tmp_path / "out" / "review.en.html").read_text(encoding="utf-8")
-    assert f"The fund meets {met} of these" in page and "The paths are too few to decide" in page
+    assert f"the fund meets {met} of these" in page and "the paths are too few to decide" in page
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

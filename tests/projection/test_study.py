@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
+from jutaek.projection.accounts.running_total import running_total
 from jutaek.projection.analyses.reruns import with_house_fall, with_rate_rise
 from jutaek.projection.analyses.study import Study, matched
 from jutaek.projection.book import Book
 from jutaek.projection.execution.run import Run
+from jutaek.projection.kernel.compilation import compiled_kernel
 from jutaek.projection.representative import study_size
 from jutaek.sample import write_sample
 from tests.support import QUICK, spec_of
@@ -40,6 +42,18 @@ def test_runs_give_the_same_figures_together_as_alone_and_without_the_fund(headl
     together = engine.project_each([Run.for_value(each, book, n, "") for each, n in cases])
     for found, (each, paths) in zip(together, cases, strict=True):
         assert found.npv.tolist() == engine.project(each, book, paths).npv.tolist()
+
+
+def test_the_base_case_and_the_paths_share_one_compiled_kernel(headline, engine):
+    engine.project(headline.basis, headline.sampling.sample)
+    assert len(compiled_kernel(headline.basis.programme).signatures) == 1
+
+
+def test_a_running_total_is_numpys_and_leaves_its_input_alone():
+    amounts = np.random.default_rng(0).normal(size=(30, 5))[::-1, 1:]
+    before = amounts.copy()
+    assert np.array_equal(running_total(amounts), np.cumsum(before, axis=0))
+    assert np.array_equal(amounts, before)
 
 
 def test_matching_undoes_a_shift_and_a_stretch_and_leaves_a_constant_alone():

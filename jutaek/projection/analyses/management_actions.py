@@ -15,7 +15,7 @@ from jutaek.projection.accounts.fiscal_years import (
 )
 from jutaek.projection.accounts.measures import multiple_limits
 from jutaek.projection.analyses.reruns import Reruns
-from jutaek.projection.book import EXISTING
+from jutaek.projection.book import EXISTING, Book
 from jutaek.projection.execution.projection import Projection
 from jutaek.projection.execution.run import Run
 from jutaek.projection.representative import CHECKED_PATHS, choose, is_sampled
@@ -23,7 +23,6 @@ from jutaek.projection.scenarios.horizon import Horizon
 
 _FEE_RISES = (0.0, 0.005, 0.015, 0.04)  # tried in turn, on the yearly rate
 _FEE_TOLERANCE = 1e-6
-_FEE_POINTS = 32  # of each year's model points, on many paths of a review with representative loans
 
 
 @dataclass(frozen=True)
@@ -63,14 +62,14 @@ def _injections(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame:
 def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
     """The change in the annual fee on the exhibit years' new loans, their payments unchanged."""
     spec, span = reruns.spec, min(reruns.spec.fiscal.exhibit_years, reruns.spec.fiscal.years)
-    year, segments = outlook["year"][span], reruns.book.segments
-    chosen = (segments != EXISTING) & (segments <= year)
-    new = reruns.book.where(chosen)
+    year, paths = outlook["year"][span], reruns.analysis_paths
+    new, sample = (
+        book.where((book.segments != EXISTING) & (book.segments <= year))
+        for book in (reruns.book, reruns.book_for_means(paths))
+    )
     if not new.loans["count"].any():
         return None
-    rates, priced = 12 * new.loans["fee_rate_monthly"], new
-    if reruns.headline.sampling and (reruns.analysis_paths or 0) > CHECKED_PATHS:
-        priced = choose(spec.basis, new, reruns.values_of(chosen), _FEE_POINTS).book
+    rates = 12 * new.loans["fee_rate_monthly"]
     horizon = Horizon.of(spec.basis, new, span)
     discount = reruns.headline.open.mean["discount"][: span + 1]
 
@@ -78,13 +77,17 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
         value = table["new_book_value"][: span + 1] @ discount
         return np.array([value, table["economic_value"][span], table["guarantee_balance"][span]])
 
+    parts = [(1, new, paths)]
+    if paths and paths > CHECKED_PATHS and 2 * len(sample.loans) < len(new.loans):
+        # Every model point runs on the checked paths, and the sample gives what the others add.
+        parts = [(1, new, CHECKED_PATHS), (1, sample, paths), (-1, sample, CHECKED_PATHS)]
+
     @cache
     def rerun(rise: float) -> np.ndarray:
-        book = priced.with_values(fee_rate_monthly=priced.loans["fee_rate_monthly"] + rise / 12)
-        run = reruns.engine.project(
-            spec.basis, book, reruns.analysis_paths, horizon, tr("annual fee")
-        )
-        return standing(table_without_cover(run))
+        stage = tr("annual fee")
+        runs = [Run(spec.basis, _dearer(book, rise), n, horizon, stage) for _, book, n in parts]
+        found = [standing(table_without_cover(run)) for run in reruns.engine.project_each(runs)]
+        return np.asarray(np.dot([sign for sign, _, _ in parts], found))
 
     # Each target is a weighted sum of the three figures in `standing`, which is to reach zero.
     targets = {"new_business_breaks_even": (1.0, 0.0, 0.0)}
@@ -113,10 +116,14 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
                 "ceiling": ceiling and ceiling.rate,
                 "ceiling_source": ceiling and ceiling.source,
                 "past_ceiling": ceiling is not None and dearest > ceiling.rate,
-                "paths": reruns.analysis_paths,
+                "paths": paths,
             }
         )
     return pd.DataFrame(rows)
+
+
+def _dearer(book: Book, rise: float) -> Book:
+    return book.with_values(fee_rate_monthly=book.loans["fee_rate_monthly"] + rise / 12)
 
 
 def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
@@ -132,8 +139,9 @@ def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
     horizon = Horizon.of(spec.basis, book, spec.fiscal.years)
     paths = reruns.analysis_paths or spec.paths
     if is_sampled(spec.basis, book):  # the review's own sample has too few of these loans
+        values = reruns.headline.loan_values[np.sort(reruns.book.rows[uplifted])]
         new = book.where(book.segments != EXISTING)  # each year is shown, so all of them run
-        book = choose(spec.basis, book.closed(), reruns.values_of(uplifted)).book.followed_by(new)
+        book = choose(spec.basis, book.closed(), values).book.followed_by(new)
 
     def by_year(run: Projection) -> pd.DataFrame:
         table = fiscal_table(run, open_book=True)

@@ -3,12 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
 from jutaek.models.assumptions.basis import Basis, RateShock
 from jutaek.models.spec import ValuationSpec
-from jutaek.models.units import Floats
 from jutaek.projection.analyses.study import Case, Study
 from jutaek.projection.book import Book
 from jutaek.projection.execution.engine import Engine
@@ -59,10 +55,6 @@ class Reruns:
             reviewed = self.headline if paths else self.base
             self._studies[key] = book, Study(self.engine, reviewed, book.closed(), paths)
         return self._studies[key][1]
-
-    def values_of(self, chosen: NDArray[np.bool_]) -> Floats:
-        """The headline's `loan_values` for `book.where(chosen)`."""
-        return self.headline.loan_values[np.sort(self.book.rows[chosen])]
 
     def changes(self, cases: Sequence[Case]) -> list[float]:
         """In the mean economic value of the loans in force, on `analysis_paths`."""
