@@ -9,6 +9,7 @@ import pytest
 
 from jutaek import InputError, compare_results, run_review
 from jutaek.models.calibration_weights import rake
+from jutaek.projection.analyses import sampling_error
 from jutaek.projection.book import Book
 from jutaek.sample import write_sample
 from tests.support import QUICK, spec_of
@@ -56,9 +57,21 @@ def test_the_mean_is_within_the_error_that_is_stated(both):
 def test_the_harshest_stress_is_checked_against_the_whole_book(both):
     estimate, exact = both
     found, true = (each.stresses.set_index("name")["change"] for each in both)
-    assert found["crash"] - true["crash"] == pytest.approx(estimate.representative.stress_error)
+    stated = estimate.representative
+    on_sample, on_book = (each.stress_tests.changes["crash"] for each in both)
+    assert (on_sample - on_book)[: stated.stress_paths].mean() == pytest.approx(stated.stress_error)
     assert found["crash"] == pytest.approx(true["crash"], rel=0.02)
     assert found["low"] == pytest.approx(0, abs=1e-9 * exact.base.guarantee_balance)
+
+
+@pytest.mark.parametrize(("bound", "paths"), [(1.0, 32), (1e-9, 64)])
+def test_a_stress_is_checked_further_unless_it_is_clearly_in_bounds(
+    reviews, monkeypatch, bound, paths
+):
+    for name in ("STRESS_BOUND", "STRESS_BOUND_OF_CHANGE"):
+        monkeypatch.setattr(sampling_error, name, bound)
+    settings = SETTINGS | {"stochastic.paths": 64, "new_business": None, "stresses.low": None}
+    assert run_review(reviews["khfc"], settings=settings).representative.stress_paths == paths
 
 
 def test_the_base_case_and_opening_balances_are_exact(both):
@@ -108,6 +121,22 @@ def test_the_fee_on_some_of_the_model_points_is_that_on_all_of_them(reviews):
     rise = true["required_fee_rate"] - true["annual_fee_rate"]
     assert found["annual_fee_rate"] == true["annual_fee_rate"] and rise > 0.001
     assert found["required_fee_rate"] == pytest.approx(true["required_fee_rate"], abs=0.01 * rise)
+
+
+def test_the_subsidy_on_some_of_the_loans_is_that_on_all_of_them(reviews, tmp_path):
+    review = shutil.copytree(reviews["khfc"].parent, tmp_path / "copy") / "review.toml"
+    tape = review.parent / "inputs" / "synthetic_loans.csv"
+    rows = pd.read_csv(tape, dtype=str, keep_default_na=False, encoding="utf-8-sig")
+    rows = pd.concat([rows[rows["product"] == "preferential"]] * 12)
+    rows.assign(loan_id=range(len(rows))).to_csv(tape, index=False, encoding="utf-8-sig")
+    settings = QUICK | {"stochastic.paths": 384, "analysis": {"paths": 384}, "fiscal.years": 2}
+    found, true = (
+        run_review(review, settings=settings | {KEY: n}).decisions.subsidy for n in (600, None)
+    )
+    assert len(rows) > 1200 and found["subsidy"][0] != true["subsidy"][0]
+    assert found["loans"].tolist() == pytest.approx(true["loans"].tolist(), rel=0.005)
+    for name in ("subsidy", "extra_payments"):
+        assert found[name].tolist() == pytest.approx(true[name].tolist(), rel=0.02)
 
 
 def test_a_weighted_row_keeps_the_cost_of_drift_but_not_its_spread(reviews, engine):

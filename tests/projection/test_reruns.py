@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from jutaek import run_review
-from tests.support import EXAMPLE
+from jutaek.projection.valuation import build_book
+from tests.support import EXAMPLE, QUICK, spec_of
 
 RANDOM = {
     "paths": 30,
@@ -106,3 +107,20 @@ def test_a_fund_that_no_fall_can_exhaust_has_no_reverse_stress():
     settings = {"analysis.reverse_stress": True, "fund.base_capital": 1e14}
     found = run_review(EXAMPLE, settings=settings).to_dict()["reverse_stress"]
     assert [(row["size"], row["searched_to"]) for row in found] == [(None, 0.99), (None, 0.2)]
+
+
+@pytest.mark.parametrize("valuation_date", ["2025-12-31", "2026-03-31"])
+@pytest.mark.parametrize("paths", [None, 6])
+def test_a_rerun_for_means_has_the_means_of_one_that_keeps_each_path(
+    sample, engine, valuation_date, paths
+):
+    """They value new loans' later flows by different routes."""
+    settings = {"valuation_date": valuation_date, "stochastic.pathwise_discounting": True}
+    spec = spec_of(sample, QUICK | settings)
+    book, horizon = build_book(spec)
+    kept, means = (
+        each.project(spec.basis, book, paths, horizon).open for each in (engine, engine.for_reruns)
+    )
+    assert book.has_new_business and kept.by_path and not means.by_path
+    for name, values in kept.mean.items():
+        assert means.mean[name] == pytest.approx(values, abs=1e-12 * abs(values).max()), name

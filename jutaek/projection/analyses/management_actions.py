@@ -1,6 +1,7 @@
 """What it would take: the injection or the fee that meets a target, and the cost of a subsidy."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -16,13 +17,22 @@ from jutaek.projection.accounts.fiscal_years import (
 from jutaek.projection.accounts.measures import multiple_limits
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.book import EXISTING, Book
+from jutaek.projection.execution.engine import Engine
 from jutaek.projection.execution.projection import Projection
 from jutaek.projection.execution.run import Run
-from jutaek.projection.representative import CHECKED_PATHS, choose, is_sampled
+from jutaek.projection.representative import (
+    CHECKED_PATHS,
+    choose,
+    is_sampled,
+    sample_sizes,
+    study_size,
+    subsample,
+)
 from jutaek.projection.scenarios.horizon import Horizon
 
 _FEE_RISES = (0.0, 0.005, 0.015, 0.04)  # tried in turn, on the yearly rate
 _FEE_TOLERANCE = 1e-6
+_SUBSIDY_LINES = ["loans_in_force", "new_loans", "advances", "new_book_value"]
 
 
 @dataclass(frozen=True)
@@ -77,17 +87,13 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
         value = table["new_book_value"][: span + 1] @ discount
         return np.array([value, table["economic_value"][span], table["guarantee_balance"][span]])
 
-    parts = [(1, new, paths)]
-    if paths and paths > CHECKED_PATHS and 2 * len(sample.loans) < len(new.loans):
-        # Every model point runs on the checked paths, and the sample gives what the others add.
-        parts = [(1, new, CHECKED_PATHS), (1, sample, paths), (-1, sample, CHECKED_PATHS)]
-
     @cache
     def rerun(rise: float) -> np.ndarray:
-        stage = tr("annual fee")
-        runs = [Run(spec.basis, _dearer(book, rise), n, horizon, stage) for _, book, n in parts]
-        found = [standing(table_without_cover(run)) for run in reruns.engine.project_each(runs)]
-        return np.asarray(np.dot([sign for sign, _, _ in parts], found))
+        run = Run(spec.basis, _dearer(new, rise), paths, horizon, tr("annual fee"))
+        parts = _in_parts(reruns.engine, run, _dearer(sample, rise))
+        return sum(
+            (sign * standing(table_without_cover(each)) for sign, each in parts), np.zeros(3)
+        )
 
     # Each target is a weighted sum of the three figures in `standing`, which is to reach zero.
     targets = {"new_business_breaks_even": (1.0, 0.0, 0.0)}
@@ -122,8 +128,27 @@ def _fees(reruns: Reruns, outlook: pd.DataFrame) -> pd.DataFrame | None:
     return pd.DataFrame(rows)
 
 
+def _in_parts(engine: Engine, run: Run, sample: Book) -> Iterator[tuple[int, Projection]]:
+    """Projections with signs, whose means add up to an estimate of `run`'s.
+
+    Where it saves work, the run's book takes the checked paths, and `sample` gives what the others
+    add to them.
+    """
+    parts = [(1, run)]
+    if run.paths and run.paths > CHECKED_PATHS and 2 * len(sample.loans) < len(run.book.loans):
+        checked = replace(run, paths=CHECKED_PATHS)
+        parts = [(1, checked), (1, replace(run, book=sample)), (-1, replace(checked, book=sample))]
+    signs, runs = zip(*parts, strict=True)
+    return zip(signs, engine.project_each(runs), strict=True)
+
+
 def _dearer(book: Book, rise: float) -> Book:
     return book.with_values(fee_rate_monthly=book.loans["fee_rate_monthly"] + rise / 12)
+
+
+def _without_uplift(book: Book) -> Book:
+    loans = book.loans
+    return book.with_values(first_payment=loans["first_payment"] / (1 + loans["payment_uplift"]))
 
 
 def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
@@ -138,20 +163,27 @@ def _subsidy(reruns: Reruns) -> pd.DataFrame | None:
         return None
     horizon = Horizon.of(spec.basis, book, spec.fiscal.years)
     paths = reruns.analysis_paths or spec.paths
+    fewer = book
     if is_sampled(spec.basis, book):  # the review's own sample has too few of these loans
         values = reruns.headline.loan_values[np.sort(reruns.book.rows[uplifted])]
+        rows = study_size(sample_sizes(spec.basis, book)[0], paths)
+        fewer = subsample(spec.basis, book, values, rows)
         new = book.where(book.segments != EXISTING)  # each year is shown, so all of them run
         book = choose(spec.basis, book.closed(), values).book.followed_by(new)
 
     def by_year(run: Projection) -> pd.DataFrame:
         table = fiscal_table(run, open_book=True)
         table.loc[0, "new_book_value"] = run.npv.mean()
-        return table.head(spec.fiscal.years + 1)
+        return table[_SUBSIDY_LINES].head(spec.fiscal.years + 1)
 
-    ordinary_payment = book.loans["first_payment"] / (1 + book.loans["payment_uplift"])
-    books = (book, book.with_values(first_payment=ordinary_payment))
-    runs = [Run(spec.basis, each, paths, horizon, tr("subsidy")) for each in books]
-    paid, ordinary = map(by_year, reruns.engine.project_each(runs))
+    def estimate(whole: Book, sample: Book) -> pd.DataFrame:
+        run = Run(spec.basis, whole, paths, horizon, tr("subsidy"))
+        first, *rest = (
+            sign * by_year(each) for sign, each in _in_parts(reruns.engine, run, sample)
+        )
+        return sum(rest, first)
+
+    paid, ordinary = estimate(book, fewer), estimate(*map(_without_uplift, (book, fewer)))
     return pd.DataFrame(
         {
             "year": fiscal_years_of(reruns.headline)[: len(paid)],

@@ -2,6 +2,7 @@
 
 from jutaek.models.spec import ValuationSpec
 from jutaek.projection.analyses.parameter_ranges import ranged_parameters
+from jutaek.projection.analyses.sampling_error import FIRST_LOOK_PATHS
 from jutaek.projection.book import EXISTING, Book
 from jutaek.projection.execution.workload import effort
 from jutaek.projection.representative import CHECKED_PATHS, sample_sizes, study_size
@@ -33,7 +34,7 @@ def planned_effort(spec: ValuationSpec, book: Book, has_previous: bool) -> float
     return (
         2 * effort(len(book.loans), None)
         + (check + effort(existing + new, paths) if paths else 0.0)
-        + (check if spec.stresses else 0.0)
+        + (effort(whole, FIRST_LOOK_PATHS) if check and spec.stresses else 0.0)
         + (len(spec.stresses) + bool(spec.stresses)) * effort(existing + new, stress_paths)
         + studies * study(study_paths)
         + coalitions * study(study_paths or paths)

@@ -8,15 +8,18 @@ import numpy as np
 from jutaek.errors import Problem
 from jutaek.messages import tr
 from jutaek.models.capital.risk_measures import standard_error
+from jutaek.models.units import Floats
 from jutaek.projection.analyses.reruns import Reruns
 from jutaek.projection.analyses.stress_tests import StressTests
-from jutaek.projection.scenarios.horizon import Horizon
+from jutaek.projection.execution.run import Run
 
 # Shares of the guarantee balance.
 MEAN_BOUND = 0.00025  # so that two standard errors are within 0.05%
 PATH_BOUND = 0.0025
 STRESS_BOUND = 0.0005
 STRESS_BOUND_OF_CHANGE = 0.01  # a stress may be out by this share of its change, if that is more
+FIRST_LOOK_PATHS = 32  # on which a stress is checked, if its error is then clearly within bounds
+_CLEARLY = 4  # standard errors
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class SamplingError:
     stress: str | None = None  # the one that lowers the value most
     stress_error: float | None = None  # its change on the sample, less that on the whole book
     stress_bound: float | None = None
+    stress_paths: int | None = None  # on which that was measured
 
     def warnings(self) -> tuple[Problem, ...]:
         errors = (
@@ -73,23 +77,11 @@ def sampling_error(reruns: Reruns, stressed: StressTests | None) -> SamplingErro
         return None
     errors, sample, balance = sampling.path_errors, sampling.sample, reruns.book.guarantee_balance
     unchecked = 1 - len(errors) / model.paths
-    name = error = bound = None
+    name = error = bound = paths = None
     luck = _luck_of_houses(reruns, len(errors)) if unchecked else 0.0
     if stressed:
         name = min(stressed.changes, key=lambda each: stressed.changes[each].mean())
-        changes = stressed.changes[name][: len(errors)]
-        basis = next(each.basis for each in reruns.spec.stresses if each.name == name)
-        book = reruns.book.closed()
-        whole = reruns.engine.project_exactly(
-            basis,
-            book,
-            len(changes),
-            Horizon.of(basis, book),
-            tr("whole book, stress {name}", name=name),
-        )
-        exact = float(np.mean(whole.economic_values - sampling.whole_book_values[: len(changes)]))
-        error = float(changes.mean()) - exact
-        bound = max(STRESS_BOUND * balance, STRESS_BOUND_OF_CHANGE * abs(exact))
+        error, bound, paths = _stress_error(reruns, name, stressed.changes[name][: len(errors)])
     return SamplingError(
         loans=sample.existing_count,
         new_loans=len(sample.loans) - sample.existing_count,
@@ -102,7 +94,29 @@ def sampling_error(reruns: Reruns, stressed: StressTests | None) -> SamplingErro
         stress=name,
         stress_error=error,
         stress_bound=bound,
+        stress_paths=paths,
     )
+
+
+def _stress_error(reruns: Reruns, name: str, changes: Floats) -> tuple[float, float, int]:
+    """The error in the sample's `changes`, its bound, and the paths that it took to judge it."""
+    sampling, model = reruns.headline.sampling, reruns.spec.basis.stochastic
+    assert sampling is not None and model is not None
+    basis = next(each.basis for each in reruns.spec.stresses if each.name == name)
+    book, stage = reruns.book.closed(), tr("whole book, stress {name}", name=name)
+    first_look = [FIRST_LOOK_PATHS] if len(changes) >= 2 * FIRST_LOOK_PATHS else []
+    for paths in (*first_look, len(changes)):
+        run = Run.for_value(basis, book, paths, stage)
+        whole = reruns.engine.project_exactly(basis, book, paths, run.horizon, stage)
+        exact = whole.economic_values - sampling.whole_book_values[:paths]
+        errors = changes[:paths] - exact
+        error, doubt = float(errors.mean()), standard_error(errors, model.antithetic) or 0.0
+        bound = max(
+            STRESS_BOUND * book.guarantee_balance, STRESS_BOUND_OF_CHANGE * abs(float(exact.mean()))
+        )
+        if abs(error) + _CLEARLY * doubt <= bound:
+            break
+    return error, bound, paths
 
 
 def _luck_of_houses(reruns: Reruns, paths: int) -> float:

@@ -54,7 +54,7 @@ class Part:
     existing: Ledger
     new: Ledger | None
     cohort_values: dict[int, float]
-    new_future_value: Floats  # [year end, path]: of the new loans written by then
+    new_future_value: Floats  # [year end, path]: of the new loans written by then, if `by_path`
     loan_values: list[tuple[Ints, Floats]]  # each chunk's rows, and their values
 
 
@@ -79,26 +79,30 @@ def run_part(
     observer: Observer | None = None,
 ) -> Part:
     scenario, market = scenarios.build(basis, book, horizon, block)
-    existing, new = (Ledger.empty(basis, horizon.months, block.lanes) for _ in range(2))
+    existing = Ledger.empty(basis, horizon.months, block.lanes)
+    new = Ledger.empty(basis, horizon.months, block.lanes if book.has_new_business else 0)
     loan_values = []
     ends = year_ends(basis, horizon.months)
     cohort_values: dict[int, float] = defaultdict(float)
     new_future_value = np.zeros((len(ends), block.lanes))
 
     def project(chunk: Chunk) -> tuple[Chunk, Rolled, Floats | None]:
-        if chunk.segments[0] != EXISTING:
-            wanted = ends if horizon.with_fund else ends[:0]
-            return chunk, *_roll_new_loans(basis, chunk, scenario, market, wanted)
-        rolled = roll(basis.programme, chunk.loans, scenario, HISTORY if observer else ())
-        if observer:
-            observer(chunk, rolled.history)
+        is_new = chunk.segments[0] != EXISTING
+        if is_new and horizon.by_path:
+            return chunk, *_roll_new_loans(basis, chunk, scenario, market, ends)
+        watching = None if is_new else observer
+        rolled = roll(basis.programme, chunk.loans, scenario, HISTORY if watching else ())
+        if watching:
+            watching(chunk, rolled.history)
         return chunk, rolled._replace(history={}), None
 
     for chunk, rolled, future in map_chunks(project, book.chunks(basis.mortality.limiting_age)):
         loan_values.append((chunk.rows, rolled.values))
-        (existing if future is None else new).add(rolled.flows, rolled.movements, rolled.months)
+        ledger = existing if chunk.segments[0] == EXISTING else new
+        ledger.add(rolled.flows, rolled.movements, rolled.months)
         if future is not None:
-            new_future_value[: len(future)] += future
+            new_future_value += future
+        if ledger is new:
             for year in np.unique(chunk.segments).tolist():
                 cohort_values[year] += rolled.values[chunk.segments == year, _NPV].sum()
     return Part(
@@ -141,6 +145,20 @@ def _roll_new_loans(
     return rolled, future
 
 
+def _mean_future_value(
+    new: Ledger, market: MarketPaths, cohort_values: dict[int, float], ends: Ints
+) -> Floats:
+    """The mean of what `_roll_new_loans` gives, as one path, with no need to run year by year.
+
+    It is the value of all later flows, less that of the loans which are yet to be written.
+    """
+    basis, paths = new.basis, market.discount.shape[1]
+    years = basis.programme.fiscal_year(basis.valuation_month + ends)
+    unwritten = (years[:, None] < list(cohort_values)) @ np.array(list(cohort_values.values()))
+    later = still_to_come(new.value_by_month(market).sum(axis=1, keepdims=True))[ends]
+    return np.where(ends[:, None] > 0, (later - unwritten[:, None]) / paths, 0.0)
+
+
 def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Part]) -> BlockResult:
     """Add up the parts in their order, and run the fund on the sum."""
     existing = new = None
@@ -176,6 +194,8 @@ def join_parts(basis: Basis, horizon: Horizon, block: Block, parts: Iterable[Par
         closed = open_fund = project_fund(basis, existing, market, horizon, existing)
         closed.yearly["discounted_future_value"] = future_value
         if new:
+            if not horizon.by_path:
+                new_future_value = _mean_future_value(new, market, cohort_values, ends)
             open_fund = project_fund(basis, whole, market, horizon, existing)
             open_fund.yearly["discounted_future_value"] = future_value + new_future_value
 

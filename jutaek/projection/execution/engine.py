@@ -77,15 +77,16 @@ class Engine:
         observer: Observer | None = None,
     ) -> Projection:
         """Every row of `book` on every path. `observer` sees the base case month by month."""
-        run = Run(basis, book, paths, horizon, stage)
+        run = self._as_kept(Run(basis, book, paths, horizon, stage))
         if paths is None:  # quicker to run here than to send to a cluster
-            map_chunks = self.workers.map
+            map_chunks, horizon = self.workers.map, run.horizon
             here = (run_block(basis, book, horizon, b, map_chunks, observer) for b in blocks(None))
             return self._gather(run, here)
         return self._gather(run, self.workers.run_blocks([run]))
 
     def project_each(self, runs: Sequence[Run]) -> Iterator[Projection]:
         """As `project` for each in turn. Runs of few paths share the cores, where one would not."""
+        runs = [self._as_kept(run) for run in runs]
         queued = [bool(run.paths) and not is_sampled(run.basis, run.book) for run in runs]
         results = self.workers.run_blocks(compress(runs, queued))
         for run, is_queued in zip(runs, queued, strict=True):
@@ -94,13 +95,16 @@ class Engine:
             else:
                 yield self.project(run.basis, run.book, run.paths, run.horizon, run.stage)
 
+    def _as_kept(self, run: Run) -> Run:
+        by_path = self.keep_paths and run.horizon.with_fund
+        return replace(run, horizon=replace(run.horizon, by_path=by_path))
+
     def _gather(self, run: Run, results: Iterator[BlockResult]) -> Projection:
         """Take the run's own blocks from `results`, add them up and check them."""
         basis, book, horizon, paths = run.basis, run.book, run.horizon, run.paths
         ends = year_ends(basis, horizon.months).tolist()
-        keep_paths = self.keep_paths and horizon.with_fund
-        closed = FundOutlook(basis, horizon, keep_paths)
-        opened = FundOutlook(basis, horizon, keep_paths) if book.has_new_business else closed
+        closed = FundOutlook(basis, horizon)
+        opened = FundOutlook(basis, horizon) if book.has_new_business else closed
         existing = Ledger.empty(basis, horizon.months, 1)
         projection = Projection(basis, horizon, paths, ends, existing, closed, opened)
         work = blocks(paths)

@@ -29,7 +29,6 @@ class FundOutlook:
 
     basis: Basis
     horizon: Horizon
-    keep_paths: bool = True
     mean: dict[str, Floats] = field(default_factory=dict)  # [year]; monthly_NAME is by [month]
     by_path: dict[str, Floats] = field(default_factory=dict)  # the same, with a path axis next
 
@@ -42,7 +41,7 @@ class FundOutlook:
         monthly = {f"monthly_{name}": values for name, values in fund.monthly.items()}
         for name, values in (fund.yearly | monthly).items():
             self.mean[name] = self.mean.get(name, 0.0) + values.sum(axis=1) / paths
-        for name, values in self._kept(fund, risk_factors).items() if self.keep_paths else ():
+        for name, values in self._kept(fund, risk_factors).items() if self.horizon.by_path else ():
             if name not in self.by_path:
                 self.by_path[name] = np.empty((len(values), paths, *values.shape[2:]))
             self.by_path[name][:, lanes] = values

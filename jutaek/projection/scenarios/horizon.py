@@ -18,6 +18,7 @@ class Horizon:
     slow_sales_months: int = 0  # the further delay under which the need for cash is measured
     long_view_years: int = 0  # the fiscal years for which the accounts are wanted; 0: all
     with_fund: bool = True  # False: the fund is not projected, as only values are wanted
+    by_path: bool = True  # False: the fund's figures need be right only as means over the paths
 
     @classmethod
     def of(
