@@ -66,7 +66,8 @@ def _figures(results: Results) -> Table:
         if name == "npv":  # with these, the rows from capital resources add up to economic value
             for item, sign in funds_held(results).items():
                 if item not in _IN_CAPITAL and (amount := sign * getattr(fund, item)):
-                    rows.append((word(item), *[Figure(amount, kind)] * len(bases)))
+                    label = word(item) if sign > 0 else Word(f"summary.less_{item}")
+                    rows.append((label, *[Figure(amount, kind)] * len(bases)))
         elif name == "economic_value":
             strong = (len(rows),)
         mean = [Figure(getattr(results.headline, name), kind)] if results.distribution else []

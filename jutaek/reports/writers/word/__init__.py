@@ -47,6 +47,8 @@ def write_brief(document: Document, translate: Wording, path: Path) -> None:
     _table(file, translate, summary.figures)
     _add(file, "Note", *translate.paragraphs("summary.text"))
     _table(file, translate, summary.limits)
+    # LibreOffice would leave a heading that directly follows a table at the foot of its page.
+    file.add_paragraph(style="Gap")
     exhibits = (exhibit for section in document.sections for exhibit in section.exhibits)
     _chart(file, translate, next(each for each in exhibits if each.key in _AGAINST_LIMITS))
     if cautions := translate.all(summary.cautions):

@@ -33,6 +33,7 @@ _STYLES = {
     "Table Text": (9, 12, 1.5, 1.5, INK, False),
     "Table Figure": (9, 12, 1.5, 1.5, INK, False),
     "Picture": (10, None, 0, 0, INK, False),
+    "Gap": (1, 1, 0, 0, INK, False),
     "Header": (9, 12, 0, 0, _AMBER, True),
     "Footer": (8.5, 11, 0, 0, _GREY, False),
 }
