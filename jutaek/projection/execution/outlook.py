@@ -69,7 +69,7 @@ class FundOutlook:
         """Roughly, and with room for the accounts that are worked out from what is kept."""
         all_years = horizon.months // 12 + 2
         years = horizon.long_view_years or all_years
-        per_year = 2 * len(_IN_THE_LONG_VIEW) + 10 + 48 * basis.accounts.government_covers_losses
+        per_year = 2 * len(_IN_THE_LONG_VIEW) + 10 + 60 * basis.accounts.government_covers_losses
         return 8 * (per_year * years + len(_UNTIL_THE_END) * all_years)
 
 
