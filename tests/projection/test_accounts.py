@@ -316,3 +316,9 @@ def test_deferral_needs_the_tapes_upfront_fees(run, example, fees):
     write_tape(example, tape_of(example).assign(upfront_fee=fees).dropna(axis=1, how="all"))
     with pytest.raises(InputError, match=r"upfront_fee.*accounts\.deferral_years"):
         run({"deferral_years": 20})
+
+
+@pytest.mark.parametrize(("stated", "warned"), [(2.5e7, True), (0, False)])
+def test_unearned_fees_with_no_deferral_are_warned_of_unless_there_are_none(run, stated, warned):
+    keys = [each.key for each in run({}, {"unearned_fees": stated}).warnings]
+    assert ("fund.unearned_fees" in keys) == warned

@@ -182,7 +182,7 @@ def test_the_change_names_its_largest_steps(khfc):
 
 def test_a_bare_review_says_what_it_cannot_tell(reported):
     verdict, points = said(constructed(reported("minimal").results))
-    assert verdict.endswith("But it is not tested on random paths.")
+    assert verdict.endswith("hold exactly, in every year. But it is not tested on random paths.")
     for absent in ("With no new business, on the base case", "No stress was run", "no previous"):
         assert absent in points
     assert "cannot say which assumptions matter most" in points

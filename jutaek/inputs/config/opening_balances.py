@@ -60,7 +60,7 @@ def faults(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]
 
 def warnings(loans: Loans, basis: Basis, config: Assumptions) -> Iterator[Problem]:
     fund, notes = basis.fund, _notes_balance(loans, basis)
-    if config.fund.unearned_fees is not None and not basis.accounts.deferral_years:
+    if config.fund.unearned_fees and not basis.accounts.deferral_years:
         yield Problem(
             tr("No fees are deferred, so any that are unearned become income in the first year."),
             tr("Give accounts.deferral_years, or remove this key."),

@@ -109,10 +109,10 @@ def _experience(walk: Attribution) -> Exhibit | None:
         )
         for part in parts.fillna({"unit": "money"}).itertuples()
     )
+    amounts = ("actual", "expected", "change")
     shown = (
         Column("source", label=Word("experience_split.source")),
-        Column("actual", Kind.MONEY),
-        *(Column(n, Kind.MONEY, Word(f"experience_split.{n}")) for n in ("expected", "change")),
+        *(Column(name, Kind.MONEY, Word(f"experience_split.{name}")) for name in amounts),
     )
     table = Table(
         shown,
