@@ -8,7 +8,8 @@ from jutaek.projection.execution.workload import effort
 from jutaek.projection.representative import CHECKED_PATHS, sample_sizes, study_size
 
 # The usual number of reruns.
-_SENSITIVITIES, _REVERSE_STRESS, _FEE_SOLVER, _ANALYSIS_OF_CHANGE = 14, 9, 6, 8
+_SENSITIVITIES, _REVERSE_STRESS, _FEE_SOLVER, _ANALYSIS_OF_CHANGE = 14, 9, 8, 8
+_SHORT_RUNS = 10  # of one block: trials of the sample, unstressed runs and the what-if cases
 
 
 def planned_effort(spec: ValuationSpec, book: Book, has_previous: bool) -> float:
@@ -18,6 +19,8 @@ def planned_effort(spec: ValuationSpec, book: Book, has_previous: bool) -> float
     check = effort(whole, min(paths, CHECKED_PATHS)) if paths and existing < whole else 0.0
     studies = _SENSITIVITIES * analysis.sensitivities + _REVERSE_STRESS * analysis.reverse_stress
     coalitions = 2 ** len(model.drivers) if model and analysis.risk_shares else 0
+    if model and "individual_house" in model.drivers and existing < whole:
+        coalitions += coalitions // 2  # those with that driver run again for their spread
     ranged = (
         ranged_parameters(spec.basis, spec.parameter_errors) if analysis.parameter_ranges else ()
     )
@@ -36,6 +39,7 @@ def planned_effort(spec: ValuationSpec, book: Book, has_previous: bool) -> float
         + (check + effort(existing + new, paths) if paths else 0.0)
         + (effort(whole, FIRST_LOOK_PATHS) if check and spec.stresses else 0.0)
         + (len(spec.stresses) + bool(spec.stresses)) * effort(existing + new, stress_paths)
+        + (_SHORT_RUNS * effort(existing, min(paths, CHECKED_PATHS)) if check and paths else 0.0)
         + studies * study(study_paths)
         + coalitions * study(study_paths or paths)
         + 2 * len(list(ranged)) * study(spec.parameter_paths)

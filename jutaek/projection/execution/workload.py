@@ -8,7 +8,7 @@ from jutaek.projection.kernel.records import LANES
 # Effort is counted in rows projected over one full block of paths. These are rough.
 _PER_BLOCK = 500  # its tables and the fund's accounts
 _ONE_PATH = 0.12  # of a full block's time for each row
-_REPORTS = 150_000  # writing them takes about as long as this
+_REPORTS = 50_000  # writing them takes about as long as this
 
 
 @runtime_checkable
