@@ -39,6 +39,10 @@ def convert(source: Path, target: Path, language: str, overwrite: bool = False) 
         message = tr("The name does not say which form to write.")
         raise InputError(Problem(message, tr("End it in .xlsx or .toml."), file=str(target)))
     written = read_review_file(source)
+    if not written.document:  # as a failed copy leaves; it must not replace a whole review
+        message = tr("The file holds no review.")
+        cure = tr("Check that it was saved or copied whole.")
+        raise InputError(Problem(message, cure, file=str(source)))
     try:
         require_known_format(written.document, FORMAT)
     except InputError as error:

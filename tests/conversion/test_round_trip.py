@@ -213,6 +213,13 @@ def test_nothing_is_overwritten_unasked(cli, example):
     assert ".xlsx or .toml" in cli("convert", example, example.with_suffix(".csv")).err
 
 
+def test_an_empty_file_does_not_replace_a_review(cli, example):
+    (empty := example.with_suffix(".xlsx")).touch()
+    before = example.read_bytes()
+    refused = cli("convert", empty, example, "--overwrite")
+    assert (refused.status, example.read_bytes()) == (2, before) and "no review" in refused.err
+
+
 def test_labels_are_korean_unless_english_is_asked_for(cli, example, monkeypatch):
     monkeypatch.delenv("JUTAEK_LANG", raising=False)
     for flags, label, yes in (((), "할인율 *", "예"), (("--lang", "en"), "Discount rate *", "yes")):
