@@ -40,6 +40,10 @@ class Chunk(NamedTuple):
     rows: Ints  # each loan's position in the table that it came from
     loans: Records
 
+    @property
+    def is_new(self) -> bool:
+        return bool(self.segments[0] != EXISTING)
+
 
 @dataclass(frozen=True)
 class Book:

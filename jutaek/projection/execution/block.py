@@ -87,10 +87,9 @@ def run_part(
     new_future_value = np.zeros((len(ends), block.lanes))
 
     def project(chunk: Chunk) -> tuple[Chunk, Rolled, Floats | None]:
-        is_new = chunk.segments[0] != EXISTING
-        if is_new and horizon.by_path:
+        if chunk.is_new and horizon.by_path:
             return chunk, *_roll_new_loans(basis, chunk, scenario, market, ends)
-        watching = None if is_new else observer
+        watching = None if chunk.is_new else observer
         rolled = roll(basis.programme, chunk.loans, scenario, HISTORY if watching else ())
         if watching:
             watching(chunk, rolled.history)
@@ -98,11 +97,10 @@ def run_part(
 
     for chunk, rolled, future in map_chunks(project, book.chunks(basis.mortality.limiting_age)):
         loan_values.append((chunk.rows, rolled.values))
-        ledger = existing if chunk.segments[0] == EXISTING else new
-        ledger.add(rolled.flows, rolled.movements, rolled.months)
+        (new if chunk.is_new else existing).add(rolled.flows, rolled.movements, rolled.months)
         if future is not None:
             new_future_value += future
-        if ledger is new:
+        if chunk.is_new:
             for year in np.unique(chunk.segments).tolist():
                 cohort_values[year] += rolled.values[chunk.segments == year, _NPV].sum()
     return Part(
